@@ -1,0 +1,3 @@
+//! Yalo, a prototype-object scripting language.
+
+mod syntax;
