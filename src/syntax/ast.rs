@@ -59,13 +59,25 @@ pub enum StmtKind {
     Expr(Expr),
     Define(Box<Definition>),
     /// `a = b = value`, or with `op`, `a += value`. A target is a name, member, `super` member or index.
-    Assign { targets: Vec<Expr>, op: Option<BinaryOp>, value: Expr },
+    Assign {
+        targets: Vec<Expr>,
+        op: Option<BinaryOp>,
+        value: Expr,
+    },
     /// `{a, b} = value`, or `{a, b} := value`, whose targets are all names.
-    Unpack { targets: Vec<Expr>, defines: bool, value: Expr },
+    Unpack {
+        targets: Vec<Expr>,
+        defines: bool,
+        value: Expr,
+    },
     /// `remove x`, `remove o.x` or `remove o[i]`.
     Remove(Expr),
     /// `type name = ty where check`.
-    Type { name: Name, ty: Expr, check: Option<Expr> },
+    Type {
+        name: Name,
+        ty: Expr,
+        check: Option<Expr>,
+    },
     Refine(Box<Refinement>),
     /// `local name`, which hides a borrowed member.
     Hide(Name),
@@ -79,13 +91,37 @@ pub enum StmtKind {
     Invariant(Expr),
     OneOf(Vec<Name>),
     /// `if` and each `elseif`, as a flat list so that a long chain makes no deep tree.
-    If { branches: Vec<(Expr, Block)>, otherwise: Option<Block> },
-    While { condition: Expr, body: Block },
-    DoUntil { body: Block, condition: Expr },
-    ForRange { variable: Name, from: Expr, to: Expr, step: Option<Expr>, body: Block },
+    If {
+        branches: Vec<(Expr, Block)>,
+        otherwise: Option<Block>,
+    },
+    While {
+        condition: Expr,
+        body: Block,
+    },
+    DoUntil {
+        body: Block,
+        condition: Expr,
+    },
+    ForRange {
+        variable: Name,
+        from: Expr,
+        to: Expr,
+        step: Option<Expr>,
+        body: Block,
+    },
     /// `for value in items`, or `for key, value in items`.
-    ForEach { key: Option<Name>, value: Name, items: Expr, body: Block },
-    Try { body: Block, catches: Vec<Catch>, finally: Option<Block> },
+    ForEach {
+        key: Option<Name>,
+        value: Name,
+        items: Expr,
+        body: Block,
+    },
+    Try {
+        body: Block,
+        catches: Vec<Catch>,
+        finally: Option<Block>,
+    },
     Throw(Expr),
     Return(Option<Expr>),
     Break,
@@ -235,6 +271,36 @@ pub enum BinaryOp {
     Power,
 }
 
+impl BinaryOp {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            BinaryOp::Or => "or",
+            BinaryOp::Xor => "xor",
+            BinaryOp::And => "and",
+            BinaryOp::Equal => "==",
+            BinaryOp::NotEqual => "/=",
+            BinaryOp::Less => "<",
+            BinaryOp::LessEqual => "<=",
+            BinaryOp::Greater => ">",
+            BinaryOp::GreaterEqual => ">=",
+            BinaryOp::Same => "==@",
+            BinaryOp::NotSame => "/=@",
+            BinaryOp::BitOr => "bor",
+            BinaryOp::BitXor => "bxor",
+            BinaryOp::BitAnd => "band",
+            BinaryOp::ShiftLeft => "shl",
+            BinaryOp::ShiftRight => "shr",
+            BinaryOp::Add => "+",
+            BinaryOp::Subtract => "-",
+            BinaryOp::Multiply => "*",
+            BinaryOp::Divide => "/",
+            BinaryOp::FloorDivide => "div",
+            BinaryOp::Modulo => "mod",
+            BinaryOp::Power => "^",
+        }
+    }
+}
+
 /// The inheritance operators.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum JoinOp {
@@ -242,4 +308,14 @@ pub enum JoinOp {
     Concat,
     With,
     Overlay,
+}
+
+impl JoinOp {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            JoinOp::Concat => ":",
+            JoinOp::With => "with",
+            JoinOp::Overlay => "overlay",
+        }
+    }
 }

@@ -1,5 +1,21 @@
 //! From bytes to a tree. Nothing here knows about lineages, the heap or the VM.
+//!
+//! [`decode`] turns bytes into text, [`lexer`] cuts the text into tokens, and the parser builds the
+//! [`ast`]. The tree's depth is bounded, so dropping one is safe on any thread; code that walks it
+//! with large frames goes through [`with_stack`].
 
 pub mod ast;
+pub mod decode;
 pub mod diagnostic;
+pub mod lexer;
+mod parser;
+mod render;
 pub mod source;
+mod stack;
+pub mod suggest;
+pub mod token;
+pub mod visit;
+
+pub use parser::{is_incomplete, parse, parse_recovering};
+pub use stack::with_stack;
+pub use token::RESERVED;

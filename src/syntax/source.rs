@@ -1,7 +1,11 @@
 //! A program's text, and places in it.
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::rc::Rc;
+
+use super::decode;
+use super::diagnostic::Diagnostic;
 
 /// A range of bytes in a [`Source`]'s text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,21 +30,75 @@ pub struct Source {
     pub path: Option<PathBuf>,
     pub text: String,
     line_starts: Vec<u32>,
+    /// How many characters precede each [`STRIDE`] of bytes. Only a long line needs it.
+    characters_before: OnceCell<Vec<usize>>,
+}
+
+const STRIDE: usize = 1024;
+
+fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
 }
 
 impl Source {
     pub fn new(name: &str, path: Option<PathBuf>, text: &str) -> Rc<Source> {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n").replace('\r', "\n");
+        let text = decode::normalize_line_ends(text.strip_prefix('\u{feff}').unwrap_or(text)).into_owned();
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Rc::new(Source { name: name.to_owned(), path, text, line_starts })
+        Rc::new(Source { name: name.to_owned(), path, text, line_starts, characters_before: OnceCell::new() })
+    }
+
+    /// The source that a file's bytes hold, in any encoding that [`decode::decode`] reads.
+    pub fn decode(name: &str, path: Option<PathBuf>, bytes: &[u8]) -> Result<Rc<Source>, Box<Diagnostic>> {
+        // Spans are 32 bits, and UTF-16 can grow by half when decoded.
+        if bytes.len() > i32::MAX as usize {
+            let diagnostic = Diagnostic::error("syntax", format!("`{name}` is larger than 2 GB"));
+            return Err(diagnostic.help("keep data in a file of its own, and read it with `io`"));
+        }
+        match decode::decode(bytes) {
+            Ok(decoded) => Ok(Source::new(name, path, &decoded.text)),
+            Err(error) => {
+                let readable = Source::new(name, path, &format!("{}\u{fffd}", error.before));
+                let end = readable.text.len() as u32;
+                let place = Place::new(&readable, Span { start: end - '\u{fffd}'.len_utf8() as u32, end });
+                Err(Diagnostic::error("syntax", format!("`{name}` {}", error.cause)).at(place).help(error.help()))
+            }
+        }
+    }
+
+    /// The line that holds a byte offset, counting from 1.
+    pub fn line(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// A line's text, without its line end.
+    pub fn line_span(&self, line: usize) -> Span {
+        let end = self.line_starts.get(line).map_or(self.text.len() as u32, |next| next - 1);
+        Span { start: self.line_starts[line - 1], end }
     }
 
     /// The line and column of a byte offset. Both start at 1, and columns count characters.
     pub fn line_column(&self, offset: u32) -> (usize, usize) {
-        let line = self.line_starts.partition_point(|&start| start <= offset);
-        let before = &self.text[self.line_starts[line - 1] as usize..offset as usize];
-        (line, before.chars().count() + 1)
+        let line = self.line(offset);
+        let (start, end) = (self.line_starts[line - 1] as usize, self.text.len().min(offset as usize));
+        let before = if end - start <= STRIDE {
+            count_characters(&self.text.as_bytes()[start..end])
+        } else {
+            self.character_index(end) - self.character_index(start)
+        };
+        (line, before + 1)
+    }
+
+    fn character_index(&self, offset: usize) -> usize {
+        let bytes = self.text.as_bytes();
+        let totals = self.characters_before.get_or_init(|| {
+            let running = bytes.chunks(STRIDE).scan(0, |total, chunk| {
+                *total += count_characters(chunk);
+                Some(*total)
+            });
+            std::iter::once(0).chain(running).collect()
+        });
+        totals[offset / STRIDE] + count_characters(&bytes[offset - offset % STRIDE..offset])
     }
 
     pub fn slice(&self, span: Span) -> &str {
@@ -61,7 +119,7 @@ impl Place {
     }
 
     pub fn line(&self) -> usize {
-        self.source.line_column(self.span.start).0
+        self.source.line(self.span.start)
     }
 
     pub fn text(&self) -> &str {

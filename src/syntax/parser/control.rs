@@ -1,0 +1,238 @@
+//! `if`, the loops and `try`.
+
+use nom::Parser;
+use nom::combinator::{cond, opt};
+use nom::sequence::preceded;
+
+use super::block::{clause, ends_statement, statements};
+use super::bracket::list;
+use super::expression::{expression, type_expression};
+use super::input::{Parsed, Tokens, keyword, name, nested, operator, token};
+use super::recovery;
+use super::scope::{OpenBlocks, Scope};
+use crate::syntax::ast::{Block, Catch, Expr, ExprKind, Name, StmtKind};
+use crate::syntax::token::Kind;
+
+/// A block that is being read.
+#[derive(Clone, Copy)]
+struct Opening<'t> {
+    keyword: Tokens<'t>,
+    /// The blocks that were open before it.
+    outer: OpenBlocks,
+}
+
+pub fn block_statement(input: Tokens<'_>) -> Parsed<'_, StmtKind> {
+    nested(input, input.scope.block(input.kind()), |keyword| {
+        let opening = Opening { keyword, outer: input.scope.open_blocks };
+        match keyword.kind() {
+            Kind::If => if_statement(opening),
+            Kind::While => while_statement(opening),
+            Kind::Do => do_statement(opening),
+            Kind::For => for_statement(opening),
+            _ => try_statement(opening),
+        }
+    })
+}
+
+/// The rest of a block's first line. A mistake there gives `None`, so that the body is still read as a body.
+fn heading<'t, T>(input: Tokens<'t>, parser: impl FnOnce(Tokens<'t>) -> Parsed<'t, T>) -> Parsed<'t, Option<T>> {
+    let whole = parser(input).and_then(|(rest, output)| match ends_statement(rest) {
+        true => Ok((rest, Some(output))),
+        false => rest.expected("a line break or `,`"),
+    });
+    let Err(nom::Err::Failure(halt)) = whole else { return whole };
+    let rest = recovery::skip_past(input, halt.at);
+    if rest.previous().kind() == Kind::CloseBrace {
+        // The body was written in braces, so no `end` will come.
+        return Err(nom::Err::Failure(halt));
+    }
+    recovery::record(input, halt);
+    Ok((rest, None))
+}
+
+fn condition(input: Tokens<'_>) -> Parsed<'_, Expr> {
+    let (rest, condition) = heading(input, expression)?;
+    Ok((rest, condition.unwrap_or(Expr { kind: ExprKind::Nothing, span: input.span() })))
+}
+
+fn loop_body(input: Tokens<'_>) -> (Tokens<'_>, Block) {
+    let (rest, body) = statements(input.with_scope(Scope { allows_break: true, ..input.scope }));
+    (rest.with_scope(input.scope), body)
+}
+
+/// Reads the block's `end`, or reports that it is missing, with `help` if a likely cause is known.
+fn close<'t>(opening: Opening<'t>, input: Tokens<'t>, help: Option<&str>) -> Tokens<'t> {
+    let Opening { keyword, outer } = opening;
+    let second = input.advance();
+    let names_block =
+        input.kind() == Kind::End && matches!(second.kind(), Kind::If | Kind::While | Kind::For | Kind::Try);
+    let (word, rest) = if names_block { (second.kind(), second.advance()) } else { (clause(input), second) };
+    let is_end = matches!(input.kind(), Kind::End | Kind::EndIf | Kind::EndWhile | Kind::EndFor);
+    if is_end && keyword.kind() != Kind::Do && OpenBlocks::default().with(keyword.kind()).accept(word) {
+        recovery::note_closed(keyword, input);
+        return rest;
+    }
+    recovery::record_unclosed(keyword, input, || {
+        let closer = if keyword.kind() == Kind::Do { "until".to_owned() } else { format!("end {}", keyword.text()) };
+        let diagnostic = recovery::unclosed(keyword, input, &closer);
+        match help.or_else(|| foreign_heading(keyword)) {
+            Some(help) => diagnostic.help(help),
+            None => diagnostic,
+        }
+    });
+    if is_end && (word == Kind::End || !outer.accept(word)) { rest } else { input }
+}
+
+/// Advice for a first line that was readable, but not as its writer meant it.
+fn foreign_heading(keyword: Tokens<'_>) -> Option<&'static str> {
+    let mut line_end = keyword;
+    while !matches!(line_end.kind(), Kind::Newline | Kind::Eof) {
+        line_end = line_end.advance();
+    }
+    if line_end.previous().kind() == Kind::Colon {
+        return Some("drop the `:`, and close the block with `end`");
+    }
+    let has_braces = keyword.advance().kind() == Kind::OpenBrace || line_end.advance().kind() == Kind::OpenBrace;
+    has_braces.then_some("a block takes no braces: its statements follow the first line, and `end` closes it")
+}
+
+/// Reports and skips the clauses of this block that come after its `last` one.
+fn refuse_late_clauses<'t>(mut input: Tokens<'t>, opening: Opening<'t>, last: &str) -> Tokens<'t> {
+    let own = OpenBlocks::default().with(opening.keyword.kind());
+    while matches!(clause(input), word @ (Kind::Else | Kind::ElseIf | Kind::Catch | Kind::Finally)
+        if own.accept(word) && !opening.outer.accept(word))
+    {
+        input.report(
+            input.span(),
+            format!("`{}` cannot follow `{last}`", input.text()),
+            format!("`{last}` comes last"),
+        );
+        input = statements(recovery::skip_past(input, input.at + 1)).0;
+    }
+    input
+}
+
+fn if_statement(opening: Opening<'_>) -> Parsed<'_, StmtKind> {
+    let mut input = opening.keyword;
+    let mut branches = Vec::new();
+    while branches.is_empty() || input.kind() == Kind::ElseIf {
+        let (rest, condition) = condition(input.advance())?;
+        let (rest, body) = statements(rest);
+        branches.push((condition, body));
+        input = rest;
+    }
+    let (mut otherwise, mut help) = (None, None);
+    if input.kind() == Kind::Else {
+        if input.advance().kind() == Kind::If {
+            help = Some("`else if` opens a second `if`, which needs its own `end`; write `elseif` as one word");
+        }
+        let (rest, body) = statements(input.advance());
+        otherwise = Some(body);
+        input = refuse_late_clauses(rest, opening, "else");
+    }
+    Ok((close(opening, input, help), StmtKind::If { branches, otherwise }))
+}
+
+fn while_statement(opening: Opening<'_>) -> Parsed<'_, StmtKind> {
+    let (rest, condition) = condition(opening.keyword.advance())?;
+    let (rest, body) = loop_body(rest);
+    Ok((close(opening, rest, None), StmtKind::While { condition, body }))
+}
+
+fn do_statement(opening: Opening<'_>) -> Parsed<'_, StmtKind> {
+    let (rest, body) = loop_body(opening.keyword.advance());
+    let (rest, condition) = if rest.kind() == Kind::Until {
+        expression(rest.advance())?
+    } else {
+        let help = "a `do` loop ends with `until condition`; to test first, write `while condition ... end`";
+        (close(opening, rest, Some(help)), Expr { kind: ExprKind::Nothing, span: rest.span() })
+    };
+    Ok((rest, StmtKind::DoUntil { body, condition }))
+}
+
+fn for_statement(opening: Opening<'_>) -> Parsed<'_, StmtKind> {
+    let (rest, heading) = heading(opening.keyword.advance(), for_heading)?;
+    let (rest, statements) = loop_body(rest);
+    let unreadable = || StmtKind::While {
+        condition: Expr { kind: ExprKind::Nothing, span: opening.keyword.span() },
+        body: Block::new(),
+    };
+    let mut kind = heading.unwrap_or_else(unreadable);
+    if let StmtKind::ForRange { body, .. } | StmtKind::ForEach { body, .. } | StmtKind::While { body, .. } = &mut kind {
+        *body = statements;
+    }
+    Ok((close(opening, rest, None), kind))
+}
+
+/// A `for` loop, still without its body.
+fn for_heading(input: Tokens<'_>) -> Parsed<'_, StmtKind> {
+    const FORMS: &str = "write `for i in [1, 10]`, `for x in items` or `for key, value in table`";
+    if input.kind() == Kind::OpenParen {
+        return input.refuse(input.span(), "`for` takes no parentheses", FORMS);
+    }
+    let (rest, (first, second)) = (name, opt(preceded(token(Kind::Comma), name))).parse(input)?;
+    if rest.kind() != Kind::In {
+        return rest.fail(super::advice::unexpected(rest, "`in`").help(FORMS));
+    }
+    let rest = rest.advance();
+    if let Some(second) = second.as_ref().filter(|second| second.text == first.text && &*first.text != "_") {
+        rest.report(second.span, format!("both loop variables are called `{}`", first.text), "rename one of them");
+    }
+    if rest.kind() == Kind::OpenBracket {
+        return range(rest, first, second);
+    }
+    let (rest, items) = expression(rest)?;
+    let (key, value) = match second {
+        Some(value) => (Some(first), value),
+        None => (None, first),
+    };
+    Ok((rest, StmtKind::ForEach { key, value, items, body: Block::new() }))
+}
+
+fn range(input: Tokens<'_>, variable: Name, second: Option<Name>) -> Parsed<'_, StmtKind> {
+    let not_a_range = |rest: Tokens<'_>| {
+        rest.error(input.span().to(input.partner().unwrap_or(input).span()), "a range has two bounds, as in `[1, 10]`")
+            .note("a `[` after `in` always starts a range")
+            .help("to visit an array or a map, put it in parentheses: `for x in ([1, 2, 3])`")
+    };
+    let (rest, bounds) = match list(input, expression) {
+        Err(nom::Err::Failure(halt)) if input.moved_to(halt.at).kind() == Kind::FatArrow => {
+            return input.fail(not_a_range(input));
+        }
+        result => result?,
+    };
+    let is_operand = matches!(rest.kind(), Kind::Dot | Kind::OpenBracket | Kind::Plus | Kind::Star);
+    let (Ok([from, to]), false) = (<[Expr; 2]>::try_from(bounds), is_operand) else {
+        return input.fail(not_a_range(rest));
+    };
+    if let Some(second) = second {
+        let help = "to visit an array with its indices, put it in parentheses: `for i, x in ([10, 20])`";
+        return rest.refuse(second.span, "a range gives only one variable", help);
+    }
+    let (rest, step) = opt(preceded(keyword("step"), expression)).parse(rest)?;
+    Ok((rest, StmtKind::ForRange { variable, from, to, step, body: Block::new() }))
+}
+
+fn try_statement(opening: Opening<'_>) -> Parsed<'_, StmtKind> {
+    let (mut input, body) = statements(opening.keyword.advance());
+    let mut catches = Vec::new();
+    while clause(input) == Kind::Catch {
+        let (rest, heading) = heading(input.advance(), catch_heading)?;
+        let (name, ty) = heading.unwrap_or_default();
+        let (rest, body) = statements(rest);
+        catches.push(Catch { name, ty, body });
+        input = rest;
+    }
+    let mut finally = None;
+    if input.kind() == Kind::Finally {
+        let (rest, body) = statements(input.advance());
+        finally = Some(body);
+        input = refuse_late_clauses(rest, opening, "finally");
+    }
+    Ok((close(opening, input, None), StmtKind::Try { body, catches, finally }))
+}
+
+fn catch_heading(input: Tokens<'_>) -> Parsed<'_, (Option<Name>, Option<Expr>)> {
+    let is_named = !ends_statement(input) && input.kind() != Kind::DefineType;
+    (cond(is_named, name), opt(preceded(operator(Kind::DefineType), type_expression))).parse(input)
+}

@@ -1,0 +1,109 @@
+//! `fn`, its heading and its body.
+
+use nom::Parser;
+use nom::combinator::opt;
+use nom::sequence::preceded;
+
+use super::bracket::list;
+use super::definition::{check, default_value};
+use super::expression::{expression, type_expression};
+use super::input::{Parsed, Tokens, name, nested, operator, scoped, token};
+use super::scope::Scope;
+use super::{block, declaration, statement};
+use crate::syntax::ast::{BinaryOp, Block, Expr, ExprKind, Function, Parameter, Stmt, StmtKind};
+use crate::syntax::token::Kind;
+
+pub fn function(start: Tokens<'_>) -> Parsed<'_, Function> {
+    let is_init = start.scope.init_at == Some(start.at as u32);
+    let (input, parameters) = scoped(start.advance(), start.scope.deferred(), parameters)?;
+    let (input, (result, guard, ensure)) = nested(input, start.scope.deferred(), contract)?;
+    let heading_span = input.span_from(start);
+    let below = input.skip_line_break();
+    let (rest, body) = match below.kind() {
+        Kind::OpenBrace if below.at == input.at || !statement::starts_unpacking(below) => {
+            block::function_body(below, is_init).map(|(rest, body)| (rest, Some(body)))?
+        }
+        Kind::FatArrow => {
+            arrow_body(below.advance().skip_line_break(), is_init).map(|(rest, body)| (rest, Some(body)))?
+        }
+        _ => (input, None),
+    };
+    Ok((rest, Function { parameters, result, guard, ensure, body, heading_span, span: rest.span_from(start) }))
+}
+
+fn parameters(input: Tokens<'_>) -> Parsed<'_, Vec<Parameter>> {
+    if input.kind() == Kind::Name {
+        let help = format!("write `{} :: fn(...) {{ ... }}`", super::advice::shortened(input.text()));
+        return input.refuse(input.span(), "a function's name comes before `fn`", help);
+    }
+    if input.kind() != Kind::OpenParen {
+        return input.expected("`(` after `fn`");
+    }
+    let (rest, parameters) = list(input, parameter)?;
+    declaration::refuse_repeats(rest, parameters.iter().map(|parameter| &parameter.name), "parameter");
+    for pair in parameters.windows(2) {
+        let name = &pair[1].name;
+        if pair[0].is_rest {
+            let message = format!("`{}` follows the parameter that takes all the rest", name.text);
+            rest.report(name.span, message, "put the one with `...` last");
+        } else if pair[0].default.is_some() && pair[1].default.is_none() && !pair[1].is_rest {
+            let message = format!("the required parameter `{}` follows an optional one", name.text);
+            rest.report(name.span, message, "give it a default, or move it before those that have one");
+        }
+    }
+    Ok((rest, parameters))
+}
+
+fn parameter(input: Tokens<'_>) -> Parsed<'_, Parameter> {
+    if input.kind() == Kind::SelfObject {
+        return input.refuse(input.span(), "`self` is not a parameter", "drop it: every method can use `self`");
+    }
+    let ty = opt(preceded(operator(Kind::DefineType), type_expression));
+    let (rest, (name, dots, ty, default, check)) =
+        (name, opt(token(Kind::Ellipsis)), ty, default_value, check).parse(input)?;
+    if matches!(rest.kind(), Kind::Colon | Kind::DefineValue) {
+        let help = "a parameter is written `name :: Type = default`";
+        return rest.fail(super::advice::unexpected(rest, "`,` or `)`").help(help));
+    }
+    if dots.is_some() && (ty.is_some() || default.is_some() || check.is_some()) {
+        let help = "it is always an array, which is empty when no arguments are left";
+        rest.report(rest.span_from(input), "a `...` parameter takes no type, default or check", help);
+    }
+    Ok((rest, Parameter { name, ty, default, check, is_rest: dots.is_some() }))
+}
+
+/// `-> result when guard ensure check`
+fn contract(input: Tokens<'_>) -> Parsed<'_, (Option<Expr>, Option<Expr>, Option<Expr>)> {
+    let (mut input, result) = opt(preceded(operator(Kind::Arrow), type_expression)).parse(input)?;
+    let (mut guard, mut ensure) = (None::<Expr>, None);
+    loop {
+        let clauses = match input.kind() {
+            Kind::When => &mut guard,
+            Kind::Ensure => &mut ensure,
+            _ => return Ok((input, (result, guard, ensure))),
+        };
+        let start = input.advance().skip_line_break();
+        let mut clause;
+        (input, clause) = expression(start)?;
+        if let Some(earlier) = clauses.take() {
+            let span = earlier.span.to(clause.span);
+            (input, clause) =
+                input.node(start, ExprKind::Binary(BinaryOp::And, Box::new(earlier), Box::new(clause)))?;
+            clause.span = span;
+        }
+        *clauses = Some(clause);
+    }
+}
+
+fn arrow_body(input: Tokens<'_>, is_init: bool) -> Parsed<'_, Block> {
+    let calls_super_init = is_init && input.kind() == Kind::Super && input.advance().advance().is_word("init");
+    let super_init_at = calls_super_init.then_some(input.at as u32);
+    let (rest, value) = nested(input, Scope { super_init_at, ..input.scope.function_body() }, expression)?;
+    if matches!(rest.kind(), Kind::Assign | Kind::PlusAssign | Kind::MinusAssign | Kind::StarAssign) {
+        return rest.refuse(rest.span(), "`=>` takes an expression, not an assignment", "use braces: `fn() { x = 1 }`");
+    }
+    let span = value.span;
+    // `super.init(...)` is a statement, whichever way the body is written.
+    let kind = if calls_super_init { StmtKind::Expr(value) } else { StmtKind::Return(Some(value)) };
+    Ok((rest, vec![Stmt { kind, span }]))
+}
