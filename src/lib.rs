@@ -1,3 +1,4 @@
 //! Yalo, a prototype-object scripting language.
 
 mod syntax;
+mod tools;

@@ -13,6 +13,8 @@ mod render;
 pub mod source;
 mod stack;
 pub mod suggest;
+#[cfg(test)]
+pub mod tests;
 pub mod token;
 pub mod visit;
 

@@ -19,7 +19,20 @@ pub fn scan(text: &str) -> Vec<Token> {
     if let Some(outermost) = lexer.open_strings.first() {
         lexer.abandon_string(outermost.head, outermost.quotes, text.len());
     }
+    name_members(&mut lexer.tokens);
     lexer.tokens
+}
+
+/// A reserved word is a name after `.`, and before `::` or `:=`.
+fn name_members(tokens: &mut [Token]) {
+    for at in 0..tokens.len() {
+        if tokens[at].kind.is_reserved() {
+            let follows_dot = at > 0 && tokens[at - 1].kind == Kind::Dot;
+            if follows_dot || tokens.get(at + 1).is_some_and(|next| next.kind.is_definer()) {
+                tokens[at].kind = Kind::Name;
+            }
+        }
+    }
 }
 
 /// A string whose `\(` is waiting for its `)`. A stack of these takes the place of recursion.

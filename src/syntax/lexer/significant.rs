@@ -3,10 +3,8 @@
 use crate::syntax::source::Span;
 use crate::syntax::token::{Flaw, Kind, Token};
 
-/// Drops comments and the line breaks that cannot end a statement, turns reserved words into names where
-/// they name a member, pairs the brackets, and adds [`Kind::Eof`].
-pub fn significant(text: &str, mut tokens: Vec<Token>) -> Vec<Token> {
-    name_members(&mut tokens);
+/// Drops comments and the line breaks that cannot end a statement, pairs the brackets, and adds [`Kind::Eof`].
+pub fn significant(text: &str, tokens: Vec<Token>) -> Vec<Token> {
     let mut kept: Vec<Token> = Vec::with_capacity(tokens.len() + 1);
     let mut line_break: Option<Token> = None;
     let mut continuation: Option<Token> = None;
@@ -38,17 +36,6 @@ pub fn significant(text: &str, mut tokens: Vec<Token>) -> Vec<Token> {
     });
     pair_brackets(&mut kept);
     kept
-}
-
-fn name_members(tokens: &mut [Token]) {
-    for at in 0..tokens.len() {
-        if tokens[at].kind.is_reserved() {
-            let follows_dot = at > 0 && tokens[at - 1].kind == Kind::Dot;
-            if follows_dot || tokens.get(at + 1).is_some_and(|next| next.kind.is_definer()) {
-                tokens[at].kind = Kind::Name;
-            }
-        }
-    }
 }
 
 /// A closing bracket pairs with the nearest open one of its shape; any opened in between stay unpaired.

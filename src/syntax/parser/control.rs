@@ -85,10 +85,9 @@ fn close<'t>(opening: Opening<'t>, input: Tokens<'t>, help: Option<&str>) -> Tok
 
 /// Advice for a first line that was readable, but not as its writer meant it.
 fn foreign_heading(keyword: Tokens<'_>) -> Option<&'static str> {
-    let mut line_end = keyword;
-    while !matches!(line_end.kind(), Kind::Newline | Kind::Eof) {
-        line_end = line_end.advance();
-    }
+    // Looking only so far keeps many such mistakes on one huge line from taking quadratic time.
+    let mut ahead = (keyword.at..).take(200).map(|at| keyword.moved_to(at));
+    let line_end = ahead.find(|input| matches!(input.kind(), Kind::Newline | Kind::Eof))?;
     if line_end.previous().kind() == Kind::Colon {
         return Some("drop the `:`, and close the block with `end`");
     }

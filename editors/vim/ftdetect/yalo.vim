@@ -1,0 +1,2 @@
+autocmd BufNewFile,BufRead *.yalo setfiletype yalo
+autocmd BufNewFile,BufRead * if getline(1) =~# '^#!.*\<yalo\>' | set filetype=yalo | endif
