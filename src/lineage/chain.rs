@@ -1,0 +1,244 @@
+//! A lineage, and the concatenation that every inheritance operator starts with.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Code, Model, Ruling};
+use crate::syntax::diagnostic::Diagnostic;
+
+pub const MAX_LAYERS: usize = 1024;
+
+/// What brought two layers together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Join {
+    /// `:`, with the meaning that it had where it was written.
+    Concat(Model),
+    With,
+    Overlay,
+    Include,
+}
+
+impl Join {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Join::Concat(_) => ":",
+            Join::With => "with",
+            Join::Overlay => "overlay",
+            Join::Include => "include",
+        }
+    }
+
+    fn counts_a_layer_once(self) -> bool {
+        matches!(self, Join::With | Join::Include | Join::Concat(Model::Odl))
+    }
+}
+
+/// Runs of layers: each entry covers the positions from the end of the one before up to its own.
+type JoinRuns = SmallVec<[(u16, Join); 2]>;
+
+/// A code in its position.
+#[derive(Clone, Debug)]
+pub struct Layer {
+    pub code: Rc<Code>,
+    /// It came in through `opens`.
+    pub is_borrowed: bool,
+    joins: JoinRuns,
+}
+
+impl Layer {
+    /// The operator between this layer and the one at `left`, which must stand to its left.
+    pub fn join_with(&self, left: usize) -> Join {
+        self.joins[self.joins.partition_point(|&(end, _)| end as usize <= left)].1
+    }
+
+    /// The positions to its left, grouped by the operator that joins it to them.
+    pub fn joins(&self) -> impl Iterator<Item = (std::ops::Range<usize>, Join)> {
+        let starts = std::iter::once(0).chain(self.joins.iter().map(|&(end, _)| end as usize));
+        starts.zip(&self.joins).map(|(start, &(end, join))| (start..end as usize, join))
+    }
+
+    fn identity(&self) -> (u64, bool) {
+        (self.code.id, self.is_borrowed)
+    }
+}
+
+/// An object's type. Lineages from one [`Lineages`] are equal exactly when they are the same value.
+#[derive(Clone, Debug)]
+pub struct Lineage(Rc<Chain>);
+
+#[derive(Debug)]
+struct Chain {
+    layers: Vec<Layer>,
+    /// An id for each prefix, by length, so that a prefix test is one comparison.
+    prefixes: Vec<u32>,
+    /// The operands that `with` or `include` joined in, other than prefixes.
+    parts: Vec<Lineage>,
+}
+
+impl PartialEq for Lineage {
+    fn eq(&self, other: &Lineage) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Lineage {}
+
+impl std::hash::Hash for Lineage {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        Rc::as_ptr(&self.0).hash(state);
+    }
+}
+
+impl Lineage {
+    pub fn layers(&self) -> &[Layer] {
+        &self.0.layers
+    }
+
+    fn id(&self) -> u32 {
+        self.0.prefixes[self.0.layers.len()]
+    }
+
+    /// The same codes, in the same order, each pair brought together by the same operator.
+    #[inline]
+    pub fn is_prefix_of(&self, longer: &Lineage) -> bool {
+        longer.0.prefixes.get(self.0.layers.len()) == Some(&self.id())
+    }
+
+    /// What `x is T` asks.
+    #[inline]
+    pub fn is(&self, ty: &Lineage) -> bool {
+        ty.is_prefix_of(self) || self.0.parts.iter().any(|part| ty.is_prefix_of(part))
+    }
+
+    /// How many layers two lineages share before they part.
+    pub fn common_length(&self, other: &Lineage) -> usize {
+        self.0.prefixes.iter().zip(&other.0.prefixes).take_while(|(a, b)| a == b).count() - 1
+    }
+
+    /// The operator between the layers at two different positions.
+    pub fn join_between(&self, a: usize, b: usize) -> Join {
+        self.layers()[a.max(b)].join_with(a.min(b))
+    }
+
+    /// A lineage that starts with a mixin waits for a base, and is not built.
+    pub fn awaits_base(&self) -> bool {
+        self.layers().first().is_some_and(|layer| layer.code.required.is_some())
+    }
+
+    pub fn is_callable(&self) -> bool {
+        self.layers().iter().any(|layer| layer.code.is_callable)
+    }
+
+    /// The name that a person would call its objects by.
+    pub fn label(&self) -> &'static str {
+        let named = self.layers().iter().rev().find_map(|layer| layer.code.name);
+        named.map_or(if self.layers().is_empty() { "Any" } else { "{}" }, |name| name.as_str())
+    }
+}
+
+impl std::fmt::Display for Lineage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        const SHOWN_AT_EACH_END: usize = 5;
+        let layers = self.layers();
+        if layers.is_empty() {
+            return f.write_str("Any");
+        }
+        let skipped = SHOWN_AT_EACH_END..layers.len().saturating_sub(SHOWN_AT_EACH_END);
+        for (position, layer) in layers.iter().enumerate() {
+            if skipped.contains(&position) {
+                if position == skipped.start {
+                    write!(f, " ... {} more ...", skipped.len())?;
+                }
+                continue;
+            }
+            if position > 0 {
+                write!(f, " {} ", layer.join_with(position - 1).symbol())?;
+            }
+            write!(f, "{}{}", if layer.is_borrowed { "opens " } else { "" }, layer.code.label())?;
+        }
+        Ok(())
+    }
+}
+
+/// Makes lineages, each of them once.
+#[derive(Default)]
+pub struct Lineages {
+    prefixes: FxHashMap<(u32, (u64, bool), JoinRuns), u32>,
+    known: FxHashMap<(u32, Vec<u32>), Lineage>,
+}
+
+impl Lineages {
+    /// The lineage with no layers, which is a prefix of every other.
+    pub fn any(&mut self) -> Lineage {
+        self.intern(Vec::new(), Vec::new())
+    }
+
+    pub fn single(&mut self, code: &Rc<Code>) -> Lineage {
+        self.intern(vec![Layer { code: code.clone(), is_borrowed: false, joins: JoinRuns::new() }], Vec::new())
+    }
+
+    /// `opens lineage`: the same code under another identity, so that the result is not a `lineage`.
+    pub fn borrow(&mut self, lineage: &Lineage) -> Lineage {
+        let layers = lineage.layers().iter().map(|layer| Layer { is_borrowed: true, ..layer.clone() });
+        self.intern(layers.collect(), Vec::new())
+    }
+
+    /// Joins two lineages. It also gives the positions of the right one's layers that were appended.
+    pub fn join(&mut self, left: &Lineage, join: Join, right: &Lineage) -> Ruling<(Lineage, Vec<usize>)> {
+        let mut layers = left.layers().to_vec();
+        // For each layer of the result, its position in the right operand if it has one.
+        let mut in_right: Vec<Option<usize>> = vec![None; layers.len()];
+        let mut appended = Vec::new();
+        if join.counts_a_layer_once() {
+            for (position, layer) in right.layers().iter().enumerate() {
+                let is_twin = |at: &usize| in_right[*at].is_none() && layers[*at].identity() == layer.identity();
+                match (0..layers.len()).find(is_twin) {
+                    Some(twin) => in_right[twin] = Some(position),
+                    None => appended.push(position),
+                }
+            }
+        } else {
+            appended.extend(0..right.layers().len());
+        }
+        if layers.len() + appended.len() > MAX_LAYERS {
+            let message = format!("a lineage of {} layers is too long", layers.len() + appended.len());
+            let help = format!("a lineage holds at most {MAX_LAYERS} layers; is one joined to itself in a loop?");
+            return Err(Diagnostic::error("too-large", message).help(help));
+        }
+        for &position in &appended {
+            let mut joins = JoinRuns::new();
+            for (at, origin) in in_right.iter().enumerate() {
+                let between = origin.map_or(join, |origin| right.join_between(origin, position));
+                match joins.last_mut() {
+                    Some((end, last)) if *last == between => *end += 1,
+                    _ => joins.push((at as u16 + 1, between)),
+                }
+            }
+            layers.push(Layer { joins, ..right.layers()[position].clone() });
+            in_right.push(Some(position));
+        }
+        let mut parts: Vec<Lineage> = left.0.parts.iter().chain(&right.0.parts).cloned().collect();
+        if matches!(join, Join::With | Join::Include) {
+            parts.extend([left.clone(), right.clone()]);
+        }
+        Ok((self.intern(layers, parts), appended))
+    }
+
+    fn intern(&mut self, layers: Vec<Layer>, mut parts: Vec<Lineage>) -> Lineage {
+        let mut prefixes = Vec::with_capacity(layers.len() + 1);
+        let mut id = 0;
+        prefixes.push(id);
+        for layer in &layers {
+            let fresh = self.prefixes.len() as u32 + 1;
+            id = *self.prefixes.entry((id, layer.identity(), layer.joins.clone())).or_insert(fresh);
+            prefixes.push(id);
+        }
+        parts.retain(|part| prefixes.get(part.layers().len()) != Some(&part.id()));
+        parts.sort_by_key(Lineage::id);
+        parts.dedup_by_key(|part| part.id());
+        let key = (id, parts.iter().map(Lineage::id).collect());
+        self.known.entry(key).or_insert_with(|| Lineage(Rc::new(Chain { layers, prefixes, parts }))).clone()
+    }
+}

@@ -1,0 +1,77 @@
+//! Which definition a name means: written bare, after `self.`, after `super.`, or from outside.
+
+use super::{DefId, Join, Kind, Layout, MemberId, Model, Symbol};
+
+impl Layout {
+    /// The definitions of `name` in the layers left of `layer`, from right to left.
+    pub fn left_of(&self, layer: usize, name: Symbol) -> impl Iterator<Item = DefId> {
+        let all = self.definitions_named(name);
+        all[..all.partition_point(|&id| self.definitions[id].layer < layer)].iter().rev().copied()
+    }
+
+    /// The definitions of `name` that are not `local`, from left to right.
+    pub fn definitions_named(&self, name: Symbol) -> &[DefId] {
+        self.by_name.get(&name).map_or(&[], |all| all)
+    }
+
+    /// A bare name: the host's own definition, or else the nearest to its left.
+    ///
+    /// `skips_own` is for a constructor's statement that comes before the host's own definition.
+    pub fn find_bare(&self, host: usize, name: Symbol, skips_own: bool) -> Option<DefId> {
+        let code = self.code(host);
+        let own = code.declared.get(&name).map(|&index| self.definition_at(host, index));
+        if own.is_some() && !skips_own {
+            return own;
+        }
+        if let Some(required) = &code.required {
+            let is_wanted = own.is_some() || required.iter().any(|&(wanted, _)| wanted == name);
+            return self.left_of(host, name).next().filter(|_| is_wanted);
+        }
+        self.left_of(host, name).find(|&definition| !self.is_across_with(definition, host))
+    }
+
+    /// A bare name's last resort: the other side of a `with`, and what is bound late to the right.
+    pub fn find_distant(&self, host: usize, name: Symbol) -> Option<DefId> {
+        let is_mixin = self.code(host).required.is_some();
+        self.definitions_named(name).iter().rev().copied().find(|&definition| {
+            let is_to_the_right = self.definitions[definition].layer > host;
+            self.is_across_with(definition, host) && (is_to_the_right || !is_mixin)
+                || is_to_the_right && self.member_of(definition).kind.is_bound_late()
+        })
+    }
+
+    /// `self.name`: as a bare name, and then any member of that name.
+    pub fn find_on_self(&self, host: usize, name: Symbol, skips_own: bool) -> Option<DefId> {
+        self.find_bare(host, name, skips_own)
+            .or_else(|| self.left_of(host, name).next())
+            .or_else(|| self.definitions_named(name).last().copied())
+    }
+
+    /// The layer that `super` starts to the left of.
+    pub fn super_origin(&self, host: usize) -> usize {
+        let last = self.lineage.layers().len() - 1;
+        let is_dynamic = host < last && self.lineage.join_between(host, last) == Join::Concat(Model::DynamicSuper);
+        if is_dynamic { last } else { host }
+    }
+
+    /// `super.name`. A method is found across a `with`; data stays on its own side if it can.
+    pub fn find_super(&self, host: usize, name: Symbol) -> Option<DefId> {
+        let origin = self.super_origin(host);
+        let nearest = self.left_of(origin, name).next()?;
+        if self.declaration(nearest).kind != Kind::Data {
+            return Some(nearest);
+        }
+        self.left_of(origin, name).find(|&definition| !self.is_across_with(definition, origin)).or(Some(nearest))
+    }
+
+    /// The members that `o.name` can mean, the rightmost first.
+    pub fn public_members(&self, name: Symbol) -> impl Iterator<Item = MemberId> {
+        self.members_named(name).filter(|&member| self.members[member].is_public())
+    }
+
+    /// The members of that name that are not `local`, the rightmost first.
+    pub fn members_named(&self, name: Symbol) -> impl Iterator<Item = MemberId> {
+        let is_first = |&id: &DefId| self.member_of(id).definitions[0] == id;
+        self.definitions_named(name).iter().rev().copied().filter(is_first).map(|id| self.definitions[id].member)
+    }
+}

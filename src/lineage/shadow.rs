@@ -1,0 +1,30 @@
+//! `:`, Yazoo's concatenation with the meaning that OOPLAI's classes give it.
+//!
+//! A method that is defined again overrides, so the old code calls the new one. Data that is
+//! defined again shadows, so the old code keeps its own: a child cannot break its parent by
+//! choosing a name that the parent uses for its state.
+
+use super::layout::Meeting;
+use super::{DefId, How, Join, Kind, Layout};
+
+pub fn meet(meeting: &Meeting, is_checked: bool) -> How {
+    if meeting.both_are(Kind::Method) {
+        if meeting.later.is_variant { How::Variant } else { How::Override { is_checked } }
+    } else if meeting.both_are(Kind::Let) {
+        How::Replace
+    } else {
+        How::Shadow
+    }
+}
+
+/// Whether an `init` that does not call `super.init` has the call supplied.
+pub fn inherited_init_runs_first(layout: &Layout, init: DefId) -> bool {
+    let layer = layout.definitions[init].layer;
+    let Some(inherited) = layout.declaration(init).name.and_then(|name| layout.left_of(layer, name).next()) else {
+        return false;
+    };
+    match layout.lineage.join_between(layout.definitions[inherited].layer, layer) {
+        Join::Concat(model) => model.chains_init(),
+        _ => true,
+    }
+}

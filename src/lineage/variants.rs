@@ -1,0 +1,172 @@
+//! ODL's variants: the versions that a method has, and which of them a call takes.
+
+use std::cmp::Reverse;
+
+use super::contract::{self, Contract};
+use super::{DefId, How, Join, Layout, Model, StatedType, Subject, Type};
+use crate::syntax::diagnostic::Diagnostic;
+
+/// One way to answer a call.
+#[derive(Clone, Debug)]
+pub struct Version {
+    pub definition: DefId,
+    /// The definition whose code runs: an earlier one, if `refine` gave only a heading.
+    pub body: DefId,
+    /// A function in the `args` style has none, and takes any call.
+    pub contract: Option<Contract>,
+}
+
+impl Version {
+    pub fn is_guarded(&self) -> bool {
+        self.contract.as_ref().is_some_and(|contract| contract.guard.is_some())
+    }
+
+    /// Whether even alone it answers a call that does not fit with `no-variant`.
+    pub fn is_variant(&self, layout: &Layout) -> bool {
+        self.is_guarded() || layout.declaration(self.definition).is_variant
+    }
+}
+
+/// The versions that a method has once `last`, one of its definitions, is in place.
+///
+/// This is also where overrides are checked, since both depend on the types of parameters.
+pub fn versions<E: From<Box<Diagnostic>>>(
+    layout: &Layout,
+    last: DefId,
+    stated: &mut StatedType<E>,
+) -> Result<Vec<Version>, E> {
+    let mut written: Vec<Version> = Vec::new();
+    let mut live: Vec<Version> = Vec::new();
+    for &definition in layout.member_of(last).definitions.iter().take_while(|&&id| id <= last) {
+        let (declaration, layer) = (layout.declaration(definition), layout.definitions[definition].layer);
+        let how = layout.definitions[definition].how;
+        let is_beside = |version: &Version| {
+            let other = layout.definitions[version.definition].layer;
+            other != layer && matches!(layout.lineage.join_between(other, layer), Join::With | Join::Concat(Model::Odl))
+        };
+        let contract = declaration.heading.as_ref().map(|heading| Contract::stated(heading, definition));
+        let mut version = Version { definition, body: definition, contract };
+        let is_init = declaration.label() == "init";
+        if how == (How::Override { is_checked: true }) && live.iter().filter(|old| !is_beside(old)).count() <= 1 {
+            let parent = written.iter().rev().find(|old| !is_beside(old)).or(written.last());
+            if let Some(parent) = parent.filter(|parent| !parent.is_variant(layout)) {
+                if let (Some(inherited), Some(heading), false) = (&parent.contract, &declaration.heading, is_init) {
+                    let child = (definition, heading);
+                    version.contract = Some(contract::inherit(layout, (parent.definition, inherited), child, stated)?);
+                }
+                if declaration.is_refinement && declaration.is_abstract() {
+                    version.body = parent.body;
+                }
+            }
+        }
+        if declaration.is_refinement && layout.declaration(version.body).heading.is_none()
+            || declaration.is_refinement && declaration.is_abstract() && version.body == definition
+        {
+            return Err(no_heading_to_refine(layout, definition).into());
+        }
+        if how == How::Variant {
+            check_reply(layout, &version, &live, stated)?;
+        } else if declaration.is_override || is_init && !declaration.is_abstract() {
+            live.clear();
+        } else {
+            live.retain(is_beside);
+        }
+        let mut kept = Vec::new();
+        let mut is_needed = true;
+        for old in live {
+            let is_inherited = layout.definitions[old.definition].layer != layer;
+            if is_inherited && has_same_signature(&old, &version, stated)? {
+                // One side's need is met by the other side's body, whichever stands on the right.
+                is_needed &= !(is_beside(&old) && layout.declaration(version.body).is_abstract());
+                if is_needed {
+                    continue;
+                }
+            }
+            kept.push(old);
+        }
+        live = kept;
+        live.extend(is_needed.then(|| version.clone()));
+        written.push(version);
+    }
+    Ok(live)
+}
+
+fn no_heading_to_refine(layout: &Layout, definition: DefId) -> Box<Diagnostic> {
+    let met = layout.definitions[definition].met.unwrap_or(definition);
+    let message = format!("`{}` has no single heading to refine", layout.declaration(definition).label());
+    layout
+        .refusal("incompatible-redefinition", met, definition, message)
+        .note("`refine` keeps the body of one method that has named parameters")
+        .help("give the new definition a body, and leave out `refine`")
+}
+
+fn has_same_signature<E>(a: &Version, b: &Version, stated: &mut StatedType<E>) -> Result<bool, E> {
+    let (Some(a), Some(b)) = (&a.contract, &b.contract) else { return Ok(a.contract.is_none() && b.contract.is_none()) };
+    if a.guard.or(b.guard).is_some() || a.parameters.len() != b.parameters.len() || a.has_rest() != b.has_rest() {
+        return Ok(false);
+    }
+    for position in 0..a.parameters.len() {
+        if !a.argument_type(position, stated)?.is_same_as(&b.argument_type(position, stated)?) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// A caller is ready for the replies that the inherited versions declare, and for no others.
+fn check_reply<E: From<Box<Diagnostic>>>(
+    layout: &Layout,
+    new: &Version,
+    live: &[Version],
+    stated: &mut StatedType<E>,
+) -> Result<(), E> {
+    let layer = layout.definitions[new.definition].layer;
+    let is_inherited = |old: &&Version| {
+        layout.definitions[old.definition].layer != layer && !layout.is_across_with(old.definition, layer)
+    };
+    let declared = live.iter().filter(is_inherited).map(|old| old.contract.as_ref()?.result);
+    let Some(declared) = declared.collect::<Option<Vec<DefId>>>() else { return Ok(()) };
+    let Some((&first, others)) = declared.split_first() else { return Ok(()) };
+    if super::opens::is_borrowed_from(layout, first, layer) {
+        return Ok(());
+    }
+    let mut replies = stated(first, Subject::Result)?;
+    for &other in others {
+        replies = replies.or(&stated(other, Subject::Result)?);
+    }
+    let result = new.contract.as_ref().and_then(|contract| contract.result);
+    let reply = result.map_or(Ok(Type::ANY), |definition| stated(definition, Subject::Result))?;
+    if replies.accepts(&reply) {
+        return Ok(());
+    }
+    let name = layout.declaration(new.definition).label();
+    let message = format!("this variant of `{name}` may reply with `{reply}`, and the inherited ones only `{replies}`");
+    Err(layout
+        .refusal("incompatible-redefinition", first, new.definition, message)
+        .note("a caller written for the parent is ready only for the replies that the parent declares")
+        .help(format!("declare a result that fits: `-> {replies}`"))
+        .into())
+}
+
+/// A version that fits a call, with the types that it gives to the call's arguments.
+pub struct Candidate<'a> {
+    pub version: &'a Version,
+    pub types: Vec<Type>,
+}
+
+impl Candidate<'_> {
+    pub fn is_more_specific_than(&self, other: &Candidate) -> bool {
+        let pairs = || self.types.iter().zip(&other.types);
+        pairs().all(|(own, wider)| wider.accepts(own)) && pairs().any(|(own, wider)| !own.accepts(wider))
+    }
+}
+
+/// The position of the candidate that a call takes: the most specific, then a guarded one, then the
+/// one in the rightmost layer, then the first written.
+pub fn choose(layout: &Layout, candidates: &[Candidate]) -> Option<usize> {
+    let is_beaten = |candidate: &Candidate| candidates.iter().any(|other| other.is_more_specific_than(candidate));
+    (0..candidates.len()).filter(|&position| !is_beaten(&candidates[position])).max_by_key(|&position| {
+        let version = candidates[position].version;
+        (version.is_guarded(), layout.definitions[version.definition].layer, Reverse(version.definition))
+    })
+}
