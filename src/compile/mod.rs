@@ -1,0 +1,66 @@
+//! From the tree to register bytecode.
+//!
+//! The compiler settles what the text alone can settle: registers, captures, jumps, and the members
+//! that each pair of braces can define. It leaves a bare name that is not a local as a
+//! [`NameSite`], because its meaning depends on the lineage that the braces end up in. The VM makes
+//! a copy of the code for each lineage, and turns those into slot numbers there.
+
+mod assign;
+mod blueprint;
+mod braces;
+mod bytecode;
+mod call;
+mod control;
+mod declare;
+mod define;
+mod emit;
+mod expression;
+mod function;
+mod scope;
+mod statement;
+mod survey;
+
+use std::rc::Rc;
+
+pub use blueprint::{Blueprint, Capture, DefaultCode, FunctionCode, MemberCode, ParameterCode, TypeCode};
+pub use bytecode::*;
+use rustc_hash::FxHashSet;
+
+use crate::lineage::Symbol;
+use crate::syntax::ast::Braces;
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::{Source, Span};
+
+/// One compiled file.
+#[derive(Debug)]
+pub struct Unit {
+    pub source: Rc<Source>,
+    /// Gives the file's template: its own layer, joined with what it includes and overlays.
+    pub main: Proto,
+    /// Every code in the file, its own last.
+    pub blueprints: Vec<Rc<Blueprint>>,
+    pub names: Names,
+}
+
+/// What the check for undefined names needs to know about a file before it runs.
+#[derive(Debug, Default)]
+pub struct Names {
+    pub defined: FxHashSet<Symbol>,
+    /// The bare names that are not locals, each with its first use.
+    pub free: Vec<(Symbol, Span)>,
+    pub scripts: Vec<(ScriptName, Span)>,
+    pub has_computed_path: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum ScriptName {
+    /// `script("path")`
+    Path(Rc<str>),
+    /// `import name` or `use name`
+    Module(Symbol),
+}
+
+/// Compiles a file. `name` is what `lineage` calls its layer.
+pub fn compile(source: &Rc<Source>, file: &Braces, name: Symbol) -> Result<Unit, Box<Diagnostic>> {
+    emit::Compiler::new(source).file(file, name)
+}
