@@ -37,11 +37,18 @@ impl<'a> Compiler<'a> {
 
     /// Evaluates the parts of a place. They keep their values while `later` is evaluated.
     pub fn target(&mut self, place: &'a Expr, later: Option<&'a Expr>) -> Target {
-        self.target_with(place, later, &mut |this, part, later, _| this.expression_before(part, later.into_iter().flatten()))
+        self.target_with(place, later, &mut |this, part, later, _| {
+            this.expression_before(part, later.into_iter().flatten())
+        })
     }
 
     /// `evaluate` is given a part, what is evaluated after it, and its position among the parts.
-    pub fn target_with(&mut self, place: &'a Expr, later: Option<&'a Expr>, evaluate: &mut PartEvaluator<'a, '_>) -> Target {
+    pub fn target_with(
+        &mut self,
+        place: &'a Expr,
+        later: Option<&'a Expr>,
+        evaluate: &mut PartEvaluator<'a, '_>,
+    ) -> Target {
         let kind = match &place.kind {
             ExprKind::Name(name) => match self.resolve(name, place.span) {
                 Resolved::Local(local) => TargetKind::Local(local),
@@ -55,7 +62,9 @@ impl<'a> Compiler<'a> {
                 let reach = Reach::OnSelf(self.self_nesting(place.span));
                 TargetKind::Name(self.site(Symbol::new(&name.text), reach, None))
             }
-            ExprKind::Member(owner, name) => TargetKind::Member(evaluate(self, owner, [later, None], 0), Symbol::new(&name.text)),
+            ExprKind::Member(owner, name) => {
+                TargetKind::Member(evaluate(self, owner, [later, None], 0), Symbol::new(&name.text))
+            }
             ExprKind::Index(container, index) if matches!(container.kind, ExprKind::Args) && self.frame().has_args => {
                 self.frame().indexed.push(Indexed::Args);
                 let index = immediate(index).unwrap_or_else(|| Operand::Reg(evaluate(self, index, [later, None], 1)));
@@ -89,7 +98,9 @@ impl<'a> Compiler<'a> {
     pub fn read_into(&mut self, target: Target, to: Reg) {
         let op = match target.kind {
             TargetKind::Local(Local { name, register, is_cell: true, .. }) => Op::GetCell { to, cell: register, name },
-            TargetKind::Local(Local { name, register, may_be_unset: true, .. }) => Op::Read { to, from: register, name },
+            TargetKind::Local(Local { name, register, may_be_unset: true, .. }) => {
+                Op::Read { to, from: register, name }
+            }
             TargetKind::Local(local) => return self.copy(to, local.register),
             TargetKind::Name(site) => Op::GetName { to, site },
             TargetKind::Member(object, name) => Op::GetMember { to, object, name },
@@ -111,7 +122,9 @@ impl<'a> Compiler<'a> {
 
     pub fn write(&mut self, target: Target, value: Reg) {
         let op = match target.kind {
-            TargetKind::Local(Local { name, register, is_cell: true, .. }) => Op::SetCell { cell: register, value, name },
+            TargetKind::Local(Local { name, register, is_cell: true, .. }) => {
+                Op::SetCell { cell: register, value, name }
+            }
             TargetKind::Local(local) => match checked_type(&local) {
                 Some(ty) => Op::Fit { to: local.register, value, ty, name: local.name },
                 None => return self.copy(local.register, value),

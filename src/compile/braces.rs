@@ -87,7 +87,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn braces(&mut self, braces: &'a Braces, name: Option<Symbol>) -> Blueprint {
-        let code = Code { is_callable: braces.body.is_some(), ..Code::new(name, self.place(braces.span)) };
+        let ends_in_expression = braces.constructor.last().is_some_and(|stmt| matches!(stmt.kind, StmtKind::Expr(_)));
+        let code =
+            Code { is_callable: braces.body.is_some(), ends_in_expression, ..Code::new(name, self.place(braces.span)) };
         let label = Symbol::new(code.label());
         let members = self.declare_members(code, &braces.constructor);
         self.open_constructor(label, members);
@@ -159,7 +161,10 @@ impl<'a> Compiler<'a> {
             if members.declares(symbol) {
                 return None;
             }
-            members.add(argument, Declaration { name: Some(symbol), span: name.span, has_value: true, ..Default::default() });
+            members.add(
+                argument,
+                Declaration { name: Some(symbol), span: name.span, has_value: true, ..Default::default() },
+            );
         }
         self.open_constructor(Symbol::new("{}"), members);
         let value = self.temporary();
@@ -172,7 +177,11 @@ impl<'a> Compiler<'a> {
             let captured = Captured { index: index as u16, nesting: u16::MAX, is_cell: false };
             let site = self.site(name, Reach::Bare, Some(captured));
             self.emit(Op::GetName { to: value, site });
-            self.emit(Op::Define { destination: Destination::Member(index as u32), initial: Initial::Untyped(value), ty: None });
+            self.emit(Op::Define {
+                destination: Destination::Member(index as u32),
+                initial: Initial::Untyped(value),
+                ty: None,
+            });
             self.land([begin]);
         }
         self.emit(Op::Return { value: HOST });

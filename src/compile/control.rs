@@ -220,7 +220,8 @@ impl<'a> Compiler<'a> {
                     this.emit(Op::JumpIf { test, when: false, target: 0 })
                 })
             });
-            let bindings: Vec<Binding> = catch.name.iter().map(|name| Binding { name: &name.text, register: error, ty: None }).collect();
+            let bindings: Vec<Binding> =
+                catch.name.iter().map(|name| Binding { name: &name.text, register: error, ty: None }).collect();
             self.with_block(&catch.body, &bindings, None, |this| this.statements(&catch.body));
             ends.push(self.jump());
             self.land(miss);

@@ -92,11 +92,18 @@ fn with_value(name: &Name) -> Declaration {
 }
 
 /// Fills in what `:: ty = value where check` says.
-fn typed(name: &Name, ty: Option<&Expr>, value: &Option<Expr>, check: &Option<Expr>, may_be_method: bool) -> Declaration {
+fn typed(
+    name: &Name,
+    ty: Option<&Expr>,
+    value: &Option<Expr>,
+    check: &Option<Expr>,
+    may_be_method: bool,
+) -> Declaration {
     let method = ty.filter(|ty| may_be_method && value.is_none() && survey::has_operand(ty, survey::is_function));
     Declaration {
         ty: ty.map(|ty| ty.span),
         has_type_in_braces: ty.is_some_and(|ty| survey::has_operand(ty, survey::is_code)),
+        is_optional: ty.is_some_and(|ty| matches!(ty.kind, ExprKind::Optional(_))),
         has_value: value.is_some(),
         check: check.as_ref().map(|check| check.span),
         is_hoisted: method.is_some_and(survey::is_plain_function) && check.is_none(),
@@ -163,7 +170,8 @@ impl<'a> Compiler<'a> {
             StmtKind::Unpack { targets, defines: true, .. } if !in_block => {
                 for target in targets {
                     let name = survey::name_of(target).map(Symbol::new);
-                    let declaration = Declaration { name, has_value: true, span: target.span, ..Declaration::default() };
+                    let declaration =
+                        Declaration { name, has_value: true, span: target.span, ..Declaration::default() };
                     self.declare_name(members, target, declaration, standing);
                 }
             }
@@ -178,7 +186,8 @@ impl<'a> Compiler<'a> {
                 self.declare_name(members, name, with_value(name), standing);
             }
             StmtKind::Require(names) => {
-                members.code.required = Some(names.iter().map(|(name, _)| (Symbol::new(&name.text), name.span)).collect());
+                members.code.required =
+                    Some(names.iter().map(|(name, _)| (Symbol::new(&name.text), name.span)).collect());
                 self.names.defined.extend(names.iter().map(|(name, _)| Symbol::new(&name.text)));
                 for (name, _) in names.iter().filter(|(_, default)| default.is_some()) {
                     self.declare_name(members, name, Declaration { is_fallback: true, ..with_value(name) }, standing);
@@ -221,7 +230,8 @@ impl<'a> Compiler<'a> {
             members.add(node, new);
             return;
         }
-        let is_single = |one: &Declaration| matches!(one.kind, Kind::Let | Kind::Event) || one.is_variant || one.is_refinement;
+        let is_single =
+            |one: &Declaration| matches!(one.kind, Kind::Let | Kind::Event) || one.is_variant || one.is_refinement;
         if is_single(old) || is_single(&new) {
             let earlier = old.span;
             return self.fail(self.defined_twice(name, earlier, new.span));
@@ -244,7 +254,9 @@ impl<'a> Compiler<'a> {
             .at(self.place(later))
             .marked("defined again here")
             .related(self.place(earlier), "the first definition")
-            .note("a `let`, `type`, event or variant holds wherever it is written, so a second has no turn to replace it")
+            .note(
+                "a `let`, `type`, event or variant holds wherever it is written, so a second has no turn to replace it",
+            )
             .help("rename one, or put the second in braces of its own and join them with `overlay`")
     }
 }

@@ -60,7 +60,11 @@ impl<'a> Compiler<'a> {
                 });
             }
             (Form::Let(_) | Form::Event(_), ..) => {
-                self.refuse(name.span, "a `let` or an event belongs to braces", "move it into the braces that it is for");
+                self.refuse(
+                    name.span,
+                    "a `let` or an event belongs to braces",
+                    "move it into the braces that it is for",
+                );
             }
             (Form::Typed { ty, value, check, unset }, ..) => {
                 let (value, check) = (value.as_ref(), check.as_ref());
@@ -89,7 +93,11 @@ impl<'a> Compiler<'a> {
             });
         }
         let Some(&mut local) = self.frame().scope.in_block(name) else {
-            return self.refuse(span, format!("`{name}` cannot be defined here"), "define it in a statement of its own");
+            return self.refuse(
+                span,
+                format!("`{name}` cannot be defined here"),
+                "define it in a statement of its own",
+            );
         };
         let is_direct = !local.is_cell && local.ty.is_none();
         let value = if is_direct { local.register } else { self.temporary() };
@@ -157,7 +165,8 @@ impl<'a> Compiler<'a> {
         }
         if !stands_alone || !typed.dimensions.is_empty() {
             let is_array = is_single && !typed.dimensions.is_empty();
-            self.members().compiled[index].ty = if is_array { TypeCode::Builtin(Builtin::Array) } else { TypeCode::Recorded };
+            self.members().compiled[index].ty =
+                if is_array { TypeCode::Builtin(Builtin::Array) } else { TypeCode::Recorded };
             return self.member_definition(index, true, |this| {
                 let type_register = this.temporary();
                 this.define_in_place(typed, destination, type_register);
@@ -240,7 +249,11 @@ impl<'a> Compiler<'a> {
 
     fn define_local(&mut self, typed: Typed<'a>, name: &str) {
         let Some(&mut local) = self.frame().scope.in_block(name) else {
-            return self.refuse(self.span, format!("`{name}` cannot be defined here"), "define it in a statement of its own");
+            return self.refuse(
+                self.span,
+                format!("`{name}` cannot be defined here"),
+                "define it in a statement of its own",
+            );
         };
         let to = if local.is_cell { self.temporary() } else { local.register };
         let is_plain = !local.is_defined && typed.check.is_none() && typed.dimensions.is_empty() && !typed.is_unset;
@@ -289,7 +302,8 @@ impl<'a> Compiler<'a> {
             return self.refuse(name.span, "a refinement belongs to its braces, and cannot use a block's locals", help);
         };
         if let Some(ty) = ty.as_ref().filter(|_| self.members().code.declarations[index].kind == Kind::Method) {
-            let typed = Typed { name: symbol, ty, value: None, check: check.as_ref(), is_unset: false, dimensions: &[] };
+            let typed =
+                Typed { name: symbol, ty, value: None, check: check.as_ref(), is_unset: false, dimensions: &[] };
             return self.define_member(typed, index);
         }
         self.members().compiled[index].ty = self.type_code(ty.as_ref(), Some(symbol));

@@ -156,7 +156,9 @@ impl<'a> Compiler<'a> {
                 Op::Binary { op: *op, to, left, right: self.operand(right) }
             }
             ExprKind::Optional(_) => return self.type_into(expr, None, to),
-            ExprKind::Is(value, ty) => Op::Is { to, value: self.expression_before(value, [&**ty]), ty: self.type_operand(ty) },
+            ExprKind::Is(value, ty) => {
+                Op::Is { to, value: self.expression_before(value, [&**ty]), ty: self.type_operand(ty) }
+            }
             ExprKind::Slice(container, from, last) => {
                 let container = self.expression_before(container, [&**from, &**last]);
                 let bounds = self.temporaries(2);
@@ -193,7 +195,9 @@ impl<'a> Compiler<'a> {
         if self.frame().has_args {
             self.emit(Op::ArgsArray { to });
         } else if self.frames.iter().any(|frame| frame.scope.has(survey::ARGS)) {
-            let Resolved::Site(site) = self.resolve(survey::ARGS, self.span) else { unreachable!("it is no local here") };
+            let Resolved::Site(site) = self.resolve(survey::ARGS, self.span) else {
+                unreachable!("it is no local here")
+            };
             self.emit(Op::GetName { to, site });
         } else {
             let help = "name the parameters, or collect them with `fn(rest...)`; a script's own are `os.args`";
@@ -210,7 +214,11 @@ impl<'a> Compiler<'a> {
         for (number, run) in elements.chunks(RUN).enumerate() {
             (first..).zip(run).for_each(|(register, element)| self.expression_into(element, register));
             let count = run.len() as u16;
-            self.emit(if number == 0 { Op::NewArray { to: array, first, count } } else { Op::Append { array, first, count } });
+            self.emit(if number == 0 {
+                Op::NewArray { to: array, first, count }
+            } else {
+                Op::Append { array, first, count }
+            });
         }
         self.copy(to, array);
     }

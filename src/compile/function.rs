@@ -5,7 +5,9 @@ use std::rc::Rc;
 use super::declare::heading_of;
 use super::emit::Compiler;
 use super::scope::Binding;
-use super::{ASSIGNED_ARGS, Blueprint, Capture, DefaultCode, FunctionCode, Op, ParameterCode, Proto, Reg, TypeCode, survey};
+use super::{
+    ASSIGNED_ARGS, Blueprint, Capture, DefaultCode, FunctionCode, Op, ParameterCode, Proto, Reg, TypeCode, survey,
+};
 use crate::lineage::{Code, Heading, ParameterHeading, Symbol};
 use crate::syntax::ast::{Expr, ExprKind, Function, Stmt, StmtKind};
 use crate::syntax::source::Span;
@@ -48,7 +50,13 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn function_blueprint(&self, name: Option<Symbol>, span: Span, code: FunctionCode, captures: Vec<Capture>) -> Blueprint {
+    fn function_blueprint(
+        &self,
+        name: Option<Symbol>,
+        span: Span,
+        code: FunctionCode,
+        captures: Vec<Capture>,
+    ) -> Blueprint {
         Blueprint {
             code: Rc::new(Code { is_callable: true, ..Code::new(name, self.place(span)) }),
             nesting: self.frames.len() as u16,
@@ -61,7 +69,12 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn named_function(&mut self, label: Symbol, function: &'a Function, owns_captures: bool) -> (FunctionCode, Vec<Capture>) {
+    fn named_function(
+        &mut self,
+        label: Symbol,
+        function: &'a Function,
+        owns_captures: bool,
+    ) -> (FunctionCode, Vec<Capture>) {
         self.span = function.heading_span;
         self.open_frame(label, function.parameters.len(), owns_captures);
         let names: Vec<&str> = function.parameters.iter().map(|parameter| &*parameter.name.text).collect();
@@ -105,7 +118,8 @@ impl<'a> Compiler<'a> {
         self.open_frame(label, ASSIGNED_ARGS as usize, owns_captures);
         self.frame().has_args = true;
         self.frame().is_body_of_braces = is_body_of_braces;
-        let bindings: Vec<Binding> = survey::nested_code_reads_args(body).then(|| self.bind_args_for_nested_code()).into_iter().collect();
+        let bindings: Vec<Binding> =
+            survey::nested_code_reads_args(body).then(|| self.bind_args_for_nested_code()).into_iter().collect();
         self.with_block(body, &bindings, None, |this| this.statements(body));
         self.span = span;
         let frame = self.close_frame();
@@ -140,9 +154,16 @@ impl<'a> Compiler<'a> {
             this.open_frame(Symbol::new("where"), parameters.len(), true);
             body(this);
             let frame = this.close_frame();
-            let plain = |name: &&str| ParameterHeading { name: Symbol::new(name), ty: None, default: None, check: None, is_rest: false };
+            let plain = |name: &&str| ParameterHeading {
+                name: Symbol::new(name),
+                ty: None,
+                default: None,
+                check: None,
+                is_rest: false,
+            };
             let parameters = parameters.iter().map(plain).collect();
-            let heading = Heading { parameters, result: None, guard: None, ensure: None, has_body: true, span: written.span };
+            let heading =
+                Heading { parameters, result: None, guard: None, ensure: None, has_body: true, span: written.span };
             let code = plain_code(frame.proto, Some(heading), false);
             this.function_blueprint(None, written.span, code, frame.captures.unwrap_or_default())
         });

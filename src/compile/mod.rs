@@ -52,7 +52,7 @@ pub struct Names {
     pub has_computed_path: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ScriptName {
     /// `script("path")`
     Path(Rc<str>),

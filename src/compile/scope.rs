@@ -290,9 +290,9 @@ impl<'a> Compiler<'a> {
     /// Whether the program gives its own meaning to a name, in the code around this point.
     pub fn is_defined_around(&self, text: &str) -> bool {
         let name = Symbol::new(text);
-        self.frames.iter().any(|frame| {
-            frame.scope.has(text) || frame.members.as_ref().is_some_and(|members| members.declares(name))
-        })
+        self.frames
+            .iter()
+            .any(|frame| frame.scope.has(text) || frame.members.as_ref().is_some_and(|members| members.declares(name)))
     }
 
     /// The built-in type that `ty` names. A variable called `map` or `number` does not hide one.

@@ -35,7 +35,9 @@ impl<'a> Compiler<'a> {
                 }
             }
             StmtKind::Import(name) => {
-                self.define_untyped(name, &name.text, true, |this, to| this.import_into(&name.text, name.span, to, true));
+                self.define_untyped(name, &name.text, true, |this, to| {
+                    this.import_into(&name.text, name.span, to, true)
+                });
             }
             StmtKind::Use(script) => self.use_script(stmt, script),
             // These belong to the braces as a whole, and run no code where they stand.
@@ -113,12 +115,20 @@ impl<'a> Compiler<'a> {
             ExprKind::Name(name) if self.frame().scope.defined(name).is_some() => return self.remove_local(name),
             ExprKind::Name(name) => on_self(self, name),
             ExprKind::Member(owner, name) if matches!(owner.kind, ExprKind::SelfObject) => on_self(self, &name.text),
-            ExprKind::Member(owner, name) => Op::RemoveMember { object: self.expression(owner), name: Symbol::new(&name.text) },
+            ExprKind::Member(owner, name) => {
+                Op::RemoveMember { object: self.expression(owner), name: Symbol::new(&name.text) }
+            }
             ExprKind::Index(container, index) => {
                 let container = self.expression(container);
                 Op::RemoveIndex { container, index: self.indexing(container, |this| this.expression(index)) }
             }
-            _ => return self.refuse(target.span, "this cannot be removed", "write `remove x`, `remove o.x` or `remove o[i]`"),
+            _ => {
+                return self.refuse(
+                    target.span,
+                    "this cannot be removed",
+                    "write `remove x`, `remove o.x` or `remove o[i]`",
+                );
+            }
         };
         self.emit_at(target.span, op);
     }

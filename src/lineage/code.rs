@@ -29,7 +29,11 @@ pub struct Code {
     /// The borrowed names that `local name` hides.
     pub hides: Vec<(Symbol, Span)>,
     pub invariants: Vec<Span>,
+    /// The declarations of its `use` statements.
+    pub uses: Vec<usize>,
     pub is_callable: bool,
+    /// Its constructor's last statement is an expression, whose value a REPL shows.
+    pub ends_in_expression: bool,
     /// The layer that holds the values of `box(width = 3)`.
     pub is_customization: bool,
 }
@@ -47,7 +51,9 @@ impl Code {
             removes: Vec::new(),
             hides: Vec::new(),
             invariants: Vec::new(),
+            uses: Vec::new(),
             is_callable: false,
+            ends_in_expression: false,
             is_customization: false,
         }
     }
@@ -62,6 +68,7 @@ impl Code {
         if let Some(name) = declaration.name {
             self.declared.entry(name).or_insert(index);
         }
+        self.uses.extend((declaration.kind == Kind::Use).then_some(index));
         self.declarations.push(declaration);
         index
     }
@@ -140,6 +147,8 @@ pub struct Declaration {
     /// The type, if one is written.
     pub ty: Option<Span>,
     pub has_type_in_braces: bool,
+    /// Its type is written `T?`.
+    pub is_optional: bool,
     pub has_value: bool,
     /// Written with `*::`.
     pub starts_unset: bool,

@@ -138,7 +138,9 @@ pub fn inherit<E: From<Box<Diagnostic>>>(
             match contract.names.iter().position(|names| names.contains(old)) {
                 None => contract.names[position].push(*old),
                 Some(found) if found == position => {}
-                Some(_) => return refuse(format!("moves the parameter `{old}`"), "keep the inherited order, or rename it"),
+                Some(_) => {
+                    return refuse(format!("moves the parameter `{old}`"), "keep the inherited order, or rename it");
+                }
             }
         }
     }

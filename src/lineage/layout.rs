@@ -274,7 +274,8 @@ impl Layout {
         if takes_over && !self.declaration(replaced).is_hoisted {
             self.definitions[replaced].original_slot = Some(self.new_slot());
         }
-        if takes_over && (old_kind == Kind::Data || declaration.kind == Kind::Data) && !self.lazy_layers[layer] {
+        let is_lazy = self.lazy_layers[layer] && self.lazy_layers[self.definitions[replaced].layer];
+        if takes_over && (old_kind == Kind::Data || declaration.kind == Kind::Data) && !is_lazy {
             self.lazy_layers[..=layer].fill(true);
         }
         let stays_fixed = old_kind == Kind::Let && self.code(layer).is_customization;
@@ -339,10 +340,10 @@ impl Layout {
         Meeting { layout: self, earlier, layer, later: self.declaration(later) }.refusal(kind, message)
     }
 
-    /// The definitions whose types and checks a value stored in `member` must satisfy.
-    pub fn constraints(&self, member: MemberId) -> SmallVec<[DefId; 2]> {
+    /// The definitions whose types and checks a value stored in `member` must satisfy, once `last` has run.
+    pub fn constraints(&self, member: MemberId, last: DefId) -> SmallVec<[DefId; 2]> {
         let mut constraints: SmallVec<[DefId; 2]> = SmallVec::new();
-        for &definition in &self.members[member].definitions {
+        for &definition in self.members[member].definitions.iter().take_while(|&&id| id <= last) {
             let Definition { how, layer, .. } = self.definitions[definition];
             match how {
                 How::Share => constraints.clear(),

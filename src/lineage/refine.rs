@@ -87,7 +87,8 @@ pub fn check_type<E: From<Box<Diagnostic>>>(
     }
     let name = declaration.label();
     let refusal = |message: String| layout.refusal(KIND, met, definition, message);
-    let is_const = history(layout, definition).find_map(|id| layout.declaration(id).qualifier) == Some(Qualifier::Const);
+    let is_const =
+        history(layout, definition).find_map(|id| layout.declaration(id).qualifier) == Some(Qualifier::Const);
     Err(if !old.accepts(&new) {
         refusal(format!("`{name}` cannot be refined from `{old}` to `{new}`, which is not narrower"))
             .note(format!("code written for the parent expects every `{name}` to be of type `{old}`"))

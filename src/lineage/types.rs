@@ -115,7 +115,8 @@ impl Type {
     pub const ANY: Type = Type::Builtin(Builtin::Any);
 
     pub fn or(&self, other: &Type) -> Type {
-        let fresh = other.alternatives().iter().filter(|&new| !self.alternatives().iter().any(|old| old.is_same_as(new)));
+        let fresh =
+            other.alternatives().iter().filter(|&new| !self.alternatives().iter().any(|old| old.is_same_as(new)));
         Type::Union(self.alternatives().iter().chain(fresh).cloned().collect())
     }
 

@@ -101,7 +101,9 @@ fn no_heading_to_refine(layout: &Layout, definition: DefId) -> Box<Diagnostic> {
 }
 
 fn has_same_signature<E>(a: &Version, b: &Version, stated: &mut StatedType<E>) -> Result<bool, E> {
-    let (Some(a), Some(b)) = (&a.contract, &b.contract) else { return Ok(a.contract.is_none() && b.contract.is_none()) };
+    let (Some(a), Some(b)) = (&a.contract, &b.contract) else {
+        return Ok(a.contract.is_none() && b.contract.is_none());
+    };
     if a.guard.or(b.guard).is_some() || a.parameters.len() != b.parameters.len() || a.has_rest() != b.has_rest() {
         return Ok(false);
     }

@@ -1,0 +1,173 @@
+//! Objects, closures, captured variables, and values that belong to Rust.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+
+use gc_arena::collect::Trace;
+use gc_arena::{Collect, Gc};
+
+use super::tail::{self, Head, Tail};
+use super::{Heap, Value, count_live};
+use crate::vm::{Class, Native, Routine, Shape};
+
+/// Its methods live in its shape's class. It holds only data.
+#[repr(C)]
+pub struct Object<'gc> {
+    pub shape: Cell<&'gc Shape<'gc>>,
+    pub slots: Tail<'gc>,
+    /// What it was built from, which every object built from it shares.
+    pub template: Cell<Gc<'gc, Closure<'gc>>>,
+}
+
+impl<'gc> Object<'gc> {
+    #[inline(always)]
+    pub fn new(
+        heap: &Heap<'gc>,
+        shape: &'gc Shape<'gc>,
+        template: Gc<'gc, Closure<'gc>>,
+        slots: &[Value<'gc>],
+    ) -> Gc<'gc, Object<'gc>> {
+        let object = Object { shape: Cell::new(shape), slots: Tail::empty(), template: Cell::new(template) };
+        tail::allocate(heap, object, slots.len(), |index| slots[index])
+    }
+
+    /// The surroundings in which one of its layers was written.
+    #[inline(always)]
+    pub fn surroundings(&self, layer: usize) -> Gc<'gc, Closure<'gc>> {
+        Closure::layer(self.template.get(), layer)
+    }
+
+    /// Whether its constructors or `init` are running. It is kept up only where there are invariants.
+    pub fn is_unfinished(&self) -> bool {
+        self.slots.flag.get()
+    }
+
+    pub fn set_unfinished(&self, is_unfinished: bool) {
+        self.slots.flag.set(is_unfinished);
+    }
+}
+
+impl<'gc> Head<'gc> for Object<'gc> {
+    #[inline(always)]
+    fn tail(&self) -> &Tail<'gc> {
+        &self.slots
+    }
+
+    #[inline(always)]
+    fn trace_head<T: Trace<'gc>>(&self, tracer: &mut T) {
+        tracer.trace_gc(Gc::erase(self.template.get()));
+    }
+}
+
+/// A code with its surroundings: a function, or one layer of a template. A template of several
+/// layers is a list of them.
+#[repr(C)]
+pub struct Closure<'gc> {
+    /// What calling it runs, if it is a function.
+    pub routine: Cell<Option<&'gc Routine<'gc>>>,
+    pub captures: Tail<'gc>,
+    /// The object of the braces around it, or the one that a method is bound to.
+    pub host: Option<Gc<'gc, Object<'gc>>>,
+    /// A function's is found when it is first used as a type.
+    pub class: Cell<Option<&'gc Class<'gc>>>,
+    /// The object that a function has become, by gaining a member or a layer.
+    pub object: Cell<Option<Gc<'gc, Object<'gc>>>>,
+}
+
+impl<'gc> Closure<'gc> {
+    #[inline(always)]
+    pub fn new(
+        heap: &Heap<'gc>,
+        (routine, class): (Option<&'gc Routine<'gc>>, Option<&'gc Class<'gc>>),
+        host: Option<Gc<'gc, Object<'gc>>>,
+        count: usize,
+        capture_at: impl Fn(usize) -> Value<'gc>,
+    ) -> Gc<'gc, Closure<'gc>> {
+        let (routine, class, object) = (Cell::new(routine), Cell::new(class), Cell::new(None));
+        tail::allocate(heap, Closure { routine, captures: Tail::empty(), host, class, object }, count, capture_at)
+    }
+
+    /// The same code and captures, as a function of its own, with `host` around it.
+    pub fn duplicate(&self, heap: &Heap<'gc>, host: Option<Gc<'gc, Object<'gc>>>) -> Gc<'gc, Closure<'gc>> {
+        Closure::new(heap, (self.routine.get(), self.class.get()), host, self.captures.len(), |index| {
+            self.captures.get(index)
+        })
+    }
+
+    pub fn list(heap: &Heap<'gc>, class: &'gc Class<'gc>, layers: &[Gc<'gc, Closure<'gc>>]) -> Gc<'gc, Closure<'gc>> {
+        let list = Closure::new(heap, (None, Some(class)), None, layers.len(), |index| Value::Template(layers[index]));
+        list.captures.flag.set(true);
+        list
+    }
+
+    #[inline(always)]
+    pub fn layer(template: Gc<'gc, Closure<'gc>>, layer: usize) -> Gc<'gc, Closure<'gc>> {
+        let is_list = template.captures.flag.get();
+        match is_list.then(|| template.captures.get(layer)) {
+            Some(Value::Template(closure)) => closure,
+            _ => template,
+        }
+    }
+}
+
+impl<'gc> Head<'gc> for Closure<'gc> {
+    #[inline(always)]
+    fn tail(&self) -> &Tail<'gc> {
+        &self.captures
+    }
+
+    fn trace_head<T: Trace<'gc>>(&self, tracer: &mut T) {
+        self.host.into_iter().chain(self.object.get()).for_each(|object| tracer.trace_gc(Gc::erase(object)));
+    }
+}
+
+/// A local that closures share.
+pub struct Variable<'gc> {
+    pub value: Cell<Value<'gc>>,
+    /// `nothing` if it may hold anything.
+    pub ty: Cell<Value<'gc>>,
+}
+
+impl<'gc> Variable<'gc> {
+    pub fn new(heap: &Heap<'gc>, value: Value<'gc>) -> Gc<'gc, Variable<'gc>> {
+        heap.allocate(Variable { value: Cell::new(value), ty: Cell::new(Value::Nothing) })
+    }
+}
+
+// SAFETY: it traces both values.
+unsafe impl<'gc> Collect<'gc> for Variable<'gc> {
+    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
+        count_live(size_of::<Self>());
+        self.value.get().trace(tracer);
+        self.ty.get().trace(tracer);
+    }
+}
+
+/// What the values of one Rust type can do. One with a method `call` can be called, and one with a
+/// method `next`, which gives `nothing` at the end, can be visited by `for`.
+pub struct ForeignKind {
+    pub name: &'static str,
+    pub methods: &'static [Native],
+}
+
+/// Rust data that a script holds, such as an open file. It is dropped when it is collected.
+pub struct Foreign {
+    pub kind: &'static ForeignKind,
+    pub data: RefCell<Box<dyn Any>>,
+    bytes: usize,
+}
+
+impl Foreign {
+    /// `bytes` is about how much memory `data` holds.
+    pub fn value<'gc>(heap: &Heap<'gc>, kind: &'static ForeignKind, data: impl Any, bytes: usize) -> Value<'gc> {
+        heap.charge(bytes);
+        Value::Foreign(heap.allocate(Foreign { kind, data: RefCell::new(Box::new(data)), bytes }))
+    }
+}
+
+// SAFETY: `Any` is `'static`, so the data holds no collected pointer.
+unsafe impl<'gc> Collect<'gc> for Foreign {
+    fn trace<T: Trace<'gc>>(&self, _: &mut T) {
+        count_live(size_of::<Self>() + self.bytes);
+    }
+}

@@ -1,0 +1,204 @@
+//! Immutable strings.
+//!
+//! A short one is a single allocation. A long one is a prefix of a shared buffer, and a string that
+//! reaches the buffer's end may be extended in place, since no other string can see those bytes. That
+//! makes a loop of `s += piece` linear.
+
+use std::cell::{Cell, UnsafeCell};
+use std::hash::Hasher;
+use std::mem::MaybeUninit;
+use std::rc::Rc;
+
+use gc_arena::collect::Trace;
+use gc_arena::{Collect, Gc};
+
+use super::{COLLECTIONS, Heap, count_live};
+
+pub const MAX_STRING_BYTES: usize = 1 << 30;
+const LARGEST_INLINE: usize = 120;
+
+#[repr(C)]
+pub struct Str {
+    start: Cell<*const u8>,
+    length: u32,
+    characters: u32,
+    /// Zero until it is needed.
+    hash: Cell<u32>,
+}
+
+#[repr(C)]
+struct Inline<const N: usize> {
+    head: Str,
+    room: UnsafeCell<MaybeUninit<[u8; N]>>,
+}
+
+#[repr(C)]
+struct Shared {
+    head: Str,
+    buffer: Rc<Buffer>,
+}
+
+struct Buffer {
+    /// It is never grown, so its bytes never move.
+    bytes: UnsafeCell<Vec<u8>>,
+    counted_in: Cell<u64>,
+}
+
+impl Buffer {
+    fn spare(&self, used: usize) -> Option<usize> {
+        // SAFETY: no other reference to the vector is live; strings point only at its bytes.
+        let bytes = unsafe { &*self.bytes.get() };
+        (bytes.len() == used).then(|| bytes.capacity() - used)
+    }
+}
+
+#[inline(always)]
+fn count_characters(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.chars().count() }
+}
+
+impl Str {
+    pub fn new<'gc>(heap: &Heap<'gc>, text: &str) -> Gc<'gc, Str> {
+        if text.len() > LARGEST_INLINE {
+            return Str::from_string(heap, text.to_owned());
+        }
+        Str::inline(heap, text, "", count_characters(text))
+    }
+
+    /// Callers keep `text` within [`MAX_STRING_BYTES`].
+    pub fn from_string<'gc>(heap: &Heap<'gc>, text: String) -> Gc<'gc, Str> {
+        let characters = count_characters(&text);
+        if text.len() <= LARGEST_INLINE {
+            return Str::inline(heap, &text, "", characters);
+        }
+        Str::with_buffer(heap, text, characters)
+    }
+
+    #[inline]
+    fn inline<'gc>(heap: &Heap<'gc>, first: &str, second: &str, characters: usize) -> Gc<'gc, Str> {
+        fn room<'gc, const N: usize>(heap: &Heap<'gc>, head: Str) -> (Gc<'gc, Str>, *mut u8) {
+            let whole = heap.allocate(Inline::<N> { head, room: UnsafeCell::new(MaybeUninit::uninit()) });
+            // SAFETY: `Inline` is `repr(C)` and starts with the head.
+            (unsafe { Gc::cast(whole) }, whole.room.get().cast())
+        }
+        let length = first.len() + second.len();
+        let head = Str::head(std::ptr::null(), length, characters);
+        let (string, start) = match length {
+            0..=8 => room::<8>(heap, head),
+            9..=24 => room::<24>(heap, head),
+            25..=56 => room::<56>(heap, head),
+            57..=LARGEST_INLINE => room::<LARGEST_INLINE>(heap, head),
+            _ => unreachable!("a long string has a buffer"),
+        };
+        // SAFETY: the room is new, and was chosen to hold both parts.
+        unsafe {
+            start.copy_from_nonoverlapping(first.as_ptr(), first.len());
+            if !second.is_empty() {
+                start.add(first.len()).copy_from_nonoverlapping(second.as_ptr(), second.len());
+            }
+        }
+        string.start.set(start);
+        string
+    }
+
+    fn head(start: *const u8, length: usize, characters: usize) -> Str {
+        Str { start: Cell::new(start), length: length as u32, characters: characters as u32, hash: Cell::new(0) }
+    }
+
+    fn with_buffer<'gc>(heap: &Heap<'gc>, text: String, characters: usize) -> Gc<'gc, Str> {
+        heap.charge(text.capacity());
+        let head = Str::head(text.as_ptr(), text.len(), characters);
+        let buffer = Rc::new(Buffer { bytes: UnsafeCell::new(text.into_bytes()), counted_in: Cell::new(0) });
+        // SAFETY: `Shared` is `repr(C)` and starts with the head.
+        unsafe { Gc::cast(heap.allocate(Shared { head, buffer })) }
+    }
+
+    fn buffer<'gc>(string: Gc<'gc, Str>) -> Option<&'gc Rc<Buffer>> {
+        // SAFETY: every string of this length was allocated as a `Shared`.
+        (string.len() > LARGEST_INLINE).then(|| unsafe { &(*Gc::as_ptr(string).cast::<Shared>()).buffer })
+    }
+
+    /// The bytes that joining would allocate.
+    pub fn cost_of_joining(left: Gc<Str>, right: &Str) -> usize {
+        match Str::buffer(left).and_then(|buffer| buffer.spare(left.len())) {
+            Some(spare) if spare >= right.len() => 0,
+            // A string that is being appended to will likely be appended to again.
+            Some(_) => (left.len() + right.len() + left.len() / 2).min(MAX_STRING_BYTES.max(left.len() + right.len())),
+            None => left.len() + right.len(),
+        }
+    }
+
+    /// Callers keep the result within [`MAX_STRING_BYTES`].
+    #[inline]
+    pub fn join<'gc>(heap: &Heap<'gc>, left: Gc<'gc, Str>, right: &Str) -> Gc<'gc, Str> {
+        let (length, characters) = (left.len() + right.len(), left.characters() + right.characters());
+        if length <= LARGEST_INLINE {
+            return Str::inline(heap, left.as_str(), right.as_str(), characters);
+        }
+        let cost = Str::cost_of_joining(left, right);
+        let Some(buffer) = Str::buffer(left).filter(|_| cost == 0) else {
+            let mut text = String::with_capacity(cost);
+            text.push_str(left.as_str());
+            text.push_str(right.as_str());
+            return Str::with_buffer(heap, text, characters);
+        };
+        // SAFETY: there is spare room, and it is past the end of every string in the buffer, `right` included.
+        unsafe {
+            let bytes = &mut *buffer.bytes.get();
+            bytes.as_mut_ptr().add(left.len()).copy_from_nonoverlapping(right.start.get(), right.len());
+            bytes.set_len(length);
+            Gc::cast(
+                heap.allocate(Shared { head: Str::head(left.start.get(), length, characters), buffer: buffer.clone() }),
+            )
+        }
+    }
+
+    #[inline(always)]
+    pub fn as_str(&self) -> &str {
+        // SAFETY: the bytes were copied from strings, and live as long as this allocation.
+        unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(self.start.get(), self.len())) }
+    }
+
+    /// In bytes.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.length as usize
+    }
+
+    #[inline(always)]
+    pub fn characters(&self) -> usize {
+        self.characters as usize
+    }
+
+    #[inline(always)]
+    pub fn is_ascii(&self) -> bool {
+        self.length == self.characters
+    }
+
+    #[inline(always)]
+    pub fn hash(&self) -> u32 {
+        if self.hash.get() == 0 {
+            let mut hasher = rustc_hash::FxHasher::default();
+            hasher.write(self.as_str().as_bytes());
+            self.hash.set(super::hash_word(hasher.finish()).max(1));
+        }
+        self.hash.get()
+    }
+}
+
+// SAFETY: a string holds no collected pointer. It is traced only to be counted.
+unsafe impl<'gc, const N: usize> Collect<'gc> for Inline<N> {
+    fn trace<T: Trace<'gc>>(&self, _: &mut T) {
+        count_live(size_of::<Self>());
+    }
+}
+
+// SAFETY: as for `Inline`.
+unsafe impl<'gc> Collect<'gc> for Shared {
+    fn trace<T: Trace<'gc>>(&self, _: &mut T) {
+        let is_counted = self.buffer.counted_in.replace(COLLECTIONS.get()) == COLLECTIONS.get();
+        // SAFETY: nothing is appending during a collection.
+        let capacity = unsafe { &*self.buffer.bytes.get() }.capacity();
+        count_live(size_of::<Self>() + if is_counted { 0 } else { capacity + size_of::<Buffer>() });
+    }
+}

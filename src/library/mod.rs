@@ -1,0 +1,99 @@
+//! The standard library: its native half, and the sources of the half that is written in Yalo.
+
+mod prelude;
+mod runtime;
+
+use std::rc::Rc;
+
+pub use prelude::converter;
+
+use crate::heap::Value;
+use crate::lineage::Builtin;
+use crate::syntax::source::Source;
+use crate::vm::{Native, Vm};
+
+/// Starts the name of every library source. No path that a user gives has this form and no file.
+const SOURCE_PREFIX: &str = "<library>/";
+
+pub const ERROR: &str = "core/Error";
+pub const EVENT: &str = "core/Event";
+pub const RUNTIME: &str = "core/runtime";
+const FIBER: &str = "core/Fiber";
+
+macro_rules! sources {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../stdlib/", $name, ".yalo")))),*]
+    };
+}
+
+/// Each is compiled only when it is first needed. Those in `core/` cannot be imported.
+const SOURCES: &[(&str, &str)] = sources!["core/Error", "core/Event", "core/Fiber", "core/runtime"];
+
+/// The natives that only the library's own sources can name.
+const INTRINSICS: &[&[Native]] = &[runtime::INTRINSICS];
+
+pub fn is_library(source: &Source) -> bool {
+    source.path.is_none() && source.name.starts_with(SOURCE_PREFIX)
+}
+
+pub fn source(name: &str) -> Rc<Source> {
+    let (_, text) = SOURCES.iter().find(|(known, _)| *known == name).expect("only listed sources are asked for");
+    Source::new(&format!("{SOURCE_PREFIX}{name}.yalo"), None, text)
+}
+
+/// What `import` can name.
+pub fn module_names() -> impl Iterator<Item = &'static str> {
+    SOURCES.iter().map(|&(name, _)| name).filter(|name| !name.contains('/'))
+}
+
+pub fn prelude_names() -> impl Iterator<Item = &'static str> {
+    let functions = prelude::FUNCTIONS.iter().map(|native| native.name);
+    functions.chain(Builtin::NAMES.iter().map(|&(name, _)| name)).chain(["pi", "Any", "Error", "Fiber"])
+}
+
+/// Whether a program may use the name without defining it: the prelude has it, or a child of one of its objects.
+pub fn is_known_name(name: &str) -> bool {
+    const INHERITED: [&str; 10] =
+        ["kind", "message", "file", "line", "trace", "init", "to_string", "resume", "is_done", "iterate"];
+    prelude_names().chain(INHERITED).any(|known| known == name)
+}
+
+/// The value of a name in the prelude, or for the library's own code, of an intrinsic.
+pub fn global<'gc>(vm: &mut Vm<'gc>, name: &str, in_library: bool) -> Option<Value<'gc>> {
+    Some(match name {
+        "pi" => std::f64::consts::PI.into(),
+        "Any" => vm.any_object(),
+        "Error" => Value::Object(vm.library_object(ERROR)),
+        "Fiber" => Value::Object(vm.library_object(FIBER)),
+        _ => match Builtin::named(name) {
+            Some(builtin) => Value::Type(vm.builtin_type(builtin)),
+            None => {
+                let intrinsic =
+                    || INTRINSICS.iter().filter(|_| in_library).find_map(|natives| Native::find(natives, name));
+                Value::Native(Native::find(prelude::FUNCTIONS, name).or_else(intrinsic)?)
+            }
+        },
+    })
+}
+
+/// The methods of a string, array, map or foreign value that are written in Rust.
+pub fn native_methods(receiver: Value) -> &'static [Native] {
+    match receiver {
+        Value::Foreign(foreign) => foreign.kind.methods,
+        _ => &[],
+    }
+}
+
+/// The source that holds the methods which call back into a script. Their `self` is the receiver.
+pub fn scripted_methods(_receiver: Value) -> Option<&'static str> {
+    None
+}
+
+pub fn method_names(receiver: Value) -> impl Iterator<Item = &'static str> {
+    native_methods(receiver).iter().map(|native| native.name)
+}
+
+/// Advice for a method that another language has under this name.
+pub fn foreign_method_hint(_receiver: Value, _name: &str) -> Option<&'static str> {
+    None
+}

@@ -1,0 +1,219 @@
+//! The operators, on numbers, strings, arrays, and the objects that define them.
+
+use std::cmp::Ordering;
+
+use gc_arena::Gc;
+
+use super::call::Arguments;
+use super::{Outcome, Stop, Vm, fail};
+use crate::compile::Reg;
+use crate::heap::{Array, Str, Value};
+use crate::lineage::Symbol;
+use crate::syntax::ast::BinaryOp;
+
+const TWO_TO_THE_63: f64 = 9_223_372_036_854_775_808.0;
+
+#[inline(always)]
+pub fn floor_divide(left: i64, right: i64) -> Option<i64> {
+    let quotient = left.checked_div(right)?;
+    Some(quotient - i64::from(left % right != 0 && (left < 0) != (right < 0)))
+}
+
+#[inline(always)]
+pub fn modulo(left: i64, right: i64) -> Option<i64> {
+    let remainder = (right != 0).then(|| left.wrapping_rem(right))?;
+    Some(if remainder != 0 && (remainder < 0) != (right < 0) { remainder + right } else { remainder })
+}
+
+#[inline(never)]
+pub fn floor_divide_doubles(left: f64, right: f64) -> f64 {
+    (left / right).floor()
+}
+
+#[inline(never)]
+pub fn modulo_doubles(left: f64, right: f64) -> f64 {
+    let remainder = left % right;
+    if remainder != 0.0 && (remainder < 0.0) != (right < 0.0) { remainder + right } else { remainder }
+}
+
+/// The int that equals `double`, if there is one.
+#[inline]
+pub fn exact_int(double: f64) -> Option<i64> {
+    ((-TWO_TO_THE_63..TWO_TO_THE_63).contains(&double) && double as i64 as f64 == double).then_some(double as i64)
+}
+
+/// Exact, even for an int that no double equals. The inner `None` is for `nan`.
+#[inline]
+pub fn compare_numbers(left: Value, right: Value) -> Option<Option<Ordering>> {
+    let mixed = |int: i64, double: f64| match (int as f64).partial_cmp(&double)? {
+        Ordering::Equal if double >= TWO_TO_THE_63 => Some(Ordering::Less),
+        Ordering::Equal => Some(int.cmp(&(double as i64))),
+        unequal => Some(unequal),
+    };
+    Some(match (left, right) {
+        (Value::Int(left), Value::Int(right)) => Some(left.cmp(&right)),
+        (Value::Double(left), Value::Double(right)) => left.get().partial_cmp(&right.get()),
+        (Value::Int(left), Value::Double(right)) => mixed(left, right.get()),
+        (Value::Double(left), Value::Int(right)) => mixed(right, left.get()).map(Ordering::reverse),
+        _ => return None,
+    })
+}
+
+fn power(base: i64, exponent: i64) -> Option<i64> {
+    match base {
+        0 | 1 if exponent > 0 => Some(base),
+        -1 => Some(if exponent % 2 == 0 { 1 } else { -1 }),
+        _ => base.checked_pow(u32::try_from(exponent).ok()?),
+    }
+}
+
+/// A negative count shifts the other way.
+fn shift_left(value: i64, count: i64) -> i64 {
+    match count {
+        64.. => 0,
+        0.. => value << count,
+        _ => value >> count.unsigned_abs().min(63),
+    }
+}
+
+/// `Undefined` for what is not arithmetic on numbers, and for what fails.
+pub fn on_numbers<'gc>(op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Value<'gc> {
+    use BinaryOp::*;
+    if let (Value::Int(left), Value::Int(right)) = (left, right) {
+        let result = match op {
+            Add => left.checked_add(right),
+            Subtract => left.checked_sub(right),
+            Multiply => left.checked_mul(right),
+            Divide if right != 0 => return (left as f64 / right as f64).into(),
+            FloorDivide => floor_divide(left, right),
+            Modulo => modulo(left, right),
+            Power if right < 0 => return (left as f64).powf(right as f64).into(),
+            Power => power(left, right),
+            BitAnd => Some(left & right),
+            BitOr => Some(left | right),
+            BitXor => Some(left ^ right),
+            ShiftLeft => Some(shift_left(left, right)),
+            ShiftRight => Some(shift_left(left, right.saturating_neg())),
+            _ => None,
+        };
+        return result.map_or(Value::Undefined, Value::Int);
+    }
+    let (Some(left), Some(right)) = (left.as_number(), right.as_number()) else { return Value::Undefined };
+    Value::from(match op {
+        Add => left + right,
+        Subtract => left - right,
+        Multiply => left * right,
+        Divide => left / right,
+        FloorDivide => floor_divide_doubles(left, right),
+        Modulo => modulo_doubles(left, right),
+        Power if right == 2.0 => left * left,
+        Power => left.powf(right),
+        _ => return Value::Undefined,
+    })
+}
+
+#[cold]
+pub fn int_overflow(what: String) -> Stop {
+    fail("overflow", format!("{what} does not fit in a 64-bit int"))
+        .help("make an operand a double, as in `1.0 * x`, or reduce it with `mod` as you go")
+}
+
+impl<'gc> Vm<'gc> {
+    pub(super) fn binary_into(&mut self, to: Reg, op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Outcome<()> {
+        use BinaryOp::*;
+        let [plus, minus, times, divide, _] = self.words.arithmetic;
+        let value = match (op, left, right) {
+            (Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Same | NotSame, ..) => {
+                self.comparison(op, left, right)?.into()
+            }
+            (Xor, ..) => (left.is_truthy() != right.is_truthy()).into(),
+            (Add, Value::Str(left), Value::Str(right)) => {
+                self.reserve_string(Str::cost_of_joining(left, &right).max(right.len()))?;
+                super::errors::check_string_size(left.len() + right.len())?;
+                Value::Str(Str::join(&self.heap, left, &right))
+            }
+            (Add, Value::Array(left), Value::Array(right)) => {
+                self.reserve_elements(left.len() + right.len())?;
+                self.array([&left.elements()[..], &right.elements()[..]].concat())
+            }
+            (Multiply, Value::Array(array), Value::Int(count)) | (Multiply, Value::Int(count), Value::Array(array)) => {
+                self.repeat_array(array, count)?
+            }
+            (Multiply, Value::Str(text), Value::Int(count)) | (Multiply, Value::Int(count), Value::Str(text)) => {
+                let count = usize::try_from(count).ok().filter(|_| text.len() > 0).unwrap_or(0);
+                self.reserve_string(text.len().saturating_mul(count))?;
+                self.long_string(text.as_str().repeat(count))?
+            }
+            (Add, Value::Object(_), _) => return self.call_operator(to, ("+", plus), left, &[right]),
+            (Subtract, Value::Object(_), _) => return self.call_operator(to, ("-", minus), left, &[right]),
+            (Multiply, Value::Object(_), _) => return self.call_operator(to, ("*", times), left, &[right]),
+            (Divide, Value::Object(_), _) => return self.call_operator(to, ("/", divide), left, &[right]),
+            _ => match on_numbers(op, left, right) {
+                Value::Undefined => return Err(self.arithmetic_failure(op, left, right)),
+                value => value,
+            },
+        };
+        self.set(to, value);
+        Ok(())
+    }
+
+    fn repeat_array(&mut self, array: Gc<'gc, Array<'gc>>, count: i64) -> Outcome<Value<'gc>> {
+        let count = usize::try_from(count).ok().filter(|_| array.len() > 0).unwrap_or(0);
+        self.reserve_elements(array.len().saturating_mul(count))?;
+        let repeated = array.elements().repeat(count);
+        Ok(self.array(repeated))
+    }
+
+    pub(super) fn negate_into(&mut self, to: Reg, operand: Value<'gc>) -> Outcome<()> {
+        let [.., negate] = self.words.arithmetic;
+        let value = match operand {
+            Value::Int(int) => int.checked_neg().ok_or_else(|| int_overflow(format!("-({int})")))?.into(),
+            Value::Double(double) => (-double.get()).into(),
+            Value::Object(_) => return self.call_operator(to, ("-", negate), operand, &[]),
+            _ => return Err(fail("type-mismatch", format!("`-` needs a number, not {}", self.describe(operand)))),
+        };
+        self.set(to, value);
+        Ok(())
+    }
+
+    fn call_operator(
+        &mut self,
+        to: Reg,
+        (symbol, name): (&str, Symbol),
+        left: Value<'gc>,
+        operands: &[Value<'gc>],
+    ) -> Outcome<()> {
+        let Some(callable) = self.protocol(left, name)? else {
+            let message = format!("`{symbol}` is not defined for {}", self.describe(left));
+            let parameter = if operands.is_empty() { "" } else { "other" };
+            return Err(fail("type-mismatch", message).help(format!("give it a method `{name} :: fn({parameter})`")));
+        };
+        self.call(callable, &Arguments::from_iter(operands.iter().copied()), self.above_frame(Some(to)))
+    }
+
+    #[cold]
+    fn arithmetic_failure(&self, op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Stop {
+        use BinaryOp::*;
+        let symbol = op.symbol();
+        match (op, left, right) {
+            (Divide | FloorDivide | Modulo, Value::Int(left), Value::Int(0)) => {
+                fail("division-by-zero", format!("{left} {symbol} 0 has no value")).help("test the divisor first")
+            }
+            (_, Value::Int(left), Value::Int(right)) => int_overflow(format!("{left} {symbol} {right}")),
+            _ => {
+                let message = format!("`{symbol}` cannot take {} and {}", self.describe(left), self.describe(right));
+                fail("type-mismatch", message).help(match (op, left, right) {
+                    (Add, Value::Str(_), _) | (Add, _, Value::Str(_)) => {
+                        "put the value in the string with `\\(value)`, or convert it with `string(value)`"
+                    }
+                    (Add, Value::Array(_), _) => "`+` joins two arrays; add one element with `push`",
+                    (BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, ..) => "it needs two ints; `int(x)` makes one",
+                    (_, Value::Str(_), _) | (_, _, Value::Str(_)) => {
+                        "read a number from a string with `int(text)` or `double(text)`"
+                    }
+                    _ => "it needs two numbers, or on its left an object that defines it",
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Making a call: arranging its arguments, and pushing its frame.
+
+use smallvec::SmallVec;
+
+use super::contract::Activation;
+use super::routine::{Entry, Glue, Role};
+use super::{Native, Outcome, Routine, Stop, Vm, fail};
+use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, HOST, Reg};
+use crate::heap::Value;
+use crate::library;
+use crate::lineage::{Symbol, Type};
+
+#[derive(Clone, Default)]
+pub struct Arguments<'gc> {
+    pub positional: SmallVec<[Value<'gc>; 4]>,
+    pub named: Vec<(Symbol, Value<'gc>)>,
+}
+
+impl<'gc> Arguments<'gc> {
+    pub fn len(&self) -> usize {
+        self.positional.len() + self.named.len()
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = Value<'gc>> {
+        self.positional.iter().copied().chain(self.named.iter().map(|&(_, value)| value))
+    }
+}
+
+impl<'gc> FromIterator<Value<'gc>> for Arguments<'gc> {
+    fn from_iter<I: IntoIterator<Item = Value<'gc>>>(values: I) -> Self {
+        Arguments { positional: values.into_iter().collect(), named: Vec::new() }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Callable<'gc> {
+    Value(Value<'gc>),
+    Routine { routine: &'gc Routine<'gc>, callee: Value<'gc>, host: Value<'gc> },
+}
+
+/// Where in the caller's frame a call is made, and where its result goes.
+#[derive(Clone, Copy)]
+pub struct Position {
+    pub base: Reg,
+    pub to: Reg,
+}
+
+pub fn count_message(name: &str, least: usize, most: Option<usize>, given: usize) -> String {
+    let wanted = match most {
+        Some(most) if most == least => format!("{least}"),
+        Some(most) => format!("{least} to {most}"),
+        None => format!("at least {least}"),
+    };
+    let noun = if least == 1 && most.is_none_or(|most| most == 1) { "argument" } else { "arguments" };
+    format!("`{name}` takes {wanted} {noun}, and was given {given}")
+}
+
+#[cold]
+fn wrong_arguments(routine: &Routine, message: String) -> Stop {
+    let heading = routine
+        .plan
+        .function
+        .and_then(|function| Some(function.code.place_of(function.function.as_ref()?.heading.as_ref()?.span)));
+    match heading {
+        Some(heading) => {
+            let help = format!(
+                "it is `{}{}`",
+                routine.label(),
+                heading.text().trim_start_matches("fn").lines().next().unwrap_or_default()
+            );
+            fail("wrong-arguments", message).help(help).related(heading, "its parameters")
+        }
+        None => fail("wrong-arguments", message).help("a function that reads `args` takes them by position"),
+    }
+}
+
+impl<'gc> Vm<'gc> {
+    pub fn is_callable(&self, value: Value<'gc>) -> bool {
+        match value {
+            Value::Function(_) | Value::Native(_) => true,
+            Value::Object(object) => object.shape.get().lineage.is_callable(),
+            Value::Foreign(foreign) => Native::find(foreign.kind.methods, "call").is_some(),
+            _ => false,
+        }
+    }
+
+    /// Where to make a call that the compiler set no registers aside for. Without `to`, the result is dropped.
+    pub(super) fn above_frame(&self, to: Option<Reg>) -> Position {
+        let base = self.frame().routine.frame_size as Reg;
+        Position { base, to: to.unwrap_or(base) }
+    }
+
+    /// Makes a call. If it is of a script, its frame is on top when this returns.
+    pub(super) fn call(
+        &mut self,
+        callable: Callable<'gc>,
+        arguments: &Arguments<'gc>,
+        position: Position,
+    ) -> Outcome<()> {
+        let callee = match callable {
+            Callable::Routine { routine, callee, host } => {
+                return self.enter(Activation { routine, callee, host }, arguments, position);
+            }
+            Callable::Value(callee) => callee,
+        };
+        if let Value::Function(closure) = callee
+            && let Some(routine) = closure.routine.get()
+        {
+            let host = closure.host.map_or(Value::Nothing, Value::Object);
+            return self.enter(Activation { routine, callee, host }, arguments, position);
+        }
+        if let Some(object) = self.existing_object(callee)
+            && let Some(routine) = self.body_routine(object.shape.get())
+        {
+            return self.enter(Activation { routine, callee, host: Value::Object(object) }, arguments, position);
+        }
+        let (native, receiver) = match callee {
+            Value::Native(native) => (Some(native), None),
+            Value::Type(ty) => {
+                (if let Type::Builtin(builtin) = ty.ty { library::converter(builtin) } else { None }, None)
+            }
+            Value::Foreign(foreign) => (Native::find(foreign.kind.methods, "call"), Some(callee)),
+            _ => (None, None),
+        };
+        self.call_native(native.ok_or_else(|| self.not_callable(callee))?, receiver, arguments, position.to)
+    }
+
+    #[cold]
+    fn not_callable(&self, callee: Value<'gc>) -> Stop {
+        fail("not-callable", format!("{} cannot be called", self.describe(callee))).help(match callee {
+            Value::Object(_) => {
+                "to build one and run its `init`, write `new` before it; to customize it, name each argument"
+            }
+            Value::Array(_) | Value::Map(_) | Value::Str(_) => "index it with `[ ]`",
+            Value::Type(_) => "`int`, `double` and `string` convert; test for any other type with `is`",
+            _ => "only a function can; does a variable have the function's name?",
+        })
+    }
+
+    pub(super) fn call_native(
+        &mut self,
+        native: &'static Native,
+        receiver: Option<Value<'gc>>,
+        arguments: &Arguments<'gc>,
+        to: Reg,
+    ) -> Outcome<()> {
+        let values = native.arrange(receiver, arguments)?;
+        self.make_room(self.index(to) + 1)?;
+        self.frame_mut().result = to.into();
+        let result = (native.run)(self, &values)?;
+        self.set(to, result);
+        Ok(())
+    }
+
+    /// The routine's parameters for a call, with `Undefined` for those that take their defaults.
+    pub(super) fn bind_arguments(
+        &self,
+        routine: &'gc Routine<'gc>,
+        arguments: &Arguments<'gc>,
+    ) -> Outcome<SmallVec<[Value<'gc>; 4]>> {
+        let plan = &routine.plan;
+        let refuse = |what: String| wrong_arguments(routine, format!("`{}` {what}", routine.label()));
+        // Bodies that `:` has joined take names as the first of them does.
+        let named_by = if let [Glue::ForwardArgs(first), ..] = plan.glue[..] { &first.plan } else { plan };
+        let names = named_by.contract.as_ref().map_or(&[][..], |contract| &contract.names);
+        let mut values = SmallVec::from_slice(&arguments.positional);
+        for &(name, value) in &arguments.named {
+            let Some(position) = names.iter().position(|names| names.contains(&name)) else {
+                let known = names.iter().flatten().map(|name| name.as_str());
+                return Err(refuse(format!("has no parameter `{name}`")).suggest(name.as_str(), known));
+            };
+            values.resize(values.len().max(position + 1), Value::Undefined);
+            if std::mem::replace(&mut values[position], value).is_defined() {
+                return Err(refuse(format!("was given `{name}` twice, by position and by name")));
+            }
+        }
+        let Entry::Parameters { required, fixed, has_rest } = plan.entry else { return Ok(values) };
+        let missing = (0..required).find(|&position| values.get(position).is_none_or(|value| !value.is_defined()));
+        if let Some(name) = missing.filter(|_| !arguments.named.is_empty()).and_then(|position| names[position].first())
+        {
+            return Err(refuse(format!("was not given `{name}`")));
+        }
+        if missing.is_some() || values.len() > fixed && !has_rest {
+            return Err(wrong_arguments(
+                routine,
+                count_message(routine.label(), required, (!has_rest).then_some(fixed), values.len()),
+            ));
+        }
+        let rest = has_rest.then(|| {
+            values.iter().skip(fixed).map(|&value| if value.is_defined() { value } else { Value::Nothing }).collect()
+        });
+        values.resize(fixed, Value::Undefined);
+        values.extend(rest.map(|rest| self.array(rest)));
+        Ok(values)
+    }
+
+    pub(super) fn enter(
+        &mut self,
+        call: Activation<'gc>,
+        arguments: &Arguments<'gc>,
+        position: Position,
+    ) -> Outcome<()> {
+        let Activation { routine, callee, host } = call;
+        if let Entry::Variants(variants) = &routine.plan.entry {
+            let chosen = self.choose_variant(call, variants, arguments)?;
+            return self.call(chosen, arguments, position);
+        }
+        let values = self.bind_arguments(routine, arguments)?;
+        let at = self.index(position.base);
+        // The frame of an `args` function starts above its arguments, however many there are.
+        let is_args = matches!(routine.plan.entry, Entry::Args);
+        let base = at + 1 + if is_args { values.len() + 2 } else { 0 };
+        self.make_room(base + (routine.frame_size as usize).max(values.len() + 1))?;
+        (at..)
+            .zip([callee, host].into_iter().chain(values.iter().copied()))
+            .for_each(|(at, value)| self.stack.at(at).set(value));
+        self.push_frame(routine, base, position.to);
+        if is_args {
+            self.stack.at(base - 1).set(callee);
+            self.set(HOST, host);
+            self.set(ARG_COUNT, values.len().into());
+            self.set(ASSIGNED_ARGS, Value::Int(0));
+        }
+        if let (Role::Constructor, Some(scope), Some(&Value::Int(wanted))) =
+            (routine.plan.role, routine.plan.scope, values.first())
+        {
+            scope.link().blueprint.members[wanted as usize].entry.into_iter().for_each(|entry| self.jump(entry));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,270 @@
+//! A function's heading as it runs: defaults, types and checks, before the body and after it.
+//!
+//! Each is an instruction of glue that is added to the routine only where the contract has that part.
+
+use super::call::Callable;
+use super::class::Scope;
+use super::quick::Quick;
+use super::routine::{Captures, Entry, Glue, OWN, Plan, Role};
+use super::types::{Gate, Misfit, Place, Stated};
+use super::{Outcome, Routine, Shape, Vm, fail};
+use crate::compile::{Blueprint, DefaultCode, FunctionCode, HOST, Proto, Reg, TypeCode};
+use crate::heap::Value;
+use crate::lineage::contract::Contract;
+use crate::lineage::{Builtin, DefId, Heading, ParameterHeading, Type};
+use crate::syntax::source::{self, Span};
+
+/// A call of a routine: the routine, what it is called as, and its host.
+#[derive(Clone, Copy)]
+pub struct Activation<'gc> {
+    pub routine: &'gc Routine<'gc>,
+    pub callee: Value<'gc>,
+    pub host: Value<'gc>,
+}
+
+impl<'gc> Plan<'gc> {
+    pub fn for_function(mut self, blueprint: &'gc Blueprint, contract: Option<Contract>) -> Plan<'gc> {
+        self.entry = contract.as_ref().map_or(Entry::Args, |contract| Entry::Parameters {
+            required: contract.required_count(),
+            fixed: contract.fixed_count(),
+            has_rest: contract.has_rest(),
+        });
+        for (position, parameter) in contract.iter().flat_map(|contract| contract.parameters.iter().enumerate()) {
+            self.glue.extend(parameter.default.map(|_| Glue::Default(position)));
+            self.glue.extend(
+                (parameter.ty.is_some() || !parameter.checks.is_empty()).then_some(Glue::CheckParameter(position)),
+            );
+        }
+        Plan { function: Some(blueprint), contract, ..self }
+    }
+
+    /// For a function that is no method, and so inherits nothing.
+    fn for_own_function(self, blueprint: &'gc Blueprint, role: Role) -> Plan<'gc> {
+        let heading = blueprint.function.as_ref().and_then(|function| function.heading.as_ref());
+        let mut plan =
+            Plan { role, ..self }.for_function(blueprint, heading.map(|heading| Contract::stated(heading, OWN)));
+        plan.glue.extend(heading.and_then(|heading| heading.guard).map(|_| Glue::CheckGuard));
+        if heading.is_some_and(|heading| !heading.has_body) {
+            plan.glue = vec![Glue::Abstract];
+        }
+        plan
+    }
+}
+
+fn written(function: &FunctionCode, part: impl FnOnce(&Heading) -> Option<Span>) -> source::Place {
+    source::Place::new(&function.body.source, function.heading.as_ref().and_then(part).unwrap_or_default())
+}
+
+impl<'gc> Vm<'gc> {
+    pub(super) fn function_routine(
+        &mut self,
+        blueprint: &'gc Blueprint,
+        scope: Option<Scope<'gc>>,
+    ) -> &'gc Routine<'gc> {
+        let body = &blueprint.function.as_ref().expect("it is a function").body;
+        self.routine_for(body, scope, Captures::InCallee, |plan| plan.for_own_function(blueprint, Role::Function))
+    }
+
+    /// What calling an object of this shape runs: its layers' bodies in turn, until one returns.
+    pub(super) fn body_routine(&mut self, shape: &'gc Shape<'gc>) -> Option<&'gc Routine<'gc>> {
+        let class = shape.class;
+        let known = &class.linked().shape.body;
+        if known.get().is_none() && !class.lineage.awaits_base() {
+            let body_of = |(layer, link): (usize, &super::class::Link<'gc>)| {
+                Some((Scope { class, layer }, &link.blueprint.function.as_ref()?.body))
+            };
+            let bodies: Vec<_> = class.layers.iter().enumerate().filter_map(body_of).collect();
+            for &(scope, body) in bodies.iter().rev() {
+                let plan = |role: Role| {
+                    Plan::new(Some(body), Some(scope), Captures::InLayer, role)
+                        .for_own_function(scope.link().blueprint, role)
+                };
+                let mut own = plan(Role::Function);
+                if bodies.len() > 1 && own.contract.is_some() {
+                    let glue =
+                        vec![Glue::ForwardArgs(self.new_routine(plan(Role::JoinedBody))), Glue::ReturnIfForwardedDid];
+                    own = Plan {
+                        glue,
+                        entry: Entry::Args,
+                        ..Plan::new(None, Some(scope), Captures::InLayer, Role::Function)
+                    };
+                }
+                known.set(Some(self.new_routine(Plan { next_body: known.get(), ..own })));
+            }
+        }
+        shape.body.set(known.get());
+        known.get()
+    }
+
+    fn activation(&self) -> Activation<'gc> {
+        Activation { routine: self.frame().routine, callee: self.callee(), host: self.get(HOST) }
+    }
+
+    pub(super) fn heading_type(
+        &mut self,
+        code: &'gc TypeCode,
+        (scope, captures): (Option<Scope<'gc>>, Captures),
+        callee_and_host: (Value<'gc>, Value<'gc>),
+        is_lenient: bool,
+    ) -> Outcome<Stated<'gc>> {
+        match code {
+            TypeCode::Builtin(builtin) => Ok(Stated::fixed(self.builtin_type(*builtin))),
+            TypeCode::Computed(proto) => {
+                let routine = self.part(proto, scope, captures);
+                self.computed_type(routine, callee_and_host, is_lenient)
+            }
+            TypeCode::Unstated | TypeCode::Recorded => Ok(Stated::fixed(self.builtin_type(Builtin::Any))),
+        }
+    }
+
+    /// The type that `definition` gives to the parameter at `position`, or with none, to the result.
+    pub(super) fn contract_type(
+        &mut self,
+        call: Activation<'gc>,
+        definition: DefId,
+        position: Option<usize>,
+    ) -> Outcome<Stated<'gc>> {
+        let (function, scope) = call.routine.stating(definition);
+        let code = position.map_or(&function.result, |position| &function.parameters[position].ty);
+        self.heading_type(code, (scope, call.routine.plan.captures), (call.callee, call.host), false)
+    }
+
+    /// Runs a part of the heading that `definition` states, on as many of `parameters` as it takes, and then `it`.
+    pub(super) fn ask_part(
+        &mut self,
+        call: Activation<'gc>,
+        (definition, part): (DefId, &'gc Proto),
+        parameters: &[Value<'gc>],
+        it: Option<Value<'gc>>,
+    ) -> Outcome<Value<'gc>> {
+        let routine = self.part(part, call.routine.stating(definition).1, call.routine.plan.captures);
+        let given = parameters.iter().map(|&value| if value.is_hole() { Value::Nothing } else { value });
+        let count = usize::from(part.parameter_count) - usize::from(it.is_some());
+        let arguments: smallvec::SmallVec<[Value; 8]> =
+            given.chain(std::iter::repeat(Value::Nothing)).take(count).chain(it).collect();
+        self.ask_for(Callable::Routine { routine, callee: call.callee, host: call.host }, &arguments)
+    }
+
+    /// The running function's parameters, as the heading of `definition` lists them.
+    fn parameters_for(&self, definition: DefId) -> Vec<Value<'gc>> {
+        let routine = self.frame().routine;
+        let Some(contract) = &routine.plan.contract else { return Vec::new() };
+        let mut values: Vec<Value> = self.registers(1, contract.parameters.len() as u16).collect();
+        let listed = routine.stating(definition).0.heading.iter().flat_map(|heading| &heading.parameters);
+        let fixed = listed.filter(|parameter| !parameter.is_rest).count();
+        if contract.has_rest()
+            && fixed != contract.fixed_count()
+            && let Some(Value::Array(rest)) = values.pop()
+        {
+            values.extend(rest.elements().iter());
+            values.resize(values.len().max(fixed), Value::Nothing);
+            let rest = values.split_off(fixed);
+            values.push(self.array(rest));
+        }
+        values
+    }
+
+    pub(super) fn default_for(
+        &mut self,
+        call: Activation<'gc>,
+        position: usize,
+        earlier: &[Value<'gc>],
+    ) -> Outcome<Value<'gc>> {
+        let definition = call.routine.plan.contract.as_ref().and_then(|contract| contract.parameters[position].default);
+        match definition.and_then(|definition| {
+            Some((definition, call.routine.stating(definition).0.parameters[position].default.as_ref()?))
+        }) {
+            Some((_, DefaultCode::Constant(constant))) => Ok(self.constant(constant)),
+            Some((definition, DefaultCode::Computed(part))) => self.ask_part(call, (definition, part), earlier, None),
+            None => Ok(Value::Nothing),
+        }
+    }
+
+    pub(super) fn supply_default(&mut self, position: usize) -> Outcome<()> {
+        let register = position as Reg + 1;
+        if !self.get(register).is_defined() {
+            let value =
+                self.default_for(self.activation(), position, &self.registers(1, position as u16).collect::<Vec<_>>())?;
+            self.set(register, value);
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_parameter(&mut self, position: usize) -> Outcome<()> {
+        let (call, register) = (self.activation(), position as Reg + 1);
+        let Some(contract) = &call.routine.plan.contract else { return Ok(()) };
+        let parameter = &contract.parameters[position];
+        let place = |definition: DefId, part: fn(&ParameterHeading) -> Option<Span>| {
+            written(call.routine.stating(definition).0, |heading| part(&heading.parameters[position]))
+        };
+        let named = |written| Place::Parameter(contract.names[position][0], call.routine.label(), written);
+        let (mut value, mut gate) = (self.get(register), None);
+        if let Some(definition) = parameter.ty {
+            let stated = self.contract_type(call, definition, Some(position))?;
+            value = self.fit_or_fail(value, stated.ty, &named(place(definition, |parameter| parameter.ty)))?;
+            gate = stated.gate().filter(|_| parameter.checks.is_empty());
+        }
+        // One check must hold, of those that were written for this kind of value.
+        let mut refused_by = None;
+        for &(definition, ty) in parameter.checks.iter().filter(|_| !value.is_nothing()) {
+            if let Some(ty) = ty.filter(|&ty| Some(ty) != parameter.ty) {
+                let narrower = self.contract_type(call, ty, Some(position))?.ty;
+                if self.fit(value, narrower, true)?.is_err() {
+                    continue;
+                }
+            }
+            let Some(check) = &call.routine.stating(definition).0.parameters[position].check else { continue };
+            let mut parameters = self.parameters_for(definition);
+            parameters[position] = value;
+            if self.ask_part(call, (definition, check), &parameters, Some(value))?.is_truthy() {
+                refused_by = None;
+                break;
+            }
+            refused_by.get_or_insert(definition);
+        }
+        if let Some(check) = refused_by.map(|definition| place(definition, |parameter| parameter.check)) {
+            return Err(self.misfit(Misfit::Check(check.clone()), value, &Type::ANY, &named(check)));
+        }
+        self.set(register, value);
+        self.rewrite(|vm| Some(Quick::Fit { to: register.into(), value: register.into(), gate: vm.keep_gate(gate?) }));
+        Ok(())
+    }
+
+    pub(super) fn check_guard(&mut self) -> Outcome<()> {
+        let call = self.activation();
+        let function = call.routine.stating(OWN).0;
+        let Some(guard) = &function.guard else { return Ok(()) };
+        if self.ask_part(call, (OWN, guard), &self.parameters_for(OWN), None)?.is_truthy() {
+            return Ok(());
+        }
+        Err(fail("no-variant", format!("the guard of `{}` does not allow this call", call.routine.label()))
+            .related(written(function, |heading| heading.guard), "this must hold")
+            .help("to handle the other calls too, define the function as several `variant`s"))
+    }
+
+    /// The result as the running function's contract has it, with a gate that would do the same.
+    pub(super) fn check_result(&mut self, mut value: Value<'gc>) -> Outcome<(Value<'gc>, Option<Gate<'gc>>)> {
+        let call = self.activation();
+        let Some(contract) = &call.routine.plan.contract else { return Ok((value, None)) };
+        let (label, mut gate) = (call.routine.label(), None);
+        if let Some(definition) = contract.result {
+            let stated = self.contract_type(call, definition, None)?;
+            let place = Place::Result(label, written(call.routine.stating(definition).0, |heading| heading.result));
+            value = self.fit_or_fail(value, stated.ty, &place)?;
+            gate = stated.gate().filter(|_| contract.ensures.is_empty());
+        }
+        for &definition in &contract.ensures {
+            let function = call.routine.stating(definition).0;
+            let Some(ensure) = &function.ensure else { continue };
+            if !self.ask_part(call, (definition, ensure), &self.parameters_for(definition), Some(value))?.is_truthy() {
+                return Err(fail(
+                    "check-failed",
+                    format!("`{label}` gave {}, which breaks its promise", self.describe(value)),
+                )
+                .related(written(function, |heading| heading.ensure), "this must hold")
+                .help("an override keeps every `ensure` that it inherits; mend the body, or weaken the promise"));
+            }
+        }
+        Ok((value, gate))
+    }
+}

@@ -1,0 +1,280 @@
+//! Definitions as they run: the redefinition rule, locals, and members added to one object.
+
+use gc_arena::Gc;
+
+use super::class::Added;
+use super::equality::is_same;
+use super::members::Access;
+use super::methods::unless_deferred;
+use super::quick::Quick;
+use super::types::Place;
+use super::{Outcome, TypeValue, Vm, fail};
+use crate::compile::{Destination, Initial, Reg, TypeCode, TypeOperand};
+use crate::heap::{Object, Value};
+use crate::lineage::{Builtin, DefId, How, Layout, MemberId, Symbol, Type, redefine, refine};
+
+pub type TypeRef<'gc> = Gc<'gc, TypeValue<'gc>>;
+
+/// What a destination holds from an earlier definition.
+#[derive(Clone, Copy)]
+pub struct Earlier<'gc> {
+    pub value: Value<'gc>,
+    /// `None` after `:=`.
+    pub ty: Option<TypeRef<'gc>>,
+    /// This very definition made it, so the two cannot disagree.
+    pub is_own: bool,
+}
+
+fn last_typed(layout: &Layout, member: MemberId) -> Option<DefId> {
+    layout.constraints(member, DefId::MAX).into_iter().rev().find(|&id| layout.declaration(id).ty.is_some())
+}
+
+/// Whether `Start` has built or specialized something, and so has applied the redefinition rule itself.
+pub fn is_started(built: Option<Value>) -> bool {
+    built.is_some_and(|built| !matches!(built, Value::Array(_)))
+}
+
+impl<'gc> Vm<'gc> {
+    pub(super) fn destination_name(&self, destination: Destination) -> &'static str {
+        match destination {
+            Destination::Local { name, .. } | Destination::Added { name, .. } => name.as_str(),
+            Destination::Member(declaration) => {
+                let (object, definition) = self.own_definition(declaration);
+                object.shape.get().layout.declaration(definition).label()
+            }
+        }
+    }
+
+    pub(super) fn earlier(&mut self, destination: Destination) -> Outcome<Option<Earlier<'gc>>> {
+        let (value, ty) = match destination {
+            Destination::Member(declaration) if self.is_wanted(declaration) => return Ok(None),
+            Destination::Member(declaration) => {
+                let (object, definition) = self.own_definition(declaration);
+                return self.earlier_member(object, definition);
+            }
+            Destination::Local { old: None, .. } => return Ok(None),
+            Destination::Local { old: Some((value, ty)), .. } => match self.get(value) {
+                Value::Variable(variable) => (variable.value.get(), self.type_operand(ty)),
+                value => (value, self.type_operand(ty)),
+            },
+            Destination::Added { object, name } => return self.earlier_of(self.get(object), name),
+        };
+        if !value.is_defined() {
+            return Ok(None);
+        }
+        Ok(Some(Earlier { value, ty: Some(self.type_of_written(ty)?), is_own: false }))
+    }
+
+    fn earlier_member(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<Option<Earlier<'gc>>> {
+        let shape = object.shape.get();
+        let layout = &*shape.layout;
+        let value = layout.slot_of(definition).map_or(Value::Undefined, |slot| object.slots.get(slot));
+        let how = layout.definitions[definition].how;
+        if !value.is_defined() || how == How::Share {
+            return Ok(None);
+        }
+        if how != How::Redefine && !matches!(shape.class.member_code(definition).ty, TypeCode::Recorded) {
+            return Ok(Some(Earlier { value, ty: None, is_own: true }));
+        }
+        let typed = refine::history(layout, definition)
+            .skip(usize::from(how == How::Redefine))
+            .find(|&id| layout.declaration(id).ty.is_some());
+        let ty = typed.map(|typed| unless_deferred(self.definition_type(object, typed, true))).transpose()?.flatten();
+        Ok(Some(Earlier { value, ty: ty.map(|stated| stated.ty), is_own: false }))
+    }
+
+    fn earlier_of(&mut self, owner: Value<'gc>, name: Symbol) -> Outcome<Option<Earlier<'gc>>> {
+        let Some(object) = self.existing_object(owner) else { return Ok(None) };
+        let Some(reached) = self.reach_public(object, name, false)? else { return Ok(None) };
+        let shape = object.shape.get();
+        let (value, ty) = match reached.access {
+            Access::Method(routine) => (self.bind(object, routine), None),
+            Access::Slot { slot, member: Some(member) } => {
+                let stated = last_typed(&shape.layout, member)
+                    .map(|typed| self.definition_type(object, typed, false))
+                    .transpose()?;
+                (object.slots.get(slot), stated.map(|stated| stated.ty))
+            }
+            Access::Slot { slot, member: None } => {
+                match shape.added_slot(Added::TypeOfMember(name)).map(|slot| object.slots.get(slot)) {
+                    Some(Value::Type(ty)) => (object.slots.get(slot), Some(ty)),
+                    _ => (object.slots.get(slot), None),
+                }
+            }
+        };
+        Ok(value.is_defined().then_some(Earlier { value, ty, is_own: false }))
+    }
+
+    /// The redefinition rule, where nothing is specialized in place.
+    pub(super) fn check_retype(&mut self, name: &str, earlier: Earlier<'gc>, new: TypeRef<'gc>) -> Outcome<()> {
+        let declared = earlier.ty.map(|ty| ty.ty.clone()).filter(|ty| !matches!(ty, Type::Builtin(Builtin::Any)));
+        let old = match (declared, self.lineage_of(earlier.value)) {
+            _ if earlier.is_own => return Ok(()),
+            (Some(declared), _) => declared,
+            // After `:=`, it is the value that has a type.
+            (None, _)
+                if earlier.value.is_hole()
+                    || !matches!(new.ty, Type::Object(_)) && self.fit(earlier.value, new, false)?.is_ok() =>
+            {
+                return Ok(());
+            }
+            (None, Some(lineage)) => Type::Object(lineage),
+            (None, None) => Type::Builtin(Builtin::named(earlier.value.type_name()).unwrap_or(Builtin::Any)),
+        };
+        Ok(redefine::retype(name, &old, &new.ty)?)
+    }
+
+    /// The building half of `x :: T`. It gives `Undefined` if there is nothing to build.
+    pub(super) fn start_definition(
+        &mut self,
+        to: Reg,
+        type_register: Option<Reg>,
+        destination: Destination,
+    ) -> Outcome<()> {
+        let member = if let Destination::Member(declaration) = destination {
+            Some(self.own_definition(declaration))
+        } else {
+            None
+        };
+        let mut earlier = self.earlier(destination)?;
+        let mut ty = type_register.map(|register| self.get(register));
+        if let Some((object, definition)) = member {
+            match object.shape.get().layout.definitions[definition].how {
+                How::Refine => (ty, earlier) = (self.refined_template(object, definition, ty)?, None),
+                How::Merge if earlier.is_some_and(|earlier| !earlier.value.is_hole()) => ty = None,
+                _ => {}
+            }
+        }
+        let Some((written, template)) = ty.and_then(|ty| Some((ty, self.template_of(ty)?))) else {
+            self.set(to, Value::Undefined);
+            return Ok(());
+        };
+        let (name, lineage, new) =
+            (self.destination_name(destination), &template.1.lineage, self.class_type(template.1));
+        let earlier = earlier.or_else(|| {
+            self.earlier_in_workspace(member?, lineage).map(|value| Earlier { value, ty: None, is_own: false })
+        });
+        match earlier.map(|earlier| (earlier, self.lineage_of(earlier.value))) {
+            // It has been assigned something more special since, and `x :: T` keeps x's value.
+            Some((earlier, Some(old))) if earlier.is_own && !old.is_prefix_of(lineage) && old.is(lineage) => {
+                self.set(to, earlier.value);
+                return Ok(());
+            }
+            Some((earlier, Some(old))) => {
+                redefine::specialize(name, &old, lineage)?;
+                let is_same_function =
+                    matches!(written, Value::Function(_)) && self.existing_object(earlier.value).is_none();
+                if let Some(object) = if is_same_function { None } else { self.object_of(earlier.value)? } {
+                    self.specialize(to, object, template)?;
+                    // From now on, calling the old function calls what it has become.
+                    if let Value::Function(closure) = earlier.value {
+                        closure.object.set(Some(object));
+                        closure.routine.set(None);
+                    }
+                    return Ok(());
+                }
+            }
+            Some((earlier, None)) => self.check_retype(name, earlier, new)?,
+            None => {}
+        }
+        if let Some((object, definition)) = member {
+            // While it is being built, its own members can already name it as a type.
+            let shape = object.shape.get();
+            shape.class.linked().recorded_types.borrow_mut().entry(definition).or_insert(new);
+            let is_plain = self.is_plain_definition(object, definition)
+                && shape.layout.member_of(definition).definitions.len() == 1;
+            let (slot, top) =
+                (shape.layout.slot_of(definition).filter(|_| is_plain), self.above_frame(None).base.into());
+            self.rewrite(|_| {
+                Some(Quick::BuildMember { to: to.into(), template: type_register?.into(), top, slot: slot? as u32 })
+            });
+        }
+        if let (Value::Function(closure), None) = (written, self.existing_object(written)) {
+            self.set(to, Value::Function(closure.duplicate(&self.heap, closure.host)));
+            return Ok(());
+        }
+        self.build_into(to, written, false)
+    }
+
+    pub(super) fn define(
+        &mut self,
+        destination: Destination,
+        initial: Initial,
+        ty: Option<TypeOperand>,
+    ) -> Outcome<()> {
+        let written = ty.map(|ty| self.type_operand(ty));
+        let ty = written.map(|written| self.type_of_written(written)).transpose()?;
+        let (earlier, name) = (self.earlier(destination)?, self.destination_name(destination));
+        let built = if let Initial::Automatic(Some(register)) = initial {
+            Some(self.get(register)).filter(Value::is_defined)
+        } else {
+            None
+        };
+        if let Destination::Member(declaration) = destination {
+            return self.define_member(declaration, initial, (ty, built), earlier);
+        }
+        if let (Some(earlier), Some(ty), false) = (earlier, ty, is_started(built)) {
+            self.check_retype(name, earlier, ty)?;
+        }
+        let value = match (initial, ty, built.or(earlier.map(|earlier| earlier.value))) {
+            (Initial::Untyped(register), ..) => self.get(register),
+            (Initial::Stated(register), Some(ty), _) => {
+                self.fit_or_fail(self.get(register), ty, &Place::Named(name, None))?
+            }
+            (_, Some(ty), Some(value)) if !value.is_hole() => self.fit(value, ty, true)?.unwrap_or(Value::Unset),
+            (Initial::Automatic(_), Some(ty), _) => self.starting_value(ty)?,
+            _ => Value::Unset,
+        };
+        match destination {
+            Destination::Added { object, name } => return self.add_member(self.get(object), name, value, ty),
+            Destination::Local { to, .. } => self.set(to, value),
+            Destination::Member(_) => unreachable!("handled above"),
+        }
+        Ok(())
+    }
+
+    /// `owner.name := value`, with a type if it was written with `::`. It may ask.
+    pub fn add_member(
+        &mut self,
+        owner: Value<'gc>,
+        name: Symbol,
+        value: Value<'gc>,
+        ty: Option<TypeRef<'gc>>,
+    ) -> Outcome<()> {
+        let Some(object) = self.object_of(owner)? else {
+            let help = if let Value::Map(_) = owner {
+                format!("write `map[\"{name}\"] = value`")
+            } else {
+                "only objects and functions can gain members".to_owned()
+            };
+            return Err(
+                fail("not-composite", format!("a member cannot be added to {}", self.describe(owner))).help(help)
+            );
+        };
+        let shape = object.shape.get();
+        match (self.reach_public(object, name, false)?.map(|reached| (reached, reached.access)), ty) {
+            (Some((_, Access::Slot { slot, member: Some(member) })), Some(ty)) => {
+                // An object that was specialized in place is still the member's value.
+                if !value.is_hole() && !is_same(value, object.slots.get(slot)) {
+                    self.set_member(owner, name, value)?;
+                }
+                let is_changeable = |&id: &DefId| !matches!(shape.class.member_code(id).ty, TypeCode::Builtin(_));
+                if let Some(typed) = last_typed(&shape.layout, member).filter(is_changeable) {
+                    let slot = self.add_slot(object, Added::TypeOf(typed))?;
+                    object.slots.set(slot, Value::Type(ty));
+                }
+            }
+            (Some((_, Access::Method(_))), Some(_)) if is_started(Some(value)) => {}
+            (Some((reached, _)), None) => drop(self.assign_from_outside(reached, name.as_str(), value)?),
+            _ => {
+                let slot = self.add_slot(object, Added::Member(name))?;
+                object.slots.set(slot, value);
+                if ty.is_some() || shape.added_slot(Added::TypeOfMember(name)).is_some() {
+                    let slot = self.add_slot(object, Added::TypeOfMember(name))?;
+                    object.slots.set(slot, ty.map_or(Value::Nothing, Value::Type));
+                }
+            }
+        }
+        Ok(())
+    }
+}

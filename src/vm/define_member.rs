@@ -1,0 +1,267 @@
+//! A constructor's definition of one of its members, as the join rules have placed it.
+
+use gc_arena::Gc;
+
+use super::call::Callable;
+use super::define::{Earlier, TypeRef, is_started};
+use super::methods::unless_deferred;
+use super::quick::Quick;
+use super::routine::Captures;
+use super::types::Misfit;
+use super::{Outcome, Vm, fail};
+use crate::compile::{Initial, TypeCode, WANTED};
+use crate::heap::{Object, Value};
+use crate::lineage::{Builtin, DefId, How, Kind, refine};
+
+/// The type that was evaluated where the definition stands, and what was built from it.
+type Given<'gc> = (Option<TypeRef<'gc>>, Option<Value<'gc>>);
+
+impl<'gc> Vm<'gc> {
+    pub(super) fn own_definition(&self, declaration: u32) -> (Gc<'gc, Object<'gc>>, DefId) {
+        let level = self.own_level().expect("a constructor has an object");
+        (level.object, level.scope.layout().definition_at(level.scope.layer, declaration as usize))
+    }
+
+    /// Whether the running constructor was entered only to compute this declaration.
+    pub(super) fn is_wanted(&self, declaration: u32) -> bool {
+        matches!(self.get(WANTED), Value::Int(wanted) if wanted == i64::from(declaration))
+    }
+
+    /// Whether a quick instruction may stand for the definition. A file's own runs too seldom to need one.
+    pub(super) fn is_plain_definition(&self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> bool {
+        let shape = object.shape.get();
+        let placed = &shape.layout.definitions[definition];
+        let is_as_linked = self.frame().routine.plan.scope.is_some_and(|scope| std::ptr::eq(scope.class, shape.class));
+        is_as_linked
+            && !shape.layout.lazy_layers[placed.layer]
+            && matches!(placed.how, How::New | How::Shadow)
+            && shape.class.owner.get().is_none()
+    }
+
+    /// Gives whether the definition is to be skipped.
+    pub(super) fn begin_definition(&mut self, declaration: u32) -> bool {
+        let (object, definition) = self.own_definition(declaration);
+        let shape = object.shape.get();
+        let (layout, member, placed) =
+            (&shape.layout, shape.layout.member_of(definition), &shape.layout.definitions[definition]);
+        let is_replaced = definition < member.source && layout.declaration(definition).kind != Kind::Method;
+        if is_replaced || placed.how == How::Unneeded {
+            return true;
+        }
+        let is_entry = shape.class.member_code(definition).entry == Some(self.position() as u32 + 1);
+        let is_source = definition == member.source || placed.original_slot.is_some();
+        let Some(slot) =
+            layout.slot_of(definition).filter(|_| is_entry && is_source && layout.lazy_layers[placed.layer])
+        else {
+            return false;
+        };
+        match object.slots.get(slot) {
+            Value::Undefined => object.slots.set(slot, Value::Computing),
+            Value::Removed if layout.declaration(definition).follows_remove => {}
+            _ => return true,
+        }
+        false
+    }
+
+    /// What `refine x :: T` builds from: nothing if the type is the same, or if x's own form builds nothing.
+    pub(super) fn refined_template(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        written: Option<Value<'gc>>,
+    ) -> Outcome<Option<Value<'gc>>> {
+        let (class, layout) = (object.shape.get().class, &*object.shape.get().layout);
+        let member = layout.member_of(definition);
+        if member.kind == Kind::Event
+            || layout.declaration(member.source).starts_unset
+            || !self.is_narrowed(object, definition)?
+        {
+            return Ok(None);
+        }
+        let (None, TypeCode::Computed(proto), false) =
+            (written, &class.member_code(definition).ty, layout.declaration(definition).is_optional)
+        else {
+            return Ok(written);
+        };
+        if unless_deferred(self.definition_type(object, definition, true))?.is_none() {
+            return Ok(None);
+        }
+        let routine = self.part(proto, Some(class.scope_of(definition)), Captures::InLayer);
+        self.once(|vm| {
+            vm.ask_for(Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) }, &[])
+        })
+        .map(Some)
+    }
+
+    fn is_narrowed(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<bool> {
+        let layout = &*object.shape.get().layout;
+        if layout.declaration(definition).ty.is_none() {
+            return Ok(false);
+        }
+        self.check_deferred_type(object, definition, true)?;
+        let old = unless_deferred(refine::inherited_type(layout, definition, &mut |id, subject| {
+            self.stated_type(object, id, subject, true)
+        }))?;
+        let new = unless_deferred(self.definition_type(object, definition, true))?;
+        Ok(old.zip(new).is_none_or(|(old, new)| !old.is_same_as(&new.ty.ty)))
+    }
+
+    pub(super) fn define_member(
+        &mut self,
+        index: u32,
+        initial: Initial,
+        given: Given<'gc>,
+        earlier: Option<Earlier<'gc>>,
+    ) -> Outcome<()> {
+        let (object, definition) = self.own_definition(index);
+        let shape = object.shape.get();
+        let (layout, code) = (&*shape.layout, shape.class.member_code(definition));
+        let (declaration, member, how) =
+            (layout.declaration(definition), layout.member_of(definition), layout.definitions[definition].how);
+        let (is_recorded, is_plain) =
+            (matches!(code.ty, TypeCode::Recorded), self.is_plain_definition(object, definition));
+        let position = layout.slot_of(definition).expect("what is defined as it runs has a slot");
+        let (slot, (mut ty, built)) = (position as u32, given);
+        let (value, quick) = match (declaration.kind, initial, built) {
+            (Kind::Unnamed, Initial::UnlessNothing(register), _) => {
+                let value = Some(self.get(register)).filter(|value| !value.is_nothing()).unwrap_or(Value::Undefined);
+                (value, Some(Quick::DefineUnlessNothing { value: register.into(), slot }))
+            }
+            (Kind::Use, Initial::Untyped(register), _) if !matches!(self.get(register), Value::Object(_)) => {
+                let error = fail(
+                    "not-composite",
+                    format!("`use` needs a script or an object, not {}", self.describe(self.get(register))),
+                );
+                return Err(error.help("write `use name`, or `use script(\"path.yalo\")`"));
+            }
+            (Kind::Event, ..) if how == How::Merge && earlier.is_some() => return Ok(()),
+            (Kind::Unnamed | Kind::Use | Kind::Event, Initial::Untyped(register), _) => {
+                (self.get(register), Some(Quick::DefineSelf { value: register.into(), slot }))
+            }
+            _ if member.kind == Kind::Event && how == How::Refine => return self.narrow_event(object, definition),
+            (Kind::Method, _, Some(function)) => (function, None),
+            (_, Initial::Untyped(register) | Initial::Stated(register), _) => {
+                let value = self.get(register);
+                match (initial, earlier) {
+                    (Initial::Stated(_), Some(earlier)) => self.check_member_retype(object, definition, earlier, ty)?,
+                    (Initial::Untyped(_), None) if is_recorded => ty = Some(self.builtin_type(Builtin::Any)),
+                    _ => {}
+                }
+                let fitted = self
+                    .fit_member(object, (definition, ty), value)?
+                    .map_err(|refusal| self.refused(object, value, refusal))?;
+                let quick =
+                    fitted.quick.filter(|_| is_plain && !is_recorded && !self.has_missed()).map(|gate| match gate {
+                        None => Quick::DefineSelf { value: register.into(), slot },
+                        Some(gate) => Quick::DefineChecked { value: register.into(), slot, gate: self.keep_gate(gate) },
+                    });
+                (fitted.value, quick)
+            }
+            _ => {
+                let value = self.automatic_value(object, definition, initial == Initial::Unset, given, earlier)?;
+                let is_fixed =
+                    declaration.is_optional || declaration.starts_unset || matches!(code.ty, TypeCode::Builtin(_));
+                let is_constant = is_fixed && earlier.is_none() && !matches!(value, Value::Array(_) | Value::Map(_));
+                let quick = match (initial, value) {
+                    _ if !is_plain || is_recorded || code.check.is_some() || self.has_missed() => None,
+                    (Initial::Automatic(Some(register)), Value::Object(built)) => {
+                        let known = shape.class.linked().recorded_types.borrow().get(&definition).copied();
+                        known.zip(ty).filter(|&(known, ty)| Gc::ptr_eq(known, ty)).map(|_| Quick::DefineBuilt {
+                            value: register.into(),
+                            slot,
+                            shape: built.shape.get(),
+                        })
+                    }
+                    _ => {
+                        is_constant.then(|| Quick::DefineConstant { slot, value: self.keep(self.permanent.pin(value)) })
+                    }
+                };
+                (value, quick)
+            }
+        };
+        if let Some(ty) = ty.filter(|_| !matches!(code.ty, TypeCode::Builtin(_))) {
+            self.record_type(object, definition, ty)?;
+        }
+        if self.is_wanted(index) {
+            self.leave(value);
+            return Ok(());
+        }
+        object.slots.set(position, value);
+        self.mark_removed(object, layout.definitions[definition].member, false);
+        self.rewrite(|_| quick.filter(|_| is_plain));
+        Ok(())
+    }
+
+    fn check_member_retype(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        earlier: Earlier<'gc>,
+        ty: Option<TypeRef<'gc>>,
+    ) -> Outcome<()> {
+        if earlier.is_own {
+            return Ok(());
+        }
+        let ty = match ty {
+            Some(ty) => Some(ty),
+            None => unless_deferred(self.definition_type(object, definition, true))?.map(|stated| stated.ty),
+        };
+        ty.map_or(Ok(()), |ty| {
+            self.check_retype(object.shape.get().layout.declaration(definition).label(), earlier, ty)
+        })
+    }
+
+    /// The value that a definition which states none leaves in its member.
+    fn automatic_value(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        is_unset: bool,
+        (ty, built): Given<'gc>,
+        earlier: Option<Earlier<'gc>>,
+    ) -> Outcome<Value<'gc>> {
+        let layout = &*object.shape.get().layout;
+        let (declaration, how) = (layout.declaration(definition), layout.definitions[definition].how);
+        if let Some(earlier) = earlier.filter(|_| !is_started(built)) {
+            self.check_member_retype(object, definition, earlier, ty)?;
+        }
+        let is_narrowed = how == How::Refine && self.is_narrowed(object, definition)?;
+        let is_unset =
+            is_unset || how == How::Refine && layout.declaration(layout.member_of(definition).source).starts_unset;
+        let kept = earlier
+            .map(|earlier| earlier.value)
+            .filter(|value| !is_narrowed && (!value.is_hole() || how == How::Refine));
+        let value = match (built.or(kept), ty) {
+            (Some(value), _) => value,
+            _ if is_unset || declaration.ty.is_none() => Value::Unset,
+            (None, Some(ty)) => self.starting_value(ty)?,
+            _ if declaration.is_optional => Value::Nothing,
+            _ => match unless_deferred(self.definition_type(object, definition, true))? {
+                Some(stated) => self.starting_value(stated.ty)?,
+                None => Value::Unset,
+            },
+        };
+        if value.is_hole() || value.is_nothing() && declaration.is_optional && how != How::Replace {
+            return Ok(value);
+        }
+        match self.fit_member(object, (definition, ty), value)? {
+            Ok(fitted) => Ok(fitted.value),
+            Err((Misfit::Check(_), ..))
+                if kept.is_none() || is_starting_value(value) && !refine::has_stated_value(layout, definition) =>
+            {
+                Ok(Value::Unset)
+            }
+            Err(refusal) => Err(self.refused(object, value, refusal)),
+        }
+    }
+}
+
+fn is_starting_value(value: Value) -> bool {
+    match value {
+        Value::Str(text) => text.len() == 0,
+        Value::Array(array) => array.len() == 0,
+        Value::Map(map) => map.len() == 0,
+        Value::True => false,
+        _ => value.as_number().is_none_or(|number| number == 0.0),
+    }
+}

@@ -1,0 +1,272 @@
+//! Equality, order, and the keys of maps.
+
+use std::cmp::Ordering;
+
+use gc_arena::Gc;
+use rustc_hash::FxHashSet;
+
+use super::arithmetic::{compare_numbers, exact_int};
+use super::fast::SMALL;
+use super::{Outcome, Vm, fail};
+use crate::heap::{Closure, Map, Value, hash_word};
+use crate::lineage::Symbol;
+use crate::syntax::ast::BinaryOp;
+
+/// Pairs of containers are remembered only after this many, which spares small comparisons the cost.
+const PAIRS_BEFORE_CYCLE_CHECK: usize = 32;
+const HASHED_DEPTH: usize = 3;
+const HASHED_ELEMENTS: usize = 32;
+
+/// Binding one method to one object gives the same function every time.
+fn is_same_function<'gc>(left: Gc<'gc, Closure<'gc>>, right: Gc<'gc, Closure<'gc>>) -> bool {
+    let binding =
+        |closure: Gc<'gc, Closure<'gc>>| Some((closure.routine.get()?.plan.definition?, Gc::as_ptr(closure.host?)));
+    Gc::ptr_eq(left, right) || binding(left).is_some() && binding(left) == binding(right)
+}
+
+/// `==@`. Numbers and strings have no identity but their type and value.
+#[inline(never)]
+pub fn is_same<'gc>(left: Value<'gc>, right: Value<'gc>) -> bool {
+    match (left, right) {
+        (Value::Int(left), Value::Int(right)) => left == right,
+        (Value::Double(left), Value::Double(right)) => left.get() == right.get(),
+        (Value::Str(left), Value::Str(right)) => left.as_str() == right.as_str(),
+        (Value::Function(left), Value::Function(right)) => is_same_function(left, right),
+        (Value::Function(function), Value::Object(object)) | (Value::Object(object), Value::Function(function)) => {
+            function.object.get().is_some_and(|became| Gc::ptr_eq(became, object))
+        }
+        _ => left.tag() == right.tag() && left.address() == right.address(),
+    }
+}
+
+/// `==`, where that takes neither a script nor much work.
+#[inline(never)]
+pub fn plainly_equal<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<bool> {
+    match (left, right) {
+        (Value::Str(left), Value::Str(right)) => match (left.as_str().as_bytes(), right.as_str().as_bytes()) {
+            (a, b) if a.len() != b.len() || a.first() != b.first() => Some(false),
+            (a, b) if a.len() == 1 || std::ptr::eq(a, b) => Some(true),
+            (a, b) => (a.len() <= SMALL).then(|| a == b),
+        },
+        (Value::Object(_), Value::Nothing) => Some(false),
+        (Value::Object(object), _) if object.shape.get().may_have_equals => None,
+        (Value::Object(left), Value::Object(right)) => Some(Gc::ptr_eq(left, right)),
+        (Value::Array(_), Value::Array(_)) | (Value::Map(_), Value::Map(_)) => None,
+        (Value::Type(left), Value::Type(right)) => Some(left.ty.is_same_as(&right.ty)),
+        _ => Some(
+            compare_numbers(left, right).map_or_else(|| is_same(left, right), |order| order == Some(Ordering::Equal)),
+        ),
+    }
+}
+
+/// The hash of a key that can be compared without a script or a walk.
+#[inline(always)]
+pub fn plain_hash(key: Value) -> Option<u32> {
+    Some(match key {
+        Value::Str(text) => text.hash(),
+        Value::Int(int) => hash_word(int as u64),
+        Value::Double(double) if !double.get().is_nan() => {
+            hash_word(exact_int(double.get()).map_or(double.get().to_bits(), |int| int as u64))
+        }
+        Value::Nothing | Value::False | Value::True => key.tag().into(),
+        Value::Object(object) if !object.shape.get().may_have_equals => hash_word(Gc::as_ptr(object) as u64),
+        _ => return None,
+    })
+}
+
+#[inline(always)]
+pub fn find_plain_key<'gc>(map: &Map<'gc>, hash: u32, key: Value<'gc>) -> Option<usize> {
+    map.find(hash, |known| match (key, known) {
+        (Value::Str(key), Value::Str(known)) => Gc::ptr_eq(key, known) || key.as_str() == known.as_str(),
+        (Value::Int(key), Value::Int(known)) => key == known,
+        _ => plainly_equal(key, known) == Some(true),
+    })
+}
+
+/// Equal values hash alike. It looks at a bounded part, so a cyclic or huge key is no trouble.
+fn structural_hash(key: Value, depth: usize) -> u32 {
+    let mix = |hash: u32, part: u32| hash_word(u64::from(hash) << 32 | u64::from(part));
+    match key {
+        Value::Array(array) if depth > 0 => {
+            let elements = array.elements();
+            let sampled = elements.iter().step_by(elements.len() / HASHED_ELEMENTS + 1);
+            sampled.fold(elements.len() as u32, |hash, &element| mix(hash, structural_hash(element, depth - 1)))
+        }
+        Value::Map(map) if depth > 0 && map.len() <= HASHED_ELEMENTS => {
+            let entries = map.hashed_entries().into_iter();
+            entries.fold(0, |sum, (hash, _, value)| sum.wrapping_add(mix(hash, structural_hash(value, depth - 1))))
+        }
+        Value::Function(closure) if closure.routine.get().is_some_and(|routine| routine.plan.definition.is_some()) => {
+            closure.host.map_or(0, |host| hash_word(Gc::as_ptr(host) as u64))
+        }
+        Value::Function(_) | Value::Native(_) | Value::Foreign(_) | Value::Coroutine(_) => {
+            hash_word(key.address().unwrap_or(0) as u64)
+        }
+        _ => plain_hash(key).unwrap_or(0),
+    }
+}
+
+impl<'gc> Vm<'gc> {
+    pub(super) fn comparison(&mut self, op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Outcome<bool> {
+        Ok(match op {
+            BinaryOp::Equal => self.equal(left, right)?,
+            BinaryOp::NotEqual => !self.equal(left, right)?,
+            BinaryOp::Same => is_same(left, right),
+            BinaryOp::NotSame => !is_same(left, right),
+            _ => self.compare(left, right)?.is_some_and(|order| match op {
+                BinaryOp::Less => order.is_lt(),
+                BinaryOp::LessEqual => order.is_le(),
+                BinaryOp::Greater => order.is_gt(),
+                _ => order.is_ge(),
+            }),
+        })
+    }
+
+    /// The order of two values, which `nan` does not have. It may ask.
+    pub fn compare(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<Option<Ordering>> {
+        if let Some(order) = compare_numbers(left, right) {
+            return Ok(order);
+        }
+        if let (Some(left), Some(right)) = (left.as_str(), right.as_str()) {
+            self.work(left.len().min(right.len()) / 64)?;
+            return Ok(Some(left.cmp(right)));
+        }
+        let Some(answer) = self.ask_method(left, self.words.compare, &[right])? else {
+            let message = format!("{} and {} have no order", self.describe(left), self.describe(right));
+            return Err(fail("type-mismatch", message)
+                .help("two numbers and two strings do, and an object with a method `compare(other)`"));
+        };
+        compare_numbers(answer, Value::Int(0)).ok_or_else(|| {
+            let message = format!("`compare` must give a number, not {}", self.describe(answer));
+            fail("type-mismatch", message).help("give a negative number, zero or a positive number")
+        })
+    }
+
+    /// `==`. It may ask.
+    pub fn equal(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<bool> {
+        if let Some(is_equal) = plainly_equal(left, right) {
+            return Ok(is_equal);
+        }
+        if let Value::Object(_) = left {
+            let answer = self.ask_method(left, self.words.equals, &[right])?;
+            return Ok(answer.map_or_else(|| is_same(left, right), |answer| answer.is_truthy()));
+        }
+        match self.undecided_pairs(left, right)? {
+            Some(pairs) if !pairs.is_empty() => Ok(self.ask_runtime("all_equal", &[self.array(pairs)])?.is_truthy()),
+            decided => Ok(decided.is_some()),
+        }
+    }
+
+    /// `==`, if it can be decided without running a script.
+    pub fn equal_without_asking(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<Option<bool>> {
+        if let Some(is_equal) = plainly_equal(left, right) {
+            return Ok(Some(is_equal));
+        }
+        Ok(self.undecided_pairs(left, right)?.map_or(Some(false), |pairs| pairs.is_empty().then_some(true)))
+    }
+
+    /// Walks two values side by side, without recursion. It gives `None` if they differ, and else the
+    /// pairs, flattened, that only a script can compare: two values, or a map and an entry that it
+    /// must have. A pair that is met twice is taken as equal.
+    fn undecided_pairs(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<Option<Vec<Value<'gc>>>> {
+        let (mut pending, mut undecided) = (vec![(left, right)], Vec::new());
+        let (mut seen, mut containers) = (FxHashSet::default(), 0);
+        while let Some((left, right)) = pending.pop() {
+            let is_container =
+                matches!((left, right), (Value::Array(_), Value::Array(_)) | (Value::Map(_), Value::Map(_)));
+            containers += usize::from(is_container);
+            if is_container
+                && (is_same(left, right)
+                    || containers > PAIRS_BEFORE_CYCLE_CHECK && !seen.insert((left.address(), right.address())))
+            {
+                continue;
+            }
+            let mut visit = |left: Value<'gc>, right: Value<'gc>| {
+                plainly_equal(left, right).unwrap_or_else(|| {
+                    pending.push((left, right));
+                    true
+                })
+            };
+            let (is_possible, work) = match (left, right) {
+                (Value::Array(left), Value::Array(right)) => {
+                    let (left, right) = (left.elements(), right.elements());
+                    (
+                        left.len() == right.len() && left.iter().zip(right.iter()).rev().all(|(&a, &b)| visit(a, b)),
+                        left.len(),
+                    )
+                }
+                (Value::Map(left), Value::Map(right)) => {
+                    let matches = |(hash, key, value): (u32, Value<'gc>, Value<'gc>)| match plain_hash(key) {
+                        Some(_) => {
+                            find_plain_key(&right, hash, key).is_some_and(|found| visit(value, right.value_at(found)))
+                        }
+                        None => {
+                            undecided.extend([Value::Map(right), self.array(vec![key, value])]);
+                            true
+                        }
+                    };
+                    (left.len() == right.len() && left.hashed_entries().into_iter().all(matches), left.len())
+                }
+                (Value::Str(left), Value::Str(right)) => (left.as_str() == right.as_str(), left.len() / 64),
+                _ => {
+                    undecided.extend([left, right]);
+                    (true, 1)
+                }
+            };
+            self.work(work)?;
+            if !is_possible {
+                return Ok(None);
+            }
+        }
+        Ok(Some(undecided))
+    }
+
+    /// The hash of `key`, and its position in `map` if it is there. It may ask.
+    #[inline]
+    pub fn find_key(&mut self, map: Gc<'gc, Map<'gc>>, key: Value<'gc>) -> Outcome<(u32, Option<usize>)> {
+        match plain_hash(key) {
+            Some(hash) => Ok((hash, find_plain_key(&map, hash, key))),
+            None => self.find_compound_key(map, key),
+        }
+    }
+
+    fn find_compound_key(&mut self, map: Gc<'gc, Map<'gc>>, key: Value<'gc>) -> Outcome<(u32, Option<usize>)> {
+        if let Value::Double(_) = key {
+            return Err(fail("type-mismatch", "`nan` cannot be a key, since it equals nothing")
+                .help("test for it with `x /= x`"));
+        }
+        let own_hash = if let Value::Object(_) = key { self.ask_method(key, Symbol::new("hash"), &[])? } else { None };
+        let hash = structural_hash(own_hash.unwrap_or(key), HASHED_DEPTH);
+        let mut candidates = Vec::new();
+        map.find(hash, |known| {
+            candidates.push(known);
+            false
+        });
+        let mut undecided = Vec::new();
+        let position_of = |found: Value<'gc>| map.find(hash, |known| is_same(known, found));
+        for known in candidates {
+            match self.equal_without_asking(key, known)? {
+                Some(true) => return Ok((hash, position_of(known))),
+                Some(false) => {}
+                None => undecided.push(known),
+            }
+        }
+        if undecided.is_empty() {
+            return Ok((hash, None));
+        }
+        let found = self.ask_runtime("first_equal", &[key, self.array(undecided)])?;
+        Ok((hash, Some(found).filter(|found| !found.is_nothing()).and_then(position_of)))
+    }
+
+    /// `map[key] = value`. It may ask.
+    pub fn insert(&mut self, map: Gc<'gc, Map<'gc>>, key: Value<'gc>, value: Value<'gc>) -> Outcome<()> {
+        match self.find_key(map, key)? {
+            (_, Some(position)) => map.set_at(position, value),
+            (hash, None) => {
+                super::errors::check_array_size(map.len() + 1)?;
+                map.add(&self.heap, hash, key, value);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,294 @@
+//! How an instruction stops short, and how an error finds its handler.
+
+use gc_arena::collect::Trace;
+use gc_arena::{Collect, Gc};
+
+use super::ask::Question;
+use super::routine::{Instruction, Role};
+use super::{Coroutine, Ending, Observation, Vm};
+use crate::compile::Op;
+use crate::heap::{Foreign, ForeignKind, MAX_ELEMENTS, MAX_STRING_BYTES, Object, Value};
+use crate::library;
+use crate::lineage::Symbol;
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Place;
+
+const TRACE_INNERMOST: usize = 8;
+const TRACE_OUTERMOST: usize = 3;
+
+/// What an error object remembers of its first throw, so that a later one can be reported in full.
+static ORIGIN: ForeignKind = ForeignKind { name: "origin", methods: &[] };
+
+pub type Outcome<T> = Result<T, Stop>;
+
+/// Why an instruction gave no result. Code that gets one from a call passes it on.
+#[derive(Debug)]
+pub enum Stop {
+    /// An error that a script can catch.
+    Error(Box<Diagnostic>),
+    /// An error that it cannot.
+    Halt(Box<Diagnostic>),
+    Exit(i32),
+    /// These three are about the VM's [`Signal`].
+    Throw,
+    Ask,
+    Switch,
+    /// The instruction is to run again after a collection.
+    Collect,
+    /// A type that a check can do without for now is not defined yet.
+    Deferred,
+}
+
+pub enum Signal<'gc> {
+    None,
+    Thrown(Value<'gc>),
+    Question(Question<'gc>),
+    Resume(Gc<'gc, Coroutine<'gc>>, Value<'gc>),
+    Yield(Value<'gc>),
+}
+
+// SAFETY: it traces every value that it holds.
+unsafe impl<'gc> Collect<'gc> for Signal<'gc> {
+    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
+        match self {
+            Signal::None => {}
+            Signal::Thrown(value) | Signal::Yield(value) => value.trace(tracer),
+            Signal::Question(question) => question.trace(tracer),
+            Signal::Resume(coroutine, value) => [Value::Coroutine(*coroutine), *value].trace(tracer),
+        }
+    }
+}
+
+/// An error of the given kind, at the running instruction.
+#[cold]
+pub fn fail(kind: &'static str, message: impl Into<String>) -> Stop {
+    Stop::Error(Diagnostic::error(kind, message))
+}
+
+impl From<Box<Diagnostic>> for Stop {
+    fn from(error: Box<Diagnostic>) -> Stop {
+        Stop::Error(error)
+    }
+}
+
+impl Stop {
+    fn map(self, change: impl FnOnce(Box<Diagnostic>) -> Box<Diagnostic>) -> Stop {
+        match self {
+            Stop::Error(error) => Stop::Error(change(error)),
+            other => other,
+        }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Stop {
+        self.map(|error| error.help(help))
+    }
+
+    pub fn note(self, note: impl Into<String>) -> Stop {
+        self.map(|error| error.note(note))
+    }
+
+    /// A place in the standard library would only distract, so it is left out.
+    pub fn related(self, place: Place, text: impl Into<String>) -> Stop {
+        if library::is_library(&place.source) { self } else { self.map(|error| error.related(place, text)) }
+    }
+
+    /// Offers the closest of `known` in place of any other help.
+    pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Stop {
+        match crate::syntax::suggest::closest(name, known) {
+            Some(similar) => self.help(format!("did you mean `{similar}`?")),
+            None => self,
+        }
+    }
+}
+
+#[inline]
+pub fn check_string_size(bytes: usize) -> Outcome<()> {
+    if bytes <= MAX_STRING_BYTES {
+        return Ok(());
+    }
+    Err(fail("too-large", format!("a string cannot hold more than {MAX_STRING_BYTES} bytes"))
+        .help("work on it in pieces"))
+}
+
+#[inline]
+pub fn check_array_size(count: usize) -> Outcome<()> {
+    if count <= MAX_ELEMENTS {
+        return Ok(());
+    }
+    Err(fail("too-large", format!("a collection cannot hold more than {MAX_ELEMENTS} elements"))
+        .help("work on it in pieces"))
+}
+
+/// An error on its way up. It becomes an object only if something catches it.
+pub enum Failure<'gc> {
+    Raised(Box<Diagnostic>),
+    Thrown(Value<'gc>),
+}
+
+/// Sets the member that `Error` itself defines under that name.
+fn set_error_member<'gc>(error: Gc<'gc, Object<'gc>>, name: &str, value: Value<'gc>) {
+    let layout = &error.shape.get().layout;
+    let slot = layout.members_named(Symbol::new(name)).last().and_then(|member| layout.members[member].slot);
+    slot.into_iter().for_each(|slot| error.slots.set(slot, value));
+}
+
+impl<'gc> Vm<'gc> {
+    /// Throws an error object again, as it is.
+    pub(super) fn throw(&mut self, error: Value<'gc>) -> Stop {
+        self.signal = Signal::Thrown(error);
+        Stop::Throw
+    }
+
+    /// The `throw` statement.
+    pub(super) fn throw_value(&mut self, value: Value<'gc>) -> Outcome<()> {
+        if let Some(message) = value.as_str() {
+            return Err(fail("error", message));
+        }
+        let Some((error, origin)) = self.origin_slot(value) else {
+            let message = format!("only an `Error` or a string can be thrown, not {}", self.describe(value));
+            return Err(
+                fail("type-mismatch", message).help("write `throw new Error(text)`, or extend `Error` with `:`")
+            );
+        };
+        let mut parts = [Value::Nothing; 2];
+        for (part, name) in parts.iter_mut().zip(["kind", "message"]) {
+            *part = self.member_value(error, Symbol::new(name))?.unwrap_or(Value::Nothing);
+        }
+        let (kind, message) = (self.text(&parts[..1])?, self.text(&parts[1..])?);
+        let first = self.origin_of(value);
+        let is_first = first.is_none();
+        let first = first.unwrap_or_else(|| self.located(Diagnostic::error("error", "")));
+        self.fill_error(error, origin, Diagnostic { kind: kind.into(), message, ..*first }, is_first);
+        Err(self.throw(value))
+    }
+
+    /// The object and the slot of its origin, if `value` is an `Error`.
+    fn origin_slot(&mut self, value: Value<'gc>) -> Option<(Gc<'gc, Object<'gc>>, usize)> {
+        let Value::Object(error) = value else { return None };
+        let (base, layout) = (self.library_object(library::ERROR).shape.get(), &error.shape.get().layout);
+        let code = base.layout.code(0);
+        let layer = layout.lineage.layers().iter().position(|layer| layer.code.id == code.id);
+        let layer = layer.filter(|_| layout.lineage.is(&base.lineage) && !layout.lineage.awaits_base())?;
+        Some((error, layout.slot_of(layout.definition_at(layer, code.declared[&Symbol::new("origin")]))?))
+    }
+
+    fn origin_of(&mut self, error: Value<'gc>) -> Option<Box<Diagnostic>> {
+        match self.origin_slot(error).map(|(error, slot)| error.slots.get(slot))? {
+            Value::Foreign(origin) => origin.data.borrow().downcast_ref::<Diagnostic>().cloned().map(Box::new),
+            _ => None,
+        }
+    }
+
+    fn fill_error(&mut self, error: Gc<'gc, Object<'gc>>, origin: usize, diagnostic: Diagnostic, sets_place: bool) {
+        if let Some(place) = diagnostic.place.as_ref().filter(|_| sets_place) {
+            let trace = diagnostic.trace.iter().map(|line| self.string(line)).collect();
+            set_error_member(error, "file", self.string(&place.source.name));
+            set_error_member(error, "line", place.line().into());
+            set_error_member(error, "trace", self.array(trace));
+        }
+        let bytes = size_of::<Diagnostic>() + diagnostic.message.len() + 64 * diagnostic.trace.len();
+        error.slots.set(origin, Foreign::value(&self.heap, &ORIGIN, diagnostic, bytes));
+    }
+
+    fn error_object(&mut self, failure: Failure<'gc>) -> Value<'gc> {
+        let diagnostic = match failure {
+            Failure::Thrown(error) => return error,
+            Failure::Raised(diagnostic) => diagnostic,
+        };
+        let template = self.library_object(library::ERROR).template.get();
+        let error = self.allocate(template).expect("`Error` has a layout");
+        let (_, origin) = self.origin_slot(Value::Object(error)).expect("it is an `Error`");
+        (0..error.slots.len()).for_each(|slot| error.slots.set(slot, Value::Nothing));
+        set_error_member(error, "kind", self.string(&diagnostic.kind));
+        set_error_member(error, "message", self.string(&diagnostic.message));
+        self.fill_error(error, origin, *diagnostic, true);
+        Value::Object(error)
+    }
+
+    /// What an error object says about itself, as of its last throw.
+    pub fn diagnostic_of(&mut self, error: Value<'gc>) -> Box<Diagnostic> {
+        self.origin_of(error).unwrap_or_else(|| Diagnostic::error("error", self.describe(error)))
+    }
+
+    /// The running instructions that stand in the program's own files, the innermost first.
+    fn own_places(&self) -> impl DoubleEndedIterator<Item = (&'static str, Place)> {
+        let stacks = std::iter::once(&self.stack).chain(self.resumers.iter().rev().map(|(stack, _)| stack));
+        stacks.flat_map(|stack| stack.frames.iter().rev()).filter_map(|frame| {
+            let place = frame.routine.place(frame.position()).filter(|place| !library::is_library(&place.source))?;
+            Some((frame.routine.label(), place))
+        })
+    }
+
+    /// The place in the program's own files that is running.
+    pub fn running_place(&self) -> Option<Place> {
+        self.own_places().next().map(|(_, place)| place)
+    }
+
+    /// The outermost few running places, and then the innermost.
+    pub(super) fn running_places(&self) -> Vec<Place> {
+        let outermost = self.own_places().rev().take(TRACE_INNERMOST).map(|(_, place)| place);
+        outermost.chain(self.running_place()).collect()
+    }
+
+    /// Gives an error the running place, if it has none, and the shortened trace.
+    pub(super) fn located(&self, mut error: Box<Diagnostic>) -> Box<Diagnostic> {
+        let line = |(label, place): (&str, Place)| format!("in {label} at {place}");
+        let mut places = self.own_places();
+        let mut trace: Vec<String> = places.by_ref().take(TRACE_INNERMOST).map(line).collect();
+        let outermost: Vec<String> = places.by_ref().rev().take(TRACE_OUTERMOST).map(line).collect();
+        trace.extend(places.next().map(|_| "...".to_owned()));
+        trace.extend(outermost.into_iter().rev());
+        error.trace = trace;
+        error.place = error.place.take().or_else(|| self.running_place());
+        error
+    }
+
+    /// Unwinds to the nearest handler. With none, the run has ended.
+    pub(super) fn raise(&mut self, failure: Failure<'gc>) -> Option<Ending> {
+        if self.host.observations.is_some() {
+            let error = match &failure {
+                Failure::Raised(error) => error.clone(),
+                Failure::Thrown(error) => self.diagnostic_of(*error),
+            };
+            self.observe(|vm| Observation::Thrown { places: vm.running_places(), error });
+        }
+        self.answers.clear();
+        while let Some(&frame) = self.stack.frames.last() {
+            if frame.routine.plan.role == Role::Ask && self.stack.asks.last().is_some_and(|ask| ask.question.catches) {
+                let error = self.error_object(failure);
+                self.end_ask(Err(error));
+                self.must_step = true;
+                return None;
+            }
+            // A result that breaks the function's contract is no business of the function's own `try`.
+            if let Instruction::Op(proto, op) = frame.instruction()
+                && !matches!(op, Op::Return { .. })
+                && let Some(handler) = proto.handler_at(self.position() as u32)
+            {
+                let error = self.error_object(failure);
+                self.set(handler.error, error);
+                self.jump(handler.target);
+                return None;
+            }
+            self.abandon_frame();
+        }
+        let error = match failure {
+            Failure::Raised(error) => error,
+            Failure::Thrown(error) => self.diagnostic_of(error),
+        };
+        Some(Ending::failed(error))
+    }
+
+    /// Pops the top frame without a result. If that empties a fiber, the one that resumed it goes on.
+    pub(super) fn abandon_frame(&mut self) {
+        if self.frame().routine.plan.role == Role::Ask {
+            self.end_ask(Err(Value::Nothing));
+            self.answers.clear();
+        } else {
+            self.stack.frames.pop();
+        }
+        if self.stack.frames.is_empty() {
+            self.end_fiber();
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Type tests that are cheap enough for the dispatch loop.
+
+use gc_arena::Gc;
+use smallvec::SmallVec;
+
+use super::{Shape, TypeValue};
+use crate::heap::{Closure, Object, Value, tag};
+use crate::lineage::{Builtin, Lineage, Type};
+
+/// The values that a type is known to take without a closer look. It never refuses one for good.
+#[derive(Clone, Default)]
+pub struct Test {
+    tags: u32,
+    /// An int becomes a double.
+    widens: bool,
+    /// Ints from the first, as many as the second.
+    ints: (i64, u64),
+    lineages: SmallVec<[Lineage; 1]>,
+}
+
+/// The tags of a type that is told by tag alone.
+pub fn exact_tags(builtin: Builtin) -> Option<u32> {
+    Some(match builtin {
+        Builtin::Any => (1 << tag::UNSET) - 1,
+        Builtin::Nothing => 1 << tag::NOTHING,
+        Builtin::Bool => 1 << tag::FALSE | 1 << tag::TRUE,
+        Builtin::Int => 1 << tag::INT,
+        Builtin::Double => 1 << tag::DOUBLE,
+        Builtin::Number => 1 << tag::INT | 1 << tag::DOUBLE,
+        Builtin::String => 1 << tag::STR,
+        Builtin::Array => 1 << tag::ARRAY,
+        Builtin::Map => 1 << tag::MAP,
+        _ => return None,
+    })
+}
+
+impl Test {
+    pub fn of(ty: &Type) -> Test {
+        let mut test = Test::default();
+        test.add(ty);
+        let is_plain = |ty: &Type| matches!(ty, Type::Builtin(Builtin::Double | Builtin::Nothing));
+        test.widens = test.tags & 1 << tag::DOUBLE != 0 && ty.alternatives().iter().all(is_plain);
+        test
+    }
+
+    fn add(&mut self, ty: &Type) {
+        match ty {
+            Type::Builtin(Builtin::Function) => self.tags |= 1 << tag::FUNCTION | 1 << tag::NATIVE,
+            Type::Builtin(builtin) => match (exact_tags(*builtin), builtin.range()) {
+                (Some(tags), _) => self.tags |= tags,
+                (None, Some(range)) => self.ints = (*range.start(), range.end().abs_diff(*range.start()) + 1),
+                (None, None) => {}
+            },
+            Type::Object(lineage) => self.lineages.push(lineage.clone()),
+            Type::Union(alternatives) => alternatives.iter().for_each(|alternative| self.add(alternative)),
+            Type::Named(named) if named.check.is_none() => self.add(&named.base),
+            Type::Named(_) => {}
+        }
+    }
+
+    /// `value` as it would be stored, or `Undefined`.
+    #[inline(always)]
+    pub fn admit<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
+        match value {
+            _ if self.tags >> value.tag() & 1 != 0 => value,
+            Value::Int(int) if (int.wrapping_sub(self.ints.0) as u64) < self.ints.1 => value,
+            _ => self.admit_further(value),
+        }
+    }
+
+    #[inline(never)]
+    fn admit_further<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
+        match value {
+            Value::Object(object) if self.lineages.iter().any(|lineage| object.shape.get().lineage.is(lineage)) => {
+                value
+            }
+            Value::Int(int) if self.widens => (int as f64).into(),
+            _ => Value::Undefined,
+        }
+    }
+}
+
+/// A test, with the circumstances in which it is the right one for an instruction.
+#[derive(Clone)]
+pub struct Gate<'gc> {
+    pub test: Test,
+    pub shape: Option<&'gc Shape<'gc>>,
+    pub surroundings: Option<Gc<'gc, Closure<'gc>>>,
+    /// The object that is stored into, where that is always the same.
+    pub object: Option<Gc<'gc, Object<'gc>>>,
+}
+
+impl<'gc> Gate<'gc> {
+    pub fn new(ty: &TypeValue) -> Gate<'gc> {
+        Gate { test: ty.test.clone(), shape: None, surroundings: None, object: None }
+    }
+
+    #[inline(always)]
+    pub fn holds_for(&self, object: Gc<'gc, Object<'gc>>) -> bool {
+        self.shape.is_none_or(|shape| {
+            std::ptr::eq(shape, object.shape.get())
+                && self.surroundings.is_none_or(|known| Gc::ptr_eq(known, object.template.get()))
+        })
+    }
+
+    /// # Safety
+    /// `base` is register 0 of a frame.
+    #[inline(always)]
+    pub unsafe fn holds_in_frame(&self, base: *mut Value<'gc>) -> bool {
+        // SAFETY: every frame has a callee and a host.
+        self.surroundings.is_none_or(|known| match unsafe { (*base.sub(1), *base) } {
+            (Value::Function(callee), _) if Gc::ptr_eq(callee, known) => true,
+            (_, Value::Object(host)) => Gc::ptr_eq(host.template.get(), known),
+            _ => false,
+        })
+    }
+}

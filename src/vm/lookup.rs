@@ -1,0 +1,306 @@
+//! What a bare name, `self.name` and `super.name` mean to the running code.
+
+use gc_arena::Gc;
+
+use super::class::{Added, Scope};
+use super::members::Reached;
+use super::names::not_yet_defined;
+use super::routine::Dependence;
+use super::{Outcome, Stop, Vm, fail};
+use crate::compile::{Captured, HOST, NameSite, Reach};
+use crate::heap::{Object, Value};
+use crate::library;
+use crate::lineage::{DefId, Symbol};
+use crate::syntax::suggest;
+
+/// One pair of braces around the running code, with its object.
+#[derive(Clone, Copy)]
+pub struct Level<'gc> {
+    pub object: Gc<'gc, Object<'gc>>,
+    pub scope: Scope<'gc>,
+    pub depth: usize,
+}
+
+impl<'gc> Level<'gc> {
+    fn outer(self) -> Option<Level<'gc>> {
+        let scope = self.scope.link().outer?;
+        let object = scope.class.owner.get().or_else(|| self.object.surroundings(self.scope.layer).host)?;
+        Some(Level { object, scope, depth: self.depth + 1 })
+    }
+
+    fn nesting(self) -> u16 {
+        self.scope.link().blueprint.nesting
+    }
+
+    fn route_to(self, reached: &Reached<'gc>) -> Route {
+        match self.depth {
+            _ if !reached.is_first_choice || !std::ptr::eq(self.object.shape.get().class, self.scope.class) => {
+                Route::Unknown
+            }
+            _ if self.scope.class.owner.get().is_some() => Route::Fixed,
+            0 => Route::Host,
+            1 => Route::Outer,
+            _ => Route::Unknown,
+        }
+    }
+}
+
+/// How every run of an instruction can get to the object that this run found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Route {
+    Host,
+    /// It is the host, but the answer holds only for the host's present shape.
+    HostByShape,
+    Outer,
+    /// It is always this very object.
+    Fixed,
+    Unknown,
+}
+
+pub enum Located<'gc> {
+    Member {
+        reached: Reached<'gc>,
+        route: Route,
+        level: Option<Level<'gc>>,
+    },
+    Captured(Captured),
+    /// `is_lasting` unless a `use` that has not run might still hide it.
+    Value {
+        value: Value<'gc>,
+        is_lasting: bool,
+    },
+    Missing(Option<Level<'gc>>),
+}
+
+impl<'gc> Vm<'gc> {
+    pub(super) fn own_level(&self) -> Option<Level<'gc>> {
+        let scope = self.frame().routine.plan.scope?;
+        let host = if let Value::Object(host) = self.get(HOST) { Some(host) } else { None };
+        Some(Level { object: scope.class.owner.get().or(host)?, scope, depth: 0 })
+    }
+
+    fn levels(&self) -> impl Iterator<Item = Level<'gc>> + use<'gc> {
+        std::iter::successors(self.own_level(), |level| level.outer())
+    }
+
+    pub(super) fn level_at(&self, nesting: u16) -> Level<'gc> {
+        self.levels()
+            .find(|level| level.nesting() == nesting)
+            .expect("code runs inside the braces that it is written in")
+    }
+
+    pub(super) fn depend_on(&self, dependence: Dependence) {
+        let known = &self.frame().routine.dependence;
+        known.set(known.get().max(dependence));
+    }
+
+    /// `computes` is false for an assignment, which must not run a `let`.
+    pub(super) fn locate(&mut self, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
+        let located = match site.reach {
+            Reach::Bare => self.locate_bare(site, computes)?,
+            Reach::OnSelf(nesting) => {
+                let level = self.level_at(nesting);
+                let found =
+                    level.scope.layout().find_on_self(level.scope.layer, site.name, site.skips_own && level.depth == 0);
+                match self.locate_in(level, found, site, computes)? {
+                    Some(located) => located,
+                    None => self.locate_newest(level, site.name, computes)?,
+                }
+            }
+            Reach::Super(nesting) => self.locate_super(self.level_at(nesting), site.name, computes)?,
+        };
+        self.depend_on(match located {
+            Located::Member { route: Route::Fixed, .. } | Located::Value { .. } => Dependence::Files,
+            Located::Member { route: Route::Outer, .. } | Located::Captured(_) => Dependence::Captures,
+            _ => Dependence::Object,
+        });
+        Ok(located)
+    }
+
+    pub(super) fn locate_super(&mut self, level: Level<'gc>, name: Symbol, computes: bool) -> Outcome<Located<'gc>> {
+        // The dynamic model goes by the receiver's own lineage, which may have grown.
+        let layout = &*level.object.shape.get().layout;
+        let origin = layout.super_origin(level.scope.layer);
+        let candidates = layout.find_super(level.scope.layer, name).into_iter().chain(layout.left_of(origin, name));
+        for (position, definition) in candidates.enumerate() {
+            if let Some(reached) =
+                self.reach(level.object, layout.definitions[definition].member, Some(definition), computes)?
+            {
+                let route = if position == 0 { level.route_to(&reached) } else { Route::Unknown };
+                return Ok(Located::Member { reached, route, level: Some(level) });
+            }
+        }
+        Ok(Located::Missing(Some(level)))
+    }
+
+    /// What the name means at one level, where `found` is what the layout says.
+    fn locate_in(
+        &mut self,
+        level: Level<'gc>,
+        found: Option<DefId>,
+        site: &NameSite,
+        computes: bool,
+    ) -> Outcome<Option<Located<'gc>>> {
+        if let Some((object, member)) = self.workspace.lookup(level.scope, site.name, found)
+            && let Some(reached) = self.reach(object, member, None, computes)?
+        {
+            return Ok(Some(Located::Member { reached, route: Route::Fixed, level: None }));
+        }
+        found.map(|definition| self.locate_definition(level, definition, site, computes)).transpose()
+    }
+
+    fn locate_bare(&mut self, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
+        let name = site.name;
+        for level in self.levels().take_while(|level| site.captured.is_none_or(|local| level.nesting() > local.nesting))
+        {
+            let found = level.scope.layout().find_bare(level.scope.layer, name, site.skips_own && level.depth == 0);
+            if let Some(located) = self.locate_in(level, found, site, computes)? {
+                return Ok(located);
+            }
+        }
+        if let Some(captured) = site.captured {
+            return Ok(Located::Captured(captured));
+        }
+        let mut is_lasting = true;
+        for level in self.levels() {
+            for used in self.used_objects(level) {
+                is_lasting &= used.is_some() && level.scope.class.owner.get().is_some();
+                let Some(used) = used else { continue };
+                if let Some(reached) = self.reach_public(used, name, computes)? {
+                    let route = if is_lasting && reached.is_first_choice { Route::Fixed } else { Route::Unknown };
+                    return Ok(Located::Member { reached, route, level: None });
+                }
+            }
+        }
+        if let Some(value) = self.global(name) {
+            return Ok(Located::Value { value, is_lasting });
+        }
+        for level in self.levels() {
+            if let Some(definition) = level.scope.layout().find_distant(level.scope.layer, name) {
+                return self.locate_definition(level, definition, site, computes);
+            }
+        }
+        // What an object has gained since this code was linked: layers to the right, and added members.
+        for level in self.levels() {
+            let shape = level.object.shape.get();
+            if shape.layout.find_distant(level.scope.layer, name).is_some()
+                || shape.added_slot(Added::Member(name)).is_some()
+            {
+                return self.locate_newest(level, name, computes);
+            }
+        }
+        Err(self.undefined_name(name))
+    }
+
+    /// The objects of a level's `use` statements, the last first. One that has not run gives `None`.
+    fn used_objects(&self, level: Level<'gc>) -> Vec<Option<Gc<'gc, Object<'gc>>>> {
+        let layout = level.scope.layout();
+        let own = layout.code(level.scope.layer).uses.iter().rev().map(|&index| {
+            let slot = layout.slot_of(layout.definition_at(level.scope.layer, index))?;
+            if let Value::Object(used) = level.object.slots.get(slot) { Some(used) } else { None }
+        });
+        own.chain(self.workspace.used(level.scope).map(Some)).collect()
+    }
+
+    /// A name of the prelude or of the host, or, for the library's own code, an intrinsic.
+    fn global(&mut self, name: Symbol) -> Option<Value<'gc>> {
+        let in_library = self.frame().routine.plan.proto.is_some_and(|proto| library::is_library(&proto.source));
+        self.host_global(name).filter(|_| !in_library).or_else(|| library::global(self, name.as_str(), in_library))
+    }
+
+    fn locate_definition(
+        &mut self,
+        level: Level<'gc>,
+        definition: DefId,
+        site: &NameSite,
+        computes: bool,
+    ) -> Outcome<Located<'gc>> {
+        let (layout, object) = (level.scope.layout(), level.object);
+        let id = layout.definitions[definition].member;
+        let member = &layout.members[id];
+        let held = member.slot.map(|slot| object.slots.get(slot));
+        if site.is_type
+            && matches!(held, Some(Value::Undefined | Value::Computing))
+            && let Some(&ty) = object.shape.get().class.linked().recorded_types.borrow().get(&member.source)
+        {
+            return Ok(Located::Value { value: Value::Type(ty), is_lasting: false });
+        }
+        // In `x := x + 1` that replaces an `x`, the right side is the value that is being replaced.
+        let is_own_source =
+            site.skips_own && level.depth == 0 && layout.definitions[member.source].layer == level.scope.layer;
+        let is_replacing = is_own_source && matches!(held, Some(Value::Computing));
+        match self.reach(object, id, is_replacing.then_some(definition), computes)? {
+            Some(reached) => {
+                let route = if is_own_source { Route::Unknown } else { level.route_to(&reached) };
+                Ok(Located::Member { reached, route, level: Some(level) })
+            }
+            None if object.shape.get().is_removed(id) => self.locate_newest(level, site.name, computes),
+            None => match self.locate_newest(level, site.name, computes)? {
+                Located::Member { reached, level, .. } => Ok(Located::Member { reached, route: Route::Unknown, level }),
+                _ => Err(not_yet_defined(site.name.as_str()).related(layout.place(definition), "it is defined here")),
+            },
+        }
+    }
+
+    fn locate_newest(&mut self, level: Level<'gc>, name: Symbol, computes: bool) -> Outcome<Located<'gc>> {
+        Ok(match self.reach_public(level.object, name, computes)? {
+            Some(reached) => {
+                let is_by_shape =
+                    level.depth == 0 && reached.is_first_choice && level.scope.class.owner.get().is_none();
+                Located::Member {
+                    reached,
+                    route: if is_by_shape { Route::HostByShape } else { Route::Unknown },
+                    level: Some(level),
+                }
+            }
+            None => Located::Missing(Some(level)),
+        })
+    }
+
+    #[cold]
+    fn undefined_name(&self, name: Symbol) -> Stop {
+        let error = fail("undefined-name", format!("`{name}` is not defined here"));
+        for level in self.levels() {
+            let (layout, layer) = (level.scope.layout(), level.scope.layer);
+            let code = layout.code(layer);
+            if let Some(&index) = code.declared.get(&name) {
+                let error = error.related(layout.place(layout.definition_at(layer, index)), "it is defined only here");
+                return error.help("a constructor's statements see a member only after its definition; move that up, or make it a `let`");
+            }
+            if let Some(&definition) = layout.definitions_named(name).last() {
+                return error.related(layout.place(definition), "another layer defines it").help(match code.required {
+                    Some(_) => format!("a mixin sees only what it requires; add `{name}` to `require(...)`"),
+                    None => format!("a layer does not see the data of layers to its right; write `self.{name}`, or join them the other way round"),
+                });
+            }
+        }
+        let members = self.levels().flat_map(|level| level.scope.layout().members.iter().map(|member| member.label()));
+        let known = members.chain(self.workspace.names()).chain(library::prelude_names());
+        match suggest::foreign_name_hint(name.as_str()) {
+            Some(hint) => error.help(hint),
+            None if library::module_names().any(|module| module == name.as_str()) => {
+                error.help(format!("write `import {name}` first"))
+            }
+            None => error
+                .help(format!("define it with `{name} := value` in a scope that this code can see"))
+                .suggest(name.as_str(), known),
+        }
+    }
+
+    #[cold]
+    pub(super) fn missing_name(&self, site: &NameSite, level: Option<Level<'gc>>) -> Stop {
+        match (site.reach, level) {
+            (Reach::Super(_), Some(level)) => {
+                let (layout, name) = (level.scope.layout(), site.name);
+                let inherited = layout.definitions.iter().filter(|definition| definition.layer < level.scope.layer);
+                fail("no-such-member", format!("no layer to the left of `{}` has a member `{name}`", layout.code(level.scope.layer).label()))
+                    .note(format!("the lineage is `{}`", layout.lineage))
+                    .help("`super` starts to the left of the braces that it is written in; join them after a base that has it")
+                    .suggest(name.as_str(), inherited.map(|definition| layout.members[definition.member].label()))
+            }
+            (_, level) => {
+                self.no_such_member(level.map_or(Value::Nothing, |level| Value::Object(level.object)), site.name)
+            }
+        }
+    }
+}

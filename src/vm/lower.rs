@@ -1,0 +1,324 @@
+//! The first quick form of each instruction, as far as it can be known before it runs.
+
+use super::quick::{Offset, Quick, order};
+use super::routine::{Entry, Glue, Instruction, Role};
+use super::types::Gate;
+use super::{Routine, Vm};
+use crate::compile::{Callee, Constant, DefaultCode, Destination, HOST, Initial, Op, Operand, Proto, Reg, TypeOperand};
+use crate::heap::Value;
+use crate::lineage::How;
+use crate::syntax::ast::BinaryOp;
+
+/// Ints up to this size are exact as doubles.
+pub const EXACT: u64 = 1 << 53;
+
+pub fn holds_if(op: BinaryOp) -> Option<u8> {
+    Some(match op {
+        BinaryOp::Equal => order::EQUAL,
+        BinaryOp::NotEqual => !order::EQUAL,
+        BinaryOp::Less => order::LESS,
+        BinaryOp::LessEqual => order::LESS | order::EQUAL,
+        BinaryOp::Greater => order::GREATER,
+        BinaryOp::GreaterEqual => order::GREATER | order::EQUAL,
+        _ => return None,
+    })
+}
+
+pub fn offset(from: usize, target: u32) -> Offset {
+    (target as Offset - from as Offset - 1) * size_of::<Quick>() as Offset
+}
+
+/// The bit that records an assignment to the argument at `position`. The last stands for all later ones.
+pub fn assigned_bit(position: usize) -> i64 {
+    1 << position.min(62)
+}
+
+pub fn jump_if_double<'gc>(op: BinaryOp, left: Reg, right: f64, when: bool, offset: Offset) -> Option<Quick<'gc>> {
+    let holds_if = holds_if(op).map(|orders| if when { orders } else { !orders })?;
+    Some(Quick::JumpIfDouble { holds_if, left: left.into(), offset, right })
+}
+
+fn jump_compare<'gc>(op: BinaryOp, left: Reg, right: Operand, when: bool, offset: Offset) -> Option<Quick<'gc>> {
+    use BinaryOp::*;
+    let (register, left) = (left, left.into());
+    let below = |bound: i64, when: bool| match when {
+        true => Quick::JumpIfBelow { left, offset, bound },
+        false => Quick::JumpIfNotBelow { left, offset, bound },
+    };
+    Some(match (op, right) {
+        (Less, Operand::Reg(right)) => Quick::JumpIfLess { when, left, right: right.into(), offset },
+        (Greater, Operand::Reg(right)) => Quick::JumpIfLess { when, left: right.into(), right: left, offset },
+        (LessEqual, Operand::Reg(right)) => Quick::JumpIfLessEqual { when, left, right: right.into(), offset },
+        (GreaterEqual, Operand::Reg(right)) => Quick::JumpIfLessEqual { when, left: right.into(), right: left, offset },
+        (Equal | NotEqual, Operand::Reg(right)) => {
+            Quick::JumpIfEqual { when: when == (op == Equal), left, right: right.into(), offset }
+        }
+        (Same | NotSame, Operand::Reg(right)) => {
+            Quick::JumpIfSame { when: when == (op == Same), left, right: right.into(), offset }
+        }
+        (Equal | Same, Operand::Nothing) => Quick::JumpIfNothing { when, test: left, offset },
+        (NotEqual | NotSame, Operand::Nothing) => Quick::JumpIfNothing { when: !when, test: left, offset },
+        (Equal | NotEqual, Operand::Int(right)) => {
+            Quick::JumpIfEqualInt { when: when == (op == Equal), left, offset, right }
+        }
+        (Less | GreaterEqual, Operand::Int(right)) => below(right, when == (op == Less)),
+        (LessEqual | Greater, Operand::Int(right)) => below(right.checked_add(1)?, when == (op == LessEqual)),
+        (_, Operand::Double(right)) => return jump_if_double(op, register, right, when, offset),
+        _ => return None,
+    })
+}
+
+impl<'gc> Vm<'gc> {
+    pub(super) fn constant(&mut self, constant: &'gc Constant) -> Value<'gc> {
+        match constant {
+            Constant::Nothing => Value::Nothing,
+            Constant::Bool(truth) => (*truth).into(),
+            Constant::Int(int) => (*int).into(),
+            Constant::Double(double) => (*double).into(),
+            Constant::Type(builtin) => Value::Type(self.builtin_type(*builtin)),
+            Constant::Unset => Value::Unset,
+            Constant::Undefined => Value::Undefined,
+            Constant::Str(text) => self.literal(text),
+        }
+    }
+
+    /// A string that is kept for good, and is one value wherever its text is written.
+    pub fn literal(&mut self, text: &'gc str) -> Value<'gc> {
+        if let Some(&known) = self.literals.get(text) {
+            return known;
+        }
+        let string = self.string(text);
+        self.literals.insert(text, self.permanent.pin(string));
+        string
+    }
+
+    pub(super) fn lower(&mut self, routine: &'gc Routine<'gc>, position: usize) -> Quick<'gc> {
+        let quick = match routine.instruction(position) {
+            Instruction::Glue(glue) => self.lower_glue(routine, glue),
+            Instruction::Op(proto, op) => self.lower_op(routine, proto, op, position - routine.plan.glue.len()),
+        };
+        quick.unwrap_or(Quick::Slow)
+    }
+
+    fn lower_glue(&mut self, routine: &'gc Routine<'gc>, glue: Glue<'gc>) -> Option<Quick<'gc>> {
+        Some(match glue {
+            Glue::Default(position) => {
+                let (function, _) = routine.stating(routine.plan.contract.as_ref()?.parameters[position].default?);
+                let parameter = (position as Reg + 1).into();
+                match &function.parameters[position].default {
+                    Some(DefaultCode::Constant(constant)) => {
+                        let value = self.constant(constant);
+                        Quick::Default { parameter, value: self.keep(value) }
+                    }
+                    _ => Quick::Given { parameter },
+                }
+            }
+            Glue::RunConstructor(constructor) if self.host.trace.is_none() => {
+                Quick::RunConstructor { base: routine.plan.own_registers().into(), routine: constructor }
+            }
+            Glue::Built if !routine.plan.scope?.class.linked().shape.has_invariants => {
+                Quick::Return { value: HOST.into() }
+            }
+            _ => return None,
+        })
+    }
+
+    fn lower_op(&mut self, routine: &'gc Routine<'gc>, proto: &'gc Proto, op: Op, here: usize) -> Option<Quick<'gc>> {
+        let top = (routine.frame_size as Reg).into();
+        Some(match op {
+            Op::Move { to, from } => Quick::Move { to: to.into(), from: from.into() },
+            Op::Load { to, constant } => match self.constant(&proto.constants[constant as usize]) {
+                Value::Int(value) => Quick::LoadInt { to: to.into(), value },
+                value => Quick::Load { to: to.into(), value: self.keep(value) },
+            },
+            Op::Read { to, from, .. } => Quick::Read { to: to.into(), from: from.into() },
+            Op::Fit { to, value, ty, .. }
+            | Op::Define {
+                destination: Destination::Local { to, old: None, .. },
+                initial: Initial::Stated(value),
+                ty: Some(ty),
+            } => match ty {
+                TypeOperand::Reg(ty) => Quick::FitType { to: to.into(), value: value.into(), ty: ty.into() },
+                TypeOperand::Builtin(builtin) => {
+                    let gate = Gate::new(&self.builtin_type(builtin));
+                    Quick::Fit { to: to.into(), value: value.into(), gate: self.keep(gate) }
+                }
+            },
+            Op::NewCell { to, value } => Quick::NewCell { to: to.into(), value: value.into() },
+            Op::GetCell { to, cell, .. } => Quick::GetCell { to: to.into(), cell: cell.into() },
+            Op::SetCell { cell, value, .. } => Quick::SetCell { cell: cell.into(), value: value.into() },
+            Op::Binary { op, to, left, right } => return self.lower_binary(op, to, left, right),
+            Op::Negate { to, from } => Quick::Negate { to: to.into(), from: from.into() },
+            Op::Not { to, from } => Quick::Not { to: to.into(), from: from.into() },
+            Op::Is { to, value, ty: TypeOperand::Reg(ty) } => {
+                Quick::Is { to: to.into(), value: value.into(), ty: ty.into() }
+            }
+            Op::Is { to, value, ty: TypeOperand::Builtin(builtin) } => {
+                Quick::HasTag { to: to.into(), value: value.into(), tags: super::types::exact_tags(builtin)? }
+            }
+            Op::Interpolate { to, first, count } => Quick::Interpolate { to: to.into(), first: first.into(), count },
+
+            Op::Jump { target } => Quick::Jump { offset: offset(here, target) },
+            Op::Loop { target } => Quick::Loop { offset: offset(here, target) },
+            Op::JumpIf { test, when: true, target } => {
+                Quick::JumpIfTrue { test: test.into(), offset: offset(here, target) }
+            }
+            Op::JumpIf { test, when: false, target } => {
+                Quick::JumpIfFalse { test: test.into(), offset: offset(here, target) }
+            }
+            Op::JumpCompare { op, left, right, when, target } => {
+                return jump_compare(op, left, right, when, offset(here, target));
+            }
+            Op::RangeStart { state, exit } => Quick::RangeStart { state: state.into(), offset: offset(here, exit) },
+            Op::RangeNext { state, body } => Quick::RangeNext { state: state.into(), offset: offset(here, body) },
+            Op::EachStart { state, next } => Quick::EachStart { state: state.into(), offset: offset(here, next) },
+            Op::EachNext { state, has_key, body } => {
+                Quick::EachNext { has_key, state: state.into(), offset: offset(here, body) }
+            }
+            Op::Return { .. } | Op::End if routine.plan.checks_result() => return None,
+            Op::Return { value } => match routine.plan.entry {
+                Entry::Args => Quick::ReturnArgs { has_value: true, value: value.into() },
+                _ => Quick::Return { value: value.into() },
+            },
+            Op::End => match (routine.plan.next_body, &routine.plan.entry) {
+                (Some(routine), _) => Quick::NextBody { routine },
+                (None, Entry::Args) => Quick::ReturnArgs { has_value: false, value: HOST.into() },
+                _ if routine.plan.role == Role::JoinedBody => return None,
+                _ => Quick::ReturnNothing,
+            },
+
+            Op::GetMember { .. } | Op::SetMember { .. } | Op::GetName { .. } | Op::SetName { .. } => return None,
+            Op::NewArray { to, first, count } => Quick::NewArray { to: to.into(), first: first.into(), count },
+            Op::NewMap { to } => Quick::NewMap { to: to.into() },
+            Op::GetIndex { to, container, index: Operand::Reg(index) } => {
+                Quick::GetIndex { to: to.into(), container: container.into(), index: index.into() }
+            }
+            Op::GetIndex { to, container, index: Operand::Int(index) } => {
+                Quick::GetIndexInt { to: to.into(), container: container.into(), index }
+            }
+            Op::SetIndex { container, index: Operand::Reg(index), value } => {
+                Quick::SetIndex { container: container.into(), index: index.into(), value: value.into() }
+            }
+            Op::SetIndex { container, index: Operand::Int(index), value } => {
+                Quick::SetIndexInt { container: container.into(), value: value.into(), index }
+            }
+            Op::Slice { to, container, bounds } => {
+                Quick::Slice { to: to.into(), container: container.into(), bounds: bounds.into() }
+            }
+            Op::Top { to, container } => Quick::Length { to: to.into(), container: container.into() },
+            Op::Unpack { first, count, from } => Quick::Unpack { first: first.into(), from: from.into(), count },
+
+            Op::Call { site } => {
+                let site = &proto.calls[site as usize];
+                let count = u8::try_from(site.count).ok().filter(|_| site.passing.is_empty())?;
+                let (to, base) = (site.to.into(), site.base.into());
+                match site.callee {
+                    Callee::Value(callee) => Quick::CallValue { count, to, base, callee: callee.into() },
+                    Callee::Init => Quick::CallInit { count, base },
+                    _ => return None,
+                }
+            }
+            Op::GetArg { to, index: Operand::Reg(index) } => Quick::GetArg { to: to.into(), index: index.into() },
+            Op::GetArg { to, index: Operand::Int(index) } => Quick::GetArgInt { to: to.into(), index },
+            Op::SetArg { index: Operand::Int(index), value } => Quick::SetArgInt { value: value.into(), index },
+            Op::JumpIfKept { assigned, position, target } => Quick::JumpIfKept {
+                assigned: assigned.into(),
+                offset: offset(here, target),
+                bit: assigned_bit(position as usize),
+            },
+
+            Op::Build { to, template, .. }
+            | Op::Start { to, ty: Some(template), destination: Destination::Local { old: None, .. } } => {
+                Quick::Build { to: to.into(), template: template.into(), top }
+            }
+            Op::Finish { to, object } => Quick::Finish { to: to.into(), object: object.into() },
+            Op::Define {
+                destination: Destination::Local { to, old: None, .. },
+                initial: Initial::Automatic(Some(value)),
+                ty: Some(TypeOperand::Reg(ty)),
+            } => Quick::DefineBuiltLocal { to: to.into(), value: value.into(), ty: ty.into() },
+            Op::BeginDefine { declaration, .. } => {
+                let scope = routine.plan.scope?;
+                let layout = scope.layout();
+                let definition = layout.definition_at(scope.layer, declaration as usize);
+                let always_runs =
+                    !layout.lazy_layers[scope.layer] && layout.definitions[definition].how != How::Unneeded;
+                always_runs.then_some(Quick::Nop)?
+            }
+            _ => return None,
+        })
+    }
+
+    fn lower_binary(&mut self, op: BinaryOp, to: Reg, left: Operand, right: Operand) -> Option<Quick<'gc>> {
+        use BinaryOp::*;
+        use Operand::{Double, Int, Reg};
+        let to = to.into();
+        let plain = |operand: Operand| match operand {
+            Int(int) => Value::Int(int),
+            Double(double) => double.into(),
+            _ => Value::Nothing,
+        };
+        // Operands change places only where both turn out to be numbers.
+        Some(match (op, left, right) {
+            (_, Reg(left), Reg(right)) => {
+                let (left, right) = (left.into(), right.into());
+                match (op, holds_if(op)) {
+                    (_, Some(holds_if)) => Quick::Compare { holds_if, to, left, right, op },
+                    (Add, _) => Quick::Add { to, left, right },
+                    (Subtract, _) => Quick::Subtract { to, left, right },
+                    (Multiply, _) => Quick::Multiply { to, left, right },
+                    (Divide, _) => Quick::Divide { to, left, right },
+                    (FloorDivide, _) => Quick::FloorDivide { to, left, right },
+                    (Modulo, _) => Quick::Modulo { to, left, right },
+                    (BitXor, _) => Quick::BitXor { to, left, right },
+                    _ => Quick::Binary { op, to, left, right },
+                }
+            }
+            (Add, Reg(left), Int(right)) | (Add, Int(right), Reg(left)) => {
+                Quick::AddInt { to, left: left.into(), right }
+            }
+            (Subtract, Reg(left), Int(right)) if right > 0 => Quick::AddInt { to, left: left.into(), right: -right },
+            (Subtract, Int(left), Reg(right)) => Quick::IntSubtract { to, right: right.into(), left },
+            (Multiply, Reg(left), Int(right)) | (Multiply, Int(right), Reg(left)) => {
+                Quick::MultiplyInt { to, left: left.into(), right }
+            }
+            (Divide, Reg(left), Int(right)) if right != 0 => {
+                Quick::DivideDouble { to, left: left.into(), right: right as f64 }
+            }
+            (FloorDivide, Reg(left), Int(right)) if right > 0 => Quick::FloorDivideInt { to, left: left.into(), right },
+            (Modulo, Reg(left), Int(right)) if right > 0 => Quick::ModuloInt { to, left: left.into(), right },
+            (BitAnd, Reg(left), Int(right)) | (BitAnd, Int(right), Reg(left)) => {
+                Quick::BitAndInt { to, left: left.into(), right }
+            }
+            (ShiftLeft, Reg(left), Int(right @ 0..64)) => {
+                Quick::ShiftLeftInt { to, left: left.into(), right: right as u32 }
+            }
+            (ShiftRight, Reg(left), Int(right @ 0..64)) => {
+                Quick::ShiftRightInt { to, left: left.into(), right: right as u32 }
+            }
+            (Add, Reg(left), Double(right)) | (Add, Double(right), Reg(left)) => {
+                Quick::AddDouble { to, left: left.into(), right }
+            }
+            (Subtract, Reg(left), Double(right)) => Quick::AddDouble { to, left: left.into(), right: -right },
+            (Subtract, Double(left), Reg(right)) => Quick::DoubleSubtract { to, right: right.into(), left },
+            (Multiply, Reg(left), Double(right)) | (Multiply, Double(right), Reg(left)) => {
+                Quick::MultiplyDouble { to, left: left.into(), right }
+            }
+            (Divide, Reg(left), Double(right)) => Quick::DivideDouble { to, left: left.into(), right },
+            (Divide, Double(left), Reg(right)) => Quick::DoubleDivide { to, right: right.into(), left },
+            (_, Reg(left), Int(right)) if holds_if(op).is_some() => {
+                Quick::CompareInt { holds_if: holds_if(op)?, to, left: left.into(), op, right }
+            }
+            (_, Reg(left), right) => {
+                Quick::BinaryConstant { op, to, left: left.into(), right: self.keep(plain(right)) }
+            }
+            (_, left, Reg(right)) => {
+                Quick::ConstantBinary { op, to, right: right.into(), left: self.keep(plain(left)) }
+            }
+            _ => match super::arithmetic::on_numbers(op, plain(left), plain(right)) {
+                Value::Undefined => return None,
+                value => Quick::Load { to, value: self.keep(value) },
+            },
+        })
+    }
+}

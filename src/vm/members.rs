@@ -1,0 +1,285 @@
+//! Reaching a member of an object, and reading it.
+
+use gc_arena::Gc;
+
+use super::ask::Effect;
+use super::call::Callable;
+use super::class::Added;
+use super::names::not_yet_defined;
+use super::quick::Quick;
+use super::routine::Captures;
+use super::{Outcome, Routine, Stop, Vm, fail};
+use crate::compile::Reg;
+use crate::heap::{Object, Value};
+use crate::library;
+use crate::lineage::{DefId, Kind, MemberId, Symbol, overlay};
+
+#[derive(Clone, Copy)]
+pub enum Access<'gc> {
+    /// An added member has no place in the layout.
+    Slot {
+        slot: usize,
+        member: Option<MemberId>,
+    },
+    Method(&'gc Routine<'gc>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Reached<'gc> {
+    pub object: Gc<'gc, Object<'gc>>,
+    pub access: Access<'gc>,
+    /// Nothing was passed over for a reason that the object's shape does not show.
+    pub is_first_choice: bool,
+}
+
+impl<'gc> Vm<'gc> {
+    /// The member as its definitions up to `last` make it, or `None` if the object does not have it now.
+    ///
+    /// Data that an overlay has put off is computed first, and so is a `let` if `computes`.
+    pub(super) fn reach(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        id: MemberId,
+        last: Option<DefId>,
+        computes: bool,
+    ) -> Outcome<Option<Reached<'gc>>> {
+        let shape = object.shape.get();
+        if shape.is_removed(id) {
+            return Ok(None);
+        }
+        let (layout, mut is_first_choice) = (&*shape.layout, true);
+        let member = &layout.members[id];
+        let mut stated_value = None;
+        for &definition in
+            member.definitions.iter().rev().filter(|&&definition| last.is_none_or(|last| definition <= last))
+        {
+            let declaration = layout.declaration(definition);
+            if declaration.is_hoisted {
+                return Ok(Some(Reached {
+                    object,
+                    access: Access::Method(self.method(object, definition)?),
+                    is_first_choice,
+                }));
+            }
+            let is_original = layout.definitions[definition].original_slot.is_some();
+            if definition != member.source && !is_original {
+                stated_value = stated_value.or(declaration.has_value.then_some(definition));
+                continue;
+            }
+            let slot = layout.slot_of(definition).expect("what is not hoisted has a slot");
+            if matches!(object.slots.get(slot), Value::Undefined) {
+                if computes || declaration.kind == Kind::Data {
+                    self.compute(object, stated_value.filter(|_| is_original).unwrap_or(definition), slot)?;
+                }
+                let may_never_run =
+                    declaration.is_conditional || declaration.follows_remove || declaration.kind == Kind::Unnamed;
+                if may_never_run && declaration.kind != Kind::Let {
+                    is_first_choice = false;
+                    continue;
+                }
+            }
+            return Ok(Some(Reached { object, access: Access::Slot { slot, member: Some(id) }, is_first_choice }));
+        }
+        Ok(None)
+    }
+
+    /// Stops to compute a definition into `slot`, if it is one that can be computed ahead of its turn.
+    fn compute(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId, slot: usize) -> Outcome<()> {
+        let shape = object.shape.get();
+        let (scope, code) = (shape.class.scope_of(definition), shape.class.member_code(definition));
+        let is_put_off = shape.layout.lazy_layers[scope.layer] && !shape.layout.declaration(definition).follows_remove;
+        let (routine, wanted) = match (&code.formula, code.entry) {
+            (Some(formula), _) => (self.part(formula, Some(scope), Captures::InLayer), None),
+            (None, Some(_)) if is_put_off => {
+                let constructor = self.constructor(scope).expect("a definition stands in a constructor");
+                (constructor, Some(Value::from(shape.layout.definitions[definition].index)))
+            }
+            _ => return Ok(()),
+        };
+        let callable = Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) };
+        Err(self.call_first(callable, wanted.as_slice(), Effect::Fill(object, slot)))
+    }
+
+    /// What `object.name` means: the newest member of that name.
+    pub(super) fn reach_public(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        name: Symbol,
+        computes: bool,
+    ) -> Outcome<Option<Reached<'gc>>> {
+        let shape = object.shape.get();
+        let mut is_first_choice = true;
+        if let Some(slot) = shape.added_slot(Added::Member(name)) {
+            if object.slots.get(slot).is_defined() {
+                return Ok(Some(Reached { object, access: Access::Slot { slot, member: None }, is_first_choice }));
+            }
+            is_first_choice = false;
+        }
+        for member in shape.layout.public_members(name) {
+            if let Some(reached) = self.reach(object, member, None, computes)? {
+                return Ok(Some(Reached { is_first_choice: is_first_choice && reached.is_first_choice, ..reached }));
+            }
+            is_first_choice &= shape.is_removed(member);
+        }
+        if shape.lineage.awaits_base() {
+            return Err(overlay::unbuilt_mixin(&shape.layout).into());
+        }
+        Ok(None)
+    }
+
+    pub(super) fn read(&mut self, reached: Reached<'gc>, name: &str) -> Outcome<Value<'gc>> {
+        match reached.access {
+            Access::Method(routine) => Ok(self.bind(reached.object, routine)),
+            Access::Slot { slot, member } => match reached.object.slots.get(slot) {
+                value if value.is_hole() => Err(self.empty_slot(reached.object, member, value, name)),
+                value => Ok(value),
+            },
+        }
+    }
+
+    #[cold]
+    pub(super) fn empty_slot(
+        &self,
+        object: Gc<'gc, Object<'gc>>,
+        member: Option<MemberId>,
+        marker: Value<'gc>,
+        name: &str,
+    ) -> Stop {
+        const SHOWN: usize = 6;
+        let layout = &object.shape.get().layout;
+        let error = match marker {
+            Value::Unset => fail("unset-member", format!("`{name}` has no value yet"))
+                .help("assign to it first, or give it a default with `= value`"),
+            Value::Computing => {
+                let computing = self.stack.asks.iter().rev().filter_map(|ask| {
+                    let Effect::Fill(object, slot) = ask.question.effect else { return None };
+                    let layout = &object.shape.get().layout;
+                    (0..layout.definitions.len())
+                        .find(|&id| layout.slot_of(id) == Some(slot))
+                        .map(|id| layout.declaration(id).label())
+                });
+                let mut chain: Vec<&str> = std::iter::once(name).chain(computing.take(SHOWN)).collect();
+                chain.reverse();
+                fail("cyclic-definition", format!("`{name}` depends on itself"))
+                    .note(format!("being computed: {}", chain.join(" needs ")))
+                    .help(format!("break the cycle; for the value that a definition replaces, write `super.{name}`"))
+            }
+            _ => not_yet_defined(name),
+        };
+        member.into_iter().fold(error, |error, member| {
+            error.related(layout.place(layout.members[member].source), "it is defined here")
+        })
+    }
+
+    /// `object.name`, if the object has it. It may ask.
+    pub fn member_value(&mut self, object: Gc<'gc, Object<'gc>>, name: Symbol) -> Outcome<Option<Value<'gc>>> {
+        self.reach_public(object, name, true)?.map(|reached| self.read(reached, name.as_str())).transpose()
+    }
+
+    /// `owner.name`, of any value. It may ask.
+    pub fn get_member(&mut self, owner: Value<'gc>, name: Symbol) -> Outcome<Value<'gc>> {
+        let found = match self.existing_object(owner) {
+            Some(object) => self.member_value(object, name)?,
+            None if self.builtin_method(owner, name)?.is_some() => {
+                let name = self.literal(name.as_str());
+                Some(self.ask_runtime("bind", &[owner, name])?)
+            }
+            None => None,
+        };
+        found.ok_or_else(|| self.no_such_member(owner, name))
+    }
+
+    pub(super) fn get_member_into(&mut self, to: Reg, register: Reg, name: Symbol) -> Outcome<()> {
+        let owner = self.get(register);
+        let value = self.get_member(owner, name)?;
+        if let Value::Object(object) = owner
+            && let Some(Reached { access: Access::Slot { slot, .. }, is_first_choice: true, .. }) =
+                self.reach_public(object, name, true)?
+        {
+            let (to, shape) = (to.into(), object.shape.get());
+            match u16::try_from(slot).ok().filter(|_| !self.has_missed()) {
+                Some(slot) => self.rewrite(|_| Some(Quick::GetField { to, object: register.into(), slot, shape })),
+                None => self.rewrite(|_| Some(Quick::GetAnyField { to, object: register.into(), name })),
+            }
+            self.caches.reads.set(shape, name, slot as u32);
+        }
+        self.set(to, value);
+        Ok(())
+    }
+
+    /// Whether `value` has the method that the language calls under that name.
+    pub fn has_protocol(&self, value: Value<'gc>, name: Symbol) -> bool {
+        let Some(object) = self.existing_object(value) else { return false };
+        let shape = object.shape.get();
+        let is_function = |slot: usize| self.is_callable(object.slots.get(slot));
+        let is_method = |member: MemberId| {
+            let found = &shape.layout.members[member];
+            shape.layout.declaration(found.source).is_hoisted || found.slot.is_some_and(is_function)
+        };
+        shape.added_slot(Added::Member(name)).is_some_and(is_function)
+            || shape.layout.public_members(name).find(|&member| !shape.is_removed(member)).is_some_and(is_method)
+    }
+
+    /// The method that the language calls under that name, such as `plus`. Data of that name is not one.
+    pub(super) fn protocol(&mut self, value: Value<'gc>, name: Symbol) -> Outcome<Option<Callable<'gc>>> {
+        let Some(object) = self.existing_object(value).filter(|_| self.has_protocol(value, name)) else {
+            return Ok(None);
+        };
+        self.reach_public(object, name, true)?.map(|reached| self.callable(reached, name)).transpose()
+    }
+
+    /// The result of calling the method `name` of `value`, if it has one. It asks.
+    pub fn ask_method(
+        &mut self,
+        value: Value<'gc>,
+        name: Symbol,
+        arguments: &[Value<'gc>],
+    ) -> Outcome<Option<Value<'gc>>> {
+        self.protocol(value, name)?.map(|method| self.ask_for(method, arguments)).transpose()
+    }
+
+    pub(super) fn callable(&mut self, reached: Reached<'gc>, name: Symbol) -> Outcome<Callable<'gc>> {
+        Ok(match reached.access {
+            Access::Method(routine) => {
+                Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(reached.object) }
+            }
+            Access::Slot { .. } => Callable::Value(self.read(reached, name.as_str())?),
+        })
+    }
+
+    #[cold]
+    pub fn no_such_member(&self, owner: Value<'gc>, name: Symbol) -> Stop {
+        let error = fail("no-such-member", format!("{} has no member `{name}`", self.describe(owner)));
+        let Some(object) = self.existing_object(owner) else {
+            let error = match owner {
+                Value::Nothing => error.help("test for `nothing` before reaching into a value"),
+                Value::Map(_) => error.help(format!("a map's keys go in brackets: `[\"{name}\"]`")),
+                _ => error,
+            };
+            let error = error.suggest(name.as_str(), library::method_names(owner));
+            return library::foreign_method_hint(owner, name.as_str()).into_iter().fold(error, Stop::help);
+        };
+        let shape = object.shape.get();
+        let error = error.note(format!("its lineage is `{}`", shape.lineage));
+        match shape.layout.members.iter().enumerate().rev().find(|(_, member)| member.name == Some(name)) {
+            Some((id, member)) => {
+                error.related(shape.layout.place(member.source), "it is defined here").help(match id {
+                    _ if shape.is_removed(id) => "it has been removed from this object",
+                    _ if member.is_local => "it is `local`, so only the braces that define it can see it",
+                    _ if member.is_hidden => "it is borrowed, and a later layer hides it with `local`",
+                    _ => "its definition has not run",
+                })
+            }
+            None => {
+                let known = self
+                    .positions(owner)
+                    .unwrap_or_default()
+                    .into_iter()
+                    .filter_map(|position| position.name.map(Symbol::as_str));
+                error
+                    .help(format!("to add a member to one object, define it: `object.{name} := value`"))
+                    .suggest(name.as_str(), known)
+            }
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Methods: the routine for each, and the half of the join rules that has to wait for types.
+
+use gc_arena::Gc;
+
+use super::routine::{Captures, Entry, Glue, Plan, Role};
+use super::variants::Variants;
+use super::{Observation, Outcome, Routine, Stop, Vm, fail};
+use crate::heap::{Closure, Object, Value};
+use crate::lineage::variants::{Version, versions};
+use crate::lineage::{DefId, How, Kind, Subject, Type, merge, refine, shadow};
+
+impl<'gc> Vm<'gc> {
+    /// A type that a definition states, as this object has it. It may ask.
+    pub fn stated_type(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        subject: Subject,
+        is_lenient: bool,
+    ) -> Outcome<Type> {
+        let class = object.shape.get().class;
+        let function = class.member_code(definition).method.as_ref().and_then(|method| method.function.as_ref());
+        let code = match (subject, function) {
+            (Subject::Parameter(position), Some(function)) => &function.parameters[position].ty,
+            (Subject::Result, Some(function)) => &function.result,
+            _ => return Ok(self.definition_type(object, definition, is_lenient)?.ty.ty.clone()),
+        };
+        let site = (Some(class.scope_of(definition)), Captures::InLayer);
+        Ok(self.heading_type(code, site, (Value::Nothing, Value::Object(object)), is_lenient)?.ty.ty.clone())
+    }
+
+    /// The versions that a method has once `definition` is in place. It may ask.
+    pub fn versions(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        is_lenient: bool,
+    ) -> Outcome<Vec<Version>> {
+        let layout = &*object.shape.get().layout;
+        self.work(layout.member_of(definition).definitions.len())?;
+        // The rules ask for one type many times, and each question that is put starts them again.
+        let mut known = rustc_hash::FxHashMap::<_, Type>::default();
+        let found = versions(layout, definition, &mut |definition, subject| match known.get(&(definition, subject)) {
+            Some(ty) => Ok(ty.clone()),
+            None => Ok(known
+                .entry((definition, subject))
+                .or_insert(self.stated_type(object, definition, subject, is_lenient)?)
+                .clone()),
+        });
+        self.observe_refusal(object, found)
+    }
+
+    fn observe_refusal<T>(&mut self, object: Gc<'gc, Object<'gc>>, outcome: Outcome<T>) -> Outcome<T> {
+        if let Err(Stop::Error(refusal)) = &outcome {
+            self.observe(|_| Observation::Refused(object.shape.get().lineage.clone(), refusal.clone()));
+        }
+        outcome
+    }
+
+    /// What a call reaches once `definition` is in place.
+    pub(super) fn method(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<&'gc Routine<'gc>> {
+        let class = object.shape.get().class;
+        if let Some(known) = class.linked().methods.borrow().get(&definition) {
+            return Ok(known);
+        }
+        let versions = self.versions(object, definition, false)?;
+        let routines: Vec<_> = versions.iter().map(|version| self.version_routine(object, version)).collect();
+        let routine = match (&versions[..], &routines[..]) {
+            ([only], &[Some(routine)]) if !only.is_variant(&class.linked().layout) => routine,
+            _ => {
+                let plan = Plan::new(None, Some(class.scope_of(definition)), Captures::InLayer, Role::Function);
+                self.new_routine(Plan {
+                    entry: Entry::Variants(Variants::new(versions, routines)),
+                    definition: Some(definition),
+                    ..plan
+                })
+            }
+        };
+        class.linked().methods.borrow_mut().insert(definition, routine);
+        Ok(routine)
+    }
+
+    /// `None` for a version that is an object in a slot.
+    fn version_routine(&mut self, object: Gc<'gc, Object<'gc>>, version: &Version) -> Option<&'gc Routine<'gc>> {
+        let class = object.shape.get().class;
+        let linked = class.linked();
+        if let Some(known) = linked.versions.borrow().get(&version.definition) {
+            return Some(known);
+        }
+        let blueprint = class.member_code(version.body).method.as_deref()?;
+        let function = blueprint.function.as_ref()?;
+        let declaration = linked.layout.declaration(version.body);
+        let is_init = declaration.name == Some(self.words.init);
+        let plan = Plan::new(
+            Some(&function.body),
+            Some(class.scope_of(version.body)),
+            Captures::InLayer,
+            if is_init { Role::Init } else { Role::Function },
+        );
+        let mut plan =
+            Plan { definition: Some(version.definition), ..plan }.for_function(blueprint, version.contract.clone());
+        if declaration.is_abstract() {
+            plan.glue = vec![Glue::Abstract];
+        } else if is_init
+            && !function.calls_super_init
+            && shadow::inherited_init_runs_first(&linked.layout, version.body)
+        {
+            plan.glue.push(Glue::ImplicitSuperInit);
+        }
+        let routine = self.new_routine(plan);
+        linked.versions.borrow_mut().insert(version.definition, routine);
+        Some(routine)
+    }
+
+    pub(super) fn bind(&self, object: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>) -> Value<'gc> {
+        Value::Function(Closure::new(&self.heap, (Some(routine), None), Some(object), 0, |_| Value::Nothing))
+    }
+
+    pub(super) fn bind_own_method(&mut self, declaration: usize) -> Outcome<Value<'gc>> {
+        let level = self.own_level().expect("a constructor has an object");
+        let routine = self.method(level.object, level.scope.layout().definition_at(level.scope.layer, declaration))?;
+        Ok(self.bind(level.object, routine))
+    }
+
+    /// Checks a new object's class against the rules that need types, as far as those are defined by now.
+    pub(super) fn check_types(&mut self, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
+        let shape = object.shape.get();
+        let linked = shape.class.linked();
+        for (id, member) in linked.layout.members.iter().enumerate().skip(linked.checked_members.get()) {
+            if member.definitions.len() > 1 && member.kind == Kind::Method {
+                // What is put off here is checked when the method is first reached.
+                unless_deferred(self.versions(object, member.last(), true))?;
+            }
+            for &definition in member.definitions.iter().skip(1).filter(|_| member.kind != Kind::Method) {
+                if unless_deferred(self.check_data_type(object, definition, true))?.is_none()
+                    && !linked.unchecked.borrow().contains(&definition)
+                {
+                    linked.unchecked.borrow_mut().push(definition);
+                }
+            }
+            linked.checked_members.set(id + 1);
+        }
+        let is_plain = !shape.has_invariants && !shape.lineage.awaits_base() && self.host.trace.is_none();
+        if is_plain && shape.class.owner.get().is_none() {
+            shape.class.ready.set(Some(linked));
+        }
+        Ok(())
+    }
+
+    fn check_data_type(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId, is_lenient: bool) -> Outcome<()> {
+        let layout = &*object.shape.get().layout;
+        let stated = &mut |definition, subject| self.stated_type(object, definition, subject, is_lenient);
+        let outcome = match (layout.definitions[definition].how, layout.declaration(definition).kind) {
+            (How::Refine, _) => refine::check_type(layout, definition, stated),
+            (How::Merge, Kind::Data | Kind::Event) => merge::check_type(layout, definition, stated),
+            _ => Ok(()),
+        };
+        self.observe_refusal(object, outcome)
+    }
+
+    /// Makes the check of a definition that had to be put off, if it can be made now.
+    pub(super) fn check_deferred_type(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        is_lenient: bool,
+    ) -> Outcome<()> {
+        let unchecked = &object.shape.get().class.linked().unchecked;
+        if unchecked.borrow().contains(&definition)
+            && unless_deferred(self.check_data_type(object, definition, is_lenient))?.is_some()
+        {
+            unchecked.borrow_mut().retain(|&other| other != definition);
+        }
+        Ok(())
+    }
+
+    /// `new` refuses a lineage that leaves a method abstract.
+    pub(super) fn check_concrete(&mut self, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
+        let shape = object.shape.get();
+        let layout = &*shape.layout;
+        for (id, member) in layout.members.iter().enumerate().filter(|(_, member)| member.kind == Kind::Method) {
+            if shape.is_removed(id)
+                || !member.definitions.iter().any(|&definition| layout.declaration(definition).is_abstract())
+            {
+                continue;
+            }
+            let bodies: Vec<DefId> = match unless_deferred(self.versions(object, member.last(), true))? {
+                Some(versions) => versions.iter().map(|version| version.body).collect(),
+                None => member
+                    .definitions
+                    .iter()
+                    .rev()
+                    .copied()
+                    .filter(|&id| !layout.declaration(id).is_refinement)
+                    .take(1)
+                    .collect(),
+            };
+            if let Some(body) = bodies.into_iter().find(|&body| layout.declaration(body).is_abstract()) {
+                let (label, name) = (shape.lineage.label(), member.label());
+                return Err(fail("abstract-method", format!("`new {label}` would leave `{name}` abstract"))
+                    .related(layout.place(body), "this has no body")
+                    .help(format!("join a layer that defines it: `{label} : {{ {name} :: fn(...) => ... }}`")));
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn abstract_call(&self) -> Stop {
+        let routine = self.frame().routine;
+        let error = fail("abstract-method", format!("`{}` is abstract, and cannot be called", routine.label()));
+        let error = error.help("give it a body, here or in a later layer");
+        routine
+            .plan
+            .function
+            .into_iter()
+            .fold(error, |error, function| error.related(function.code.place.clone(), "this has no body"))
+    }
+}
+
+pub fn unless_deferred<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
+    match outcome {
+        Err(Stop::Deferred) => Ok(None),
+        other => other.map(Some),
+    }
+}

@@ -1,0 +1,254 @@
+//! Files as objects: building each script once, and the early check for undefined names.
+
+use std::rc::Rc;
+
+use gc_arena::collect::Trace;
+use gc_arena::{Collect, Gc};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ask::Effect;
+use super::call::Callable;
+use super::routine::Captures;
+use super::scripts::{Location, compile_source, find_script, read_script, undefined_name};
+use super::{Native, Outcome, Stop, Vm, fail};
+use crate::compile::{ScriptName, Unit};
+use crate::heap::{Closure, Object, Value};
+use crate::library;
+use crate::lineage::{Symbol, overlay};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::{Place, Source};
+
+/// About how much memory the compiled form of one byte of source takes.
+const BYTES_PER_SOURCE_BYTE: usize = 24;
+
+#[derive(Clone, Copy)]
+struct Module<'gc> {
+    unit: &'gc Unit,
+    template: Option<Value<'gc>>,
+    object: Option<Value<'gc>>,
+}
+
+#[derive(Default)]
+pub struct Modules<'gc> {
+    all: Vec<Module<'gc>>,
+    by_location: FxHashMap<Location, usize>,
+    /// What each name was found to mean, by the address of the source that it is in.
+    by_name: FxHashMap<(usize, ScriptName), usize>,
+    core: FxHashMap<&'static str, Gc<'gc, Object<'gc>>>,
+    /// The chain of scripts that are being built.
+    pub loading: Vec<usize>,
+    pub any: Option<Value<'gc>>,
+}
+
+impl<'gc> Modules<'gc> {
+    pub fn finish_loading(&mut self, module: usize, result: Option<Value<'gc>>) {
+        self.loading.retain(|&other| other != module);
+        match result {
+            Some(Value::Template(_)) => self.all[module].template = result,
+            Some(_) => self.all[module].object = result,
+            None => {}
+        }
+    }
+}
+
+// SAFETY: the objects in `core` and `any` are pinned.
+unsafe impl<'gc> Collect<'gc> for Modules<'gc> {
+    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
+        self.all.iter().for_each(|module| [module.template, module.object].trace(tracer));
+    }
+}
+
+static RUN_FILE: Native = Native::new("run", &["module"], |vm, arguments| {
+    let Value::Int(module) = arguments[0] else { unreachable!("`start_module` passes a module") };
+    match vm.script(module as usize, true)? {
+        Value::Object(file) if file.shape.get().lineage.awaits_base() => {
+            let layout = &file.shape.get().layout;
+            Err(overlay::unbuilt_mixin(layout).at(layout.code(0).opening()).into())
+        }
+        file => vm.commit_entry(module as usize, file),
+    }
+});
+
+impl<'gc> Vm<'gc> {
+    /// Compiles a program, checks its names, and starts it. Its result is the file's object.
+    pub fn start_file(&mut self, source: &Rc<Source>) -> Result<(), Box<Diagnostic>> {
+        let module = self.add_module(source)?;
+        if let Some(path) = source.path.as_ref().and_then(|path| path.canonicalize().ok()) {
+            self.modules.by_location.insert(Location::File(path), module);
+        }
+        self.check_names(module)?;
+        self.start_module(module);
+        Ok(())
+    }
+
+    pub(super) fn start_module(&mut self, module: usize) {
+        self.start(Value::Native(&RUN_FILE), &[module.into()]);
+    }
+
+    pub(super) fn add_module(&mut self, source: &Rc<Source>) -> Result<usize, Box<Diagnostic>> {
+        let unit = self.permanent.keep(&self.heap, compile_source(source)?, source.text.len() * BYTES_PER_SOURCE_BYTE);
+        self.modules.all.push(Module { unit, template: None, object: None });
+        Ok(self.modules.all.len() - 1)
+    }
+
+    fn load(&mut self, from: &Rc<Source>, name: &ScriptName) -> Result<usize, Box<Diagnostic>> {
+        let key = (Rc::as_ptr(from) as usize, name.clone());
+        if let Some(&known) = self.modules.by_name.get(&key) {
+            return Ok(known);
+        }
+        let (location, shown) = find_script(from, name, self.host.grants)?;
+        let module = match self.modules.by_location.get(&location) {
+            Some(&known) => known,
+            None => self.add_module(&read_script(&location, &shown)?)?,
+        };
+        self.modules.by_location.insert(location, module);
+        self.permanent.charge(&self.heap, shown.len() + 64);
+        self.modules.by_name.insert(key, module);
+        Ok(module)
+    }
+
+    /// Reports a name that nothing defines: not the program, the library, or a script that it names.
+    fn check_names(&mut self, main: usize) -> Result<(), Box<Diagnostic>> {
+        let (mut modules, mut next) = (vec![main], 0);
+        while let Some(unit) = modules.get(next).map(|&module| self.modules.all[module].unit) {
+            if unit.names.has_computed_path {
+                return Ok(());
+            }
+            for (name, _) in &unit.names.scripts {
+                // What cannot be loaded is reported when it is reached, and might define anything.
+                let Ok(module) = self.load(&unit.source, name) else { return Ok(()) };
+                modules.extend((!modules.contains(&module)).then_some(module));
+            }
+            next += 1;
+        }
+        let units: Vec<&Unit> = modules.iter().map(|&module| self.modules.all[module].unit).collect();
+        let defined: FxHashSet<Symbol> =
+            units.iter().flat_map(|unit| &unit.names.defined).chain(self.workspace.globals.keys()).copied().collect();
+        for unit in units.iter().filter(|unit| !library::is_library(&unit.source)) {
+            let is_undefined =
+                |(name, _): &&(Symbol, _)| !defined.contains(name) && !library::is_known_name(name.as_str());
+            if let Some(&(name, span)) = unit.names.free.iter().filter(is_undefined).min_by_key(|(_, span)| span.start)
+            {
+                let mut known: Vec<&str> = unit.names.defined.iter().map(|name| name.as_str()).collect();
+                known.sort_unstable();
+                return Err(undefined_name(name.as_str(), Place::new(&unit.source, span), known.into_iter()));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn import(&mut self, from: &Rc<Source>, name: &ScriptName, is_built: bool) -> Outcome<Value<'gc>> {
+        let module = self.load(from, name).map_err(|error| self.with_import_chain(error, None))?;
+        self.script(module, is_built)
+    }
+
+    pub(super) fn import_path(&mut self, from: &Rc<Source>, path: Value<'gc>, is_built: bool) -> Outcome<Value<'gc>> {
+        let path = path.as_str().ok_or_else(|| {
+            fail("type-mismatch", format!("a script's path is a string, not {}", self.describe(path)))
+        })?;
+        self.import(from, &ScriptName::Path(path.into()), is_built)
+    }
+
+    fn with_import_chain(&self, mut error: Box<Diagnostic>, last: Option<usize>) -> Stop {
+        let chain: Vec<&str> = self
+            .modules
+            .loading
+            .iter()
+            .chain(&last)
+            .map(|&module| &*self.modules.all[module].unit.source.name)
+            .collect();
+        if chain.len() > 1 && error.kind == "import" {
+            error.message = format!("{}: {}", error.message, chain.join(" -> "));
+        }
+        Stop::Error(error)
+    }
+
+    /// A script's one object, or with `is_built` false, its template.
+    fn script(&mut self, module: usize, is_built: bool) -> Outcome<Value<'gc>> {
+        let Module { unit, template, object } = self.modules.all[module];
+        if let Some(done) = if is_built { object } else { template } {
+            return Ok(done);
+        }
+        if self.modules.loading.contains(&module) {
+            let error = Diagnostic::error("import", "scripts import each other in a cycle")
+                .help("move what they both need into a third script");
+            return Err(self.with_import_chain(error, Some(module)));
+        }
+        let Some(Value::Template(template)) = template else {
+            let routine = self.part(&unit.main, None, Captures::InCallee);
+            return Err(self.call_first(
+                Callable::Routine { routine, callee: Value::Nothing, host: Value::Nothing },
+                &[],
+                Effect::Load(module),
+            ));
+        };
+        let file = self.once(|vm| vm.own_object(template).map(Value::Object)).map_err(|stop| at_file(stop, unit))?;
+        let Value::Object(object) = file else { unreachable!("made above") };
+        self.workspace.begin(module, object);
+        self.check_types(object).map_err(|stop| at_file(stop, unit))?;
+        let Some(routine) = object.shape.get().class.linked().builder.get() else {
+            self.modules.all[module].object = Some(file);
+            return Ok(file);
+        };
+        object.set_unfinished(object.shape.get().has_invariants);
+        Err(self.call_first(
+            Callable::Routine { routine, callee: Value::Nothing, host: file },
+            &[Value::Nothing],
+            Effect::Load(module),
+        ))
+    }
+
+    /// An object with a class to itself.
+    fn own_object(&mut self, template: Gc<'gc, Closure<'gc>>) -> Outcome<Gc<'gc, Object<'gc>>> {
+        let shared = template.class.get().expect("a template has a class");
+        let class = self.new_class(shared.lineage.clone(), shared.layers.clone());
+        let linked = self.link(class)?;
+        let object = Object::new(&self.heap, linked.shape, template, &linked.first_slots);
+        self.permanent.pin(Value::Object(object));
+        class.owner.set(Some(object));
+        Ok(object)
+    }
+
+    /// The object of a file in `stdlib/core`. No constructor is run: it has its methods and its constants.
+    pub fn library_object(&mut self, name: &'static str) -> Gc<'gc, Object<'gc>> {
+        if let Some(&known) = self.modules.core.get(name) {
+            return known;
+        }
+        let module = self
+            .add_module(&library::source(name))
+            .unwrap_or_else(|error| panic!("the library does not compile: {error}"));
+        let blueprint = self.modules.all[module].unit.blueprints.last().expect("a file is a code");
+        let class = self.single_class(blueprint, None);
+        let object = self
+            .own_object(Closure::new(&self.heap, (None, Some(class)), None, 0, |_| Value::Nothing))
+            .expect("one layer joins nothing");
+        for (index, constant) in blueprint.constants.iter().flatten() {
+            object
+                .shape
+                .get()
+                .layout
+                .slot_of(*index)
+                .into_iter()
+                .for_each(|slot| object.slots.set(slot, self.constant(constant)));
+        }
+        self.modules.core.insert(name, object);
+        object
+    }
+
+    pub(super) fn runtime_function(&mut self, name: &str) -> Outcome<Callable<'gc>> {
+        let runtime = self.library_object(library::RUNTIME);
+        Ok(self
+            .protocol(Value::Object(runtime), Symbol::new(name))?
+            .expect("the runtime defines what the VM asks of it"))
+    }
+}
+
+/// No statement is running while a file's own layers are joined, so a refusal points at its definition there.
+fn at_file(stop: Stop, unit: &Unit) -> Stop {
+    let Stop::Error(mut error) = stop else { return stop };
+    if let Some(last) = error.related.iter().rposition(|(place, _)| Rc::ptr_eq(&place.source, &unit.source)) {
+        let (place, marker) = error.related.remove(last);
+        error = error.at(place).marked(marker);
+    }
+    Stop::Error(error)
+}

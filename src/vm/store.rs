@@ -1,0 +1,333 @@
+//! Assigning to a member: who may, and which values fit.
+
+use gc_arena::Gc;
+
+use super::ask::{Effect, Question};
+use super::call::Callable;
+use super::class::{Added, Scope};
+use super::members::{Access, Reached};
+use super::quick::Quick;
+use super::routine::{Captures, Dependence};
+use super::types::{Gate, Misfit, Place, Stated};
+use super::{Outcome, Stop, TypeValue, Vm, fail};
+use crate::compile::{Reg, TypeCode};
+use crate::heap::{Object, Value};
+use crate::lineage::{Builtin, DefId, How, Kind, MemberId, Symbol, Type};
+use crate::syntax::ast::Qualifier;
+
+/// The code that an assignment is written in, as the object sees it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Writer {
+    Outsider,
+    Method,
+    Init,
+    /// That of the layer at this position.
+    Constructor(usize),
+}
+
+/// A value as a member would hold it, and what a quick instruction would have to test.
+pub struct Fitted<'gc> {
+    pub value: Value<'gc>,
+    /// `None` if only the full instruction will do; otherwise the gate, if one is needed.
+    pub quick: Option<Option<Gate<'gc>>>,
+}
+
+/// Why a value does not fit, with the type and the definition that refused it.
+pub type Refused = (Misfit, Type, DefId);
+/// The slot and gate with which a quick instruction could make the same store.
+type QuickStore<'gc> = Option<(usize, Option<Gate<'gc>>)>;
+
+impl<'gc> Vm<'gc> {
+    /// The type that a definition of data has in this object. It may ask.
+    pub(super) fn definition_type(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        is_lenient: bool,
+    ) -> Outcome<Stated<'gc>> {
+        let shape = object.shape.get();
+        if let Some(Value::Type(ty)) = shape.added_slot(Added::TypeOf(definition)).map(|slot| object.slots.get(slot)) {
+            return Ok(Stated::of_one_object(ty));
+        }
+        if let Some(&ty) = shape.class.linked().recorded_types.borrow().get(&definition) {
+            return Ok(Stated::fixed(ty));
+        }
+        match &shape.class.member_code(definition).ty {
+            TypeCode::Builtin(builtin) => Ok(Stated::fixed(self.builtin_type(*builtin))),
+            TypeCode::Computed(proto) => {
+                let routine = self.part(proto, Some(shape.class.scope_of(definition)), Captures::InLayer);
+                self.computed_type(routine, (Value::Nothing, Value::Object(object)), is_lenient)
+            }
+            TypeCode::Recorded if is_lenient => Err(Stop::Deferred),
+            TypeCode::Recorded | TypeCode::Unstated => Ok(Stated::of_one_object(self.builtin_type(Builtin::Any))),
+        }
+    }
+
+    /// Notes the type that a definition was given as it ran: in the class, unless it has another there.
+    pub(super) fn record_type(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        ty: Gc<'gc, TypeValue<'gc>>,
+    ) -> Outcome<()> {
+        let shape = object.shape.get();
+        let known = *shape.class.linked().recorded_types.borrow_mut().entry(definition).or_insert_with(|| {
+            self.permanent.pin(Value::Type(ty));
+            ty
+        });
+        let is_known = Gc::ptr_eq(known, ty) || !ty.has_checks() && known.ty.is_same_as(&ty.ty);
+        if !is_known || shape.added_slot(Added::TypeOf(definition)).is_some() {
+            let slot = self.add_slot(object, Added::TypeOf(definition))?;
+            object.slots.set(slot, Value::Type(ty));
+        }
+        Ok(())
+    }
+
+    /// Tries `value` against every type and check of the member, up to the definition `last`.
+    ///
+    /// `own` is the type that `last` is being given, if it is not on record yet.
+    pub(super) fn fit_member(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        (last, own): (DefId, Option<Gc<'gc, TypeValue<'gc>>>),
+        mut value: Value<'gc>,
+    ) -> Outcome<Result<Fitted<'gc>, Refused>> {
+        let shape = object.shape.get();
+        let (layout, class) = (&*shape.layout, shape.class);
+        let constraints = layout.constraints(layout.definitions[last].member, last);
+        let mut quick: Option<Option<Gate>> = Some(None);
+        let mut narrowest: Option<Gc<TypeValue>> = None;
+        for &definition in constraints.iter().rev().filter(|&&definition| layout.declaration(definition).ty.is_some()) {
+            let code = &class.member_code(definition).ty;
+            // `nothing` fits a `T?` whether or not T is defined yet.
+            let is_lenient = value.is_nothing() && layout.declaration(definition).is_optional;
+            let stated = match own.filter(|_| definition == last) {
+                Some(ty) => Stated::of_one_object(ty),
+                None => match self.definition_type(object, definition, is_lenient) {
+                    Err(Stop::Deferred) => {
+                        quick = None;
+                        continue;
+                    }
+                    other => other?,
+                },
+            };
+            self.check_deferred_type(object, definition, true)?;
+            value = match self.fit(value, stated.ty, true)? {
+                Ok(fitted) => fitted,
+                Err(misfit) => return Ok(Err((misfit, stated.ty.ty.clone(), definition))),
+            };
+            let is_static = matches!(code, TypeCode::Builtin(_));
+            quick = match narrowest {
+                None => {
+                    quick.and(stated.gate().map(|gate| Some(Gate { shape: (!is_static).then_some(shape), ..gate })))
+                }
+                Some(narrowest) => {
+                    quick.filter(|_| stated.dependence == Dependence::Files && stated.ty.ty.accepts(&narrowest.ty))
+                }
+            };
+            narrowest.get_or_insert(stated.ty);
+        }
+        for &definition in &constraints {
+            let Some(check) = &class.member_code(definition).check else { continue };
+            quick = None;
+            let routine = self.part(check, Some(class.scope_of(definition)), Captures::InLayer);
+            let callable = Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) };
+            if !value.is_nothing() && !self.ask_for(callable, &[value])?.is_truthy() {
+                let place =
+                    layout.code_of(definition).place_of(layout.declaration(definition).check.unwrap_or_default());
+                return Ok(Err((Misfit::Check(place), Type::ANY, definition)));
+            }
+        }
+        Ok(Ok(Fitted { value, quick }))
+    }
+
+    #[cold]
+    pub(super) fn refused(
+        &self,
+        object: Gc<'gc, Object<'gc>>,
+        value: Value<'gc>,
+        (misfit, ty, definition): Refused,
+    ) -> Stop {
+        let layout = &object.shape.get().layout;
+        self.misfit(
+            misfit,
+            value,
+            &ty,
+            &Place::Named(layout.declaration(definition).label(), Some(layout.place(definition))),
+        )
+    }
+
+    /// Assigns to a member, as the code of `writer`.
+    pub(super) fn assign(
+        &mut self,
+        reached: Reached<'gc>,
+        name: &str,
+        value: Value<'gc>,
+        writer: Writer,
+    ) -> Outcome<QuickStore<'gc>> {
+        let object = reached.object;
+        let layout = &*object.shape.get().layout;
+        let id = match reached.access {
+            Access::Method(routine) => {
+                layout.definitions[routine.plan.definition.expect("a method has a definition")].member
+            }
+            Access::Slot { member: Some(member), .. } => member,
+            Access::Slot { slot, member: None } => {
+                let name = Symbol::new(name);
+                let ty = object.shape.get().added_slot(Added::TypeOfMember(name)).map(|slot| object.slots.get(slot));
+                object.slots.set(
+                    slot,
+                    match ty {
+                        Some(ty @ Value::Type(_)) => self.fit_variable(value, ty, name)?,
+                        _ => value,
+                    },
+                );
+                return Ok(ty.is_none().then_some((slot, None)));
+            }
+        };
+        let member = &layout.members[id];
+        let source = &layout.definitions[member.source];
+        let last = match writer {
+            // A replaced layer cannot assign over the new value.
+            Writer::Constructor(layer) if source.layer > layer && source.how == How::Replace => return Ok(None),
+            // What a later layer refines or merges takes effect only when that layer runs.
+            Writer::Constructor(layer) => member
+                .definitions
+                .iter()
+                .rev()
+                .copied()
+                .find(|&definition| layout.definitions[definition].layer <= layer),
+            _ => None,
+        };
+        check_assignable(object, id, writer)?;
+        let slot = member.slot.expect("data has a slot");
+        if !object.slots.get(slot).is_defined() {
+            return Err(self.empty_slot(object, Some(id), object.slots.get(slot), name));
+        }
+        let fitted = self
+            .fit_member(object, (last.unwrap_or(member.last()), None), value)?
+            .map_err(|refusal| self.refused(object, value, refusal))?;
+        object.slots.set(slot, fitted.value);
+        Ok(fitted.quick.map(|gate| (slot, gate)))
+    }
+
+    /// `owner.name = value`, with the object's invariants checked after it. It may ask.
+    pub fn set_member(&mut self, owner: Value<'gc>, name: Symbol, value: Value<'gc>) -> Outcome<()> {
+        self.set_public(owner, name, value).map(drop)
+    }
+
+    fn set_public(&mut self, owner: Value<'gc>, name: Symbol, value: Value<'gc>) -> Outcome<QuickStore<'gc>> {
+        let reached =
+            self.existing_object(owner).map(|object| self.reach_public(object, name, false)).transpose()?.flatten();
+        let reached = reached.ok_or_else(|| self.no_such_member(owner, name))?;
+        Ok(self.assign_from_outside(reached, name.as_str(), value)?.filter(|_| reached.is_first_choice))
+    }
+
+    pub(super) fn assign_from_outside(
+        &mut self,
+        reached: Reached<'gc>,
+        name: &str,
+        value: Value<'gc>,
+    ) -> Outcome<QuickStore<'gc>> {
+        let object = reached.object;
+        let (Access::Slot { slot, .. }, true) = (reached.access, self.must_keep_invariants(object)) else {
+            return Ok(self
+                .assign(reached, name, value, Writer::Outsider)?
+                .filter(|_| !object.shape.get().has_invariants));
+        };
+        let old = self.once(|vm| {
+            let old = object.slots.get(slot);
+            vm.assign(reached, name, value, Writer::Outsider).map(|_| old)
+        })?;
+        let outcome = self.check_invariants(object, format_args!("assigning to `{name}`"));
+        if matches!(outcome, Err(Stop::Error(_) | Stop::Throw)) {
+            object.slots.set(slot, old);
+        }
+        outcome.map(|()| None)
+    }
+
+    pub(super) fn set_member_from(&mut self, register: Reg, name: Symbol, value: Reg) -> Outcome<()> {
+        let owner = self.get(register);
+        let (Some((slot, gate)), Value::Object(object)) = (self.set_public(owner, name, self.get(value))?, owner)
+        else {
+            return Ok(());
+        };
+        let (shape, owner, value) = (object.shape.get(), register.into(), value.into());
+        // A shared gate is kept for good, so none is made for surroundings that come and go.
+        let is_lasting = gate.as_ref().is_none_or(|gate| gate.surroundings.is_none());
+        match u16::try_from(slot).ok().filter(|_| !self.has_missed() || !is_lasting) {
+            Some(slot) => self.rewrite(|vm| match gate {
+                None => Some(Quick::SetField { object: owner, value, slot, shape }),
+                Some(gate) => Some(Quick::SetFieldChecked {
+                    object: owner,
+                    value,
+                    slot,
+                    gate: vm.keep_gate(Gate { shape: Some(shape), ..gate }),
+                }),
+            }),
+            None if is_lasting => {
+                let key = (std::ptr::from_ref(shape) as usize, name);
+                let gate = gate.map(|gate| {
+                    *self.classes.gates.entry(key).or_insert_with(|| self.permanent.keep(&self.heap, gate, 0))
+                });
+                self.caches.writes.set(shape, name, (slot as u32, gate));
+                self.rewrite(|_| Some(Quick::SetAnyField { object: owner, value, name }));
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// An invariant may call methods, of this object and of others, without being checked again.
+    pub(super) fn must_keep_invariants(&self, object: Gc<'gc, Object<'gc>>) -> bool {
+        object.shape.get().has_invariants && !object.is_unfinished() && !self.is_in_invariant()
+    }
+
+    /// `occasion` ends the phrase "does not hold after".
+    pub(super) fn check_invariants(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        occasion: std::fmt::Arguments,
+    ) -> Outcome<()> {
+        let class = object.shape.get().class;
+        for (layer, link) in
+            class.layers.iter().enumerate().filter(|&(layer, _)| !class.lineage.layers()[layer].is_borrowed)
+        {
+            for (invariant, &span) in link.blueprint.invariants.iter().zip(&link.blueprint.code.invariants) {
+                let routine = self.part(invariant, Some(Scope { class, layer }), Captures::InLayer);
+                let callable = Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) };
+                let question = Question { catches: true, effect: Effect::Invariant, ..Question::new(callable, &[]) };
+                if !self.put(question)?.result.map_err(|error| self.throw(error))?.is_truthy() {
+                    return Err(fail(
+                        "check-failed",
+                        format!("an invariant of `{}` does not hold after {occasion}", link.blueprint.code.label()),
+                    )
+                    .related(link.blueprint.code.place_of(span), "this must hold")
+                    .help("make the changes that belong together in one method, which is checked only at its end"));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_assignable(object: Gc<Object>, member: MemberId, writer: Writer) -> Outcome<()> {
+    let layout = &object.shape.get().layout;
+    let member = &layout.members[member];
+    let (what, help) = match (member.kind, member.qualifier, writer) {
+        (Kind::Method, ..) => ("a method", "override it in a new layer, or define it with `:=` to make it a variable"),
+        (Kind::Let, ..) => ("a `let`", "customize the object, as in `object(name = value)`, or define it with `:=`"),
+        (Kind::Event, ..) => ("an event", "call its `on`, `off` or `emit`"),
+        (_, Qualifier::Readonly, Writer::Outsider) => {
+            ("`readonly`", "only the object's own code may assign to it; call one of its methods")
+        }
+        (_, Qualifier::Const, Writer::Outsider | Writer::Method) => {
+            ("`const`", "only the object's constructors and `init` may assign to it")
+        }
+        _ => return Ok(()),
+    };
+    let is_qualified = |&&definition: &&DefId| layout.declaration(definition).qualifier.is_some();
+    let definition = member.definitions.iter().rev().find(is_qualified).copied().unwrap_or(member.source);
+    let error = fail("immutable", format!("`{}` is {what}, and cannot be assigned to here", member.label()));
+    Err(error.related(layout.place(definition), "it is defined here").help(help))
+}

@@ -1,0 +1,150 @@
+//! The workspace of the REPL and of an embedding program: definitions that outlast the text that made them.
+//!
+//! Each entry is a file with an object of its own. When it ends well, its members take over their
+//! names, for the code of earlier entries too. One that fails leaves the names as they were.
+
+use std::rc::Rc;
+
+use gc_arena::Gc;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::class::Scope;
+use super::{Outcome, Vm};
+use crate::heap::{Object, Value};
+use crate::lineage::{DefId, Kind, Lineage, Member, MemberId, Symbol};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Source;
+
+type Entry<'gc> = Gc<'gc, Object<'gc>>;
+
+/// Everything in it is pinned, or held by an entry that is.
+#[derive(Default)]
+pub struct Workspace<'gc> {
+    members: FxHashMap<Symbol, (Entry<'gc>, MemberId)>,
+    used: Vec<Entry<'gc>>,
+    /// The addresses of the entries' classes.
+    classes: FxHashSet<usize>,
+    /// The module of the newest entry, and its class while it runs.
+    newest: Option<(usize, Option<usize>)>,
+    /// What the host has defined for every script.
+    pub globals: FxHashMap<Symbol, Value<'gc>>,
+}
+
+fn class_of(entry: Entry) -> usize {
+    std::ptr::from_ref(entry.shape.get().class) as usize
+}
+
+impl<'gc> Workspace<'gc> {
+    pub fn begin(&mut self, module: usize, object: Entry<'gc>) {
+        if let Some((_, running)) = self.newest.as_mut().filter(|(newest, _)| *newest == module) {
+            self.classes.insert(*running.insert(class_of(object)));
+        }
+    }
+
+    pub fn holds(&self, object: Entry<'gc>) -> bool {
+        self.classes.contains(&class_of(object))
+    }
+
+    /// What a name means in an entry, unless its `own` definition stands.
+    pub fn lookup(&self, scope: Scope<'gc>, name: Symbol, own: Option<DefId>) -> Option<(Entry<'gc>, MemberId)> {
+        if !self.classes.contains(&scope.key().0) {
+            return None;
+        }
+        let is_running = self.newest.is_some_and(|(_, running)| running == Some(scope.key().0));
+        let stands = own.is_some_and(|own| is_running || scope.layout().declaration(own).is_local);
+        self.members.get(&name).copied().filter(|_| !stands)
+    }
+
+    pub fn used(&self, scope: Scope<'gc>) -> impl Iterator<Item = Entry<'gc>> {
+        let is_entry = self.classes.contains(&scope.key().0);
+        self.used.iter().rev().copied().filter(move |_| is_entry)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.members.keys().chain(self.globals.keys()).map(|name| name.as_str())
+    }
+
+    pub fn forget(&mut self, name: Symbol) {
+        self.members.remove(&name);
+    }
+}
+
+impl<'gc> Vm<'gc> {
+    /// Starts `source` as an entry. Its result is the value of its last statement, if that is an expression.
+    pub fn start_entry(&mut self, source: &Rc<Source>) -> Result<(), Box<Diagnostic>> {
+        let module = self.add_module(source)?;
+        self.workspace.newest = Some((module, None));
+        self.start_module(module);
+        Ok(())
+    }
+
+    /// Gives the result of a file that has run, having put its members in the workspace if it is an entry.
+    pub(super) fn commit_entry(&mut self, module: usize, file: Value<'gc>) -> Outcome<Value<'gc>> {
+        let (Value::Object(entry), Some(_)) = (file, self.workspace.newest.take_if(|(newest, _)| *newest == module))
+        else {
+            return Ok(file);
+        };
+        let mut is_replacing = false;
+        for (name, member) in
+            self.positions(file)?.into_iter().filter_map(|position| position.name.zip(position.member))
+        {
+            let was_known = self.workspace.members.insert(name, (entry, member)).is_some();
+            is_replacing |= was_known
+                || self.workspace.globals.contains_key(&name)
+                || !self.workspace.used.is_empty()
+                || crate::library::is_known_name(name.as_str());
+        }
+        let layout = &entry.shape.get().layout;
+        let value_of = |member: &Member| member.slot.map(|slot| entry.slots.get(slot)).filter(|value| !value.is_hole());
+        for used in layout.members.iter().filter(|member| member.kind == Kind::Use).filter_map(value_of) {
+            is_replacing = true;
+            self.workspace.used.extend(self.existing_object(used));
+        }
+        if is_replacing {
+            self.forget_workspace_resolutions();
+        }
+        let last = layout
+            .members
+            .last()
+            .filter(|member| member.kind == Kind::Unnamed && layout.code_of(member.source).ends_in_expression);
+        Ok(last.and_then(value_of).unwrap_or(Value::Nothing))
+    }
+
+    fn forget_workspace_resolutions(&mut self) {
+        self.forget_resolutions(|routine| {
+            routine.plan.proto.is_some_and(|proto| !crate::library::is_library(&proto.source))
+        });
+    }
+
+    /// The object that an entry's definition specializes in place. Any other it replaces.
+    pub(super) fn earlier_in_workspace(
+        &mut self,
+        (entry, definition): (Entry<'gc>, DefId),
+        new: &Lineage,
+    ) -> Option<Value<'gc>> {
+        let name = entry.shape.get().layout.declaration(definition).name.filter(|_| self.workspace.holds(entry))?;
+        let &(holder, member) = self.workspace.members.get(&name)?;
+        let value = holder.slots.get(holder.shape.get().layout.members[member].slot?);
+        matches!(value, Value::Object(old) if old.shape.get().lineage.is_prefix_of(new)).then_some(value)
+    }
+
+    /// The names that entries and the host have defined.
+    pub fn workspace_names(&self) -> Vec<&'static str> {
+        self.workspace.names().collect()
+    }
+
+    /// The object that has the workspace's member `name`.
+    pub fn workspace_holder(&self, name: Symbol) -> Option<Value<'gc>> {
+        self.workspace.members.get(&name).map(|&(entry, _)| Value::Object(entry))
+    }
+
+    pub fn host_global(&self, name: Symbol) -> Option<Value<'gc>> {
+        self.workspace.globals.get(&name).copied()
+    }
+
+    /// Defines a name for every script, as if it were in the prelude. The value is kept for good.
+    pub fn define_host_global(&mut self, name: Symbol, value: Value<'gc>) {
+        self.workspace.globals.insert(name, self.permanent.pin(value));
+        self.forget_workspace_resolutions();
+    }
+}
