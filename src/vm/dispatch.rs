@@ -520,7 +520,7 @@ impl<'gc> Vm<'gc> {
                         }
                         jump!(offset);
                     } else {
-                        if !some!(self.next_quickly(&mut *state.cast())) {
+                        if !some!(self.next_quickly(&mut *state.cast(), has_key)) {
                             continue;
                         }
                         jump!(offset);

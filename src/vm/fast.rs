@@ -344,9 +344,11 @@ impl<'gc> Vm<'gc> {
 
     /// Advances a loop over a map or a string, and gives whether there was more.
     #[inline(never)]
-    pub(super) fn next_quickly(&mut self, state: &mut [Value<'gc>; 4]) -> Option<bool> {
+    pub(super) fn next_quickly(&mut self, state: &mut [Value<'gc>; 4], has_key: bool) -> Option<bool> {
         let next = match (state[0], state[1]) {
-            (Value::Map(map), Value::Int(cursor)) => map.next(cursor),
+            (Value::Map(map), Value::Int(cursor)) => {
+                map.next(cursor).map(|(key, value, cursor)| (key, if has_key { value } else { key }, cursor))
+            }
             // The cursor holds a count of characters above a count of bytes.
             (Value::Str(text), Value::Int(cursor)) => {
                 let rest = &text.as_str()[cursor as u32 as usize..];
