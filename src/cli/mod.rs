@@ -1,36 +1,113 @@
-//! The `yalo` command.
+//! The `yalo` command. Each subcommand is a file with its `Arguments` and a `main`.
 
-use std::io::{self, BufReader, BufWriter};
+mod console;
+mod files;
+mod fmt;
+mod options;
+mod run;
+
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
-use crate::lineage::Model;
-use crate::syntax::source::Source;
-use crate::vm::{Ending, Grants, Host, Machine};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::syntax::diagnostic::Diagnostic;
+
+/// Yalo, a prototype-object scripting language.
+#[derive(Parser)]
+#[command(name = "yalo", version, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    run: run::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program
+    Run(run::Arguments),
+    /// Give files the standard indentation and spacing
+    Fmt(fmt::Arguments),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    fn main(self) -> Status {
+        match self {
+            Command::Run(arguments) => run::main(arguments),
+            Command::Fmt(arguments) => fmt::main(arguments),
+            Command::Completions { shell } => print_completions(shell),
+        }
+    }
+}
+
+/// How a subcommand ends. A failure has not been reported yet.
+type Status = Result<ExitCode, Failure>;
+
+enum Failure {
+    /// In the program, or while working on it: exit status 1.
+    Error(Box<Diagnostic>),
+    /// In the command line, which includes naming a file that cannot be read: exit status 2.
+    Usage(Box<Diagnostic>),
+}
+
+impl From<Box<Diagnostic>> for Failure {
+    fn from(error: Box<Diagnostic>) -> Failure {
+        Failure::Error(error)
+    }
+}
+
+impl Failure {
+    fn usage(message: impl Into<String>, help: impl Into<String>) -> Failure {
+        Failure::Usage(Diagnostic::error("usage", message).help(help))
+    }
+
+    /// Reports it, and gives its exit status.
+    fn report(&self) -> u8 {
+        let (error, status) = match self {
+            Failure::Error(error) => (error, 1),
+            Failure::Usage(error) => (error, 2),
+        };
+        console::report(error);
+        status
+    }
+}
 
 pub fn main() -> ExitCode {
-    let words: Vec<String> = std::env::args().skip(2).collect();
-    let model = if words[0] == "--semantics" { Model::named(&words[1]).unwrap() } else { Model::Yalo };
-    let path = &words[words.len() - 1];
-    let host = Host {
-        output: Box::new(BufWriter::new(io::stdout())),
-        errors: Box::new(io::stderr()),
-        input: Box::new(BufReader::new(io::stdin())),
-        grants: Grants::ALL,
-        model,
-        stresses_collector: std::env::var_os("YALO_STRESS").is_some(),
-        ..Host::default()
-    };
-    let mut machine = Machine::new(host);
-    let started = Source::decode(path, Some(path.into()), &std::fs::read(path).unwrap())
-        .and_then(|source| machine.with(|vm| vm.start_file(&source)));
-    let status = match started.map_or_else(Ending::Failed, |()| machine.run(None)) {
-        Ending::Failed(error) => {
-            eprintln!("{error}");
-            1
+    dispatch(std::env::args_os().collect()).unwrap_or_else(|failure| failure.report().into())
+}
+
+fn dispatch(words: Vec<OsString>) -> Status {
+    if let Some(script) = plain_script(&words) {
+        return run::main(run::Arguments::of_script(script.to_vec()));
+    }
+    match Cli::try_parse_from(words) {
+        Ok(Cli { command: Some(command), .. }) => command.main(),
+        Ok(Cli { command: None, run }) => run::main(run),
+        Err(answer) => {
+            let printed = answer.print();
+            if answer.use_stderr() {
+                return Ok(ExitCode::from(2));
+            }
+            console::check_written(printed).map(|()| ExitCode::SUCCESS)
         }
-        Ending::Exited(status) => status as u8,
-        Ending::Finished | Ending::Paused => 0,
-    };
-    std::mem::forget(machine);
-    status.into()
+    }
+}
+
+/// A script and its arguments with no flag before them, which need not wait for the parser to be built.
+fn plain_script(words: &[OsString]) -> Option<&[OsString]> {
+    let script = words.get(if words.get(1)? == "run" { 2 } else { 1 }..)?;
+    let file = script.first()?;
+    let is_flag = file.as_encoded_bytes().starts_with(b"-");
+    (!is_flag && files::is_yalo_file(Path::new(file))).then_some(script)
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Status {
+    // The generator panics if a write fails, so it is given memory to write to.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "yalo", &mut script);
+    console::print(script).map(|()| ExitCode::SUCCESS)
 }

@@ -1,0 +1,75 @@
+//! The flags that set up a VM.
+
+use std::io::{self, BufReader};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::console;
+use crate::lineage::Model;
+use crate::vm::{Grants, Host, Limits};
+
+#[derive(Args, Default)]
+pub struct VmOptions {
+    /// What `:` does with a name that is defined again
+    #[arg(long, value_name = "MODEL", value_parser = model_parser(), default_value = "yalo")]
+    semantics: Model,
+    /// Report constructors and method lookups on standard error: all, or those of one member
+    #[arg(long, value_name = "NAME", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    trace: Option<String>,
+    /// Stop a program that holds more than this, such as 500K, 64M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<usize>,
+    /// Stop a program that takes more steps than this
+    #[arg(long, value_name = "COUNT", value_parser = parse_count)]
+    max_steps: Option<u64>,
+    /// Allow no files, environment or processes, and imports only from the standard library
+    #[arg(long)]
+    sandbox: bool,
+    /// Collect garbage at every chance
+    #[arg(long, hide = true)]
+    stress_gc: bool,
+}
+
+impl VmOptions {
+    /// A host on the standard streams.
+    pub fn host(self, arguments: Vec<String>) -> Host {
+        Host {
+            output: console::script_output(),
+            errors: Box::new(io::stderr()),
+            input: Box::new(BufReader::new(io::stdin())),
+            arguments,
+            grants: if self.sandbox { Grants::default() } else { Grants::ALL },
+            limits: Limits { memory_bytes: self.max_memory, steps: self.max_steps },
+            model: self.semantics,
+            trace: self.trace,
+            stresses_collector: self.stress_gc,
+            ..Host::default()
+        }
+    }
+}
+
+/// Reads a model's name. Help and completions list the choices.
+pub fn model_parser() -> impl TypedValueParser<Value = Model> {
+    PossibleValuesParser::new(Model::ALL.iter().map(|model| model.name()))
+        .map(|name| Model::named(&name).expect("only the models' names are let through"))
+}
+
+pub fn parse_count(text: &str) -> Result<u64, &'static str> {
+    let count = text.replace('_', "").parse().ok().filter(|&count| count > 0);
+    count.ok_or("write a whole number above 0, such as 1_000_000")
+}
+
+pub fn parse_size(text: &str) -> Result<usize, &'static str> {
+    const ADVICE: &str = "write a whole number of bytes above 0, with K, M or G after it if you like, such as 64M";
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let scale: u64 = match unit.to_ascii_lowercase().as_str() {
+        "" | "b" => 1,
+        "k" | "kb" | "kib" => 1 << 10,
+        "m" | "mb" | "mib" => 1 << 20,
+        "g" | "gb" | "gib" => 1 << 30,
+        _ => return Err(ADVICE),
+    };
+    let bytes = parse_count(digits.trim_end()).map_err(|_| ADVICE)?.checked_mul(scale);
+    bytes.and_then(|bytes| bytes.try_into().ok()).ok_or("that is more than this computer can address")
+}
