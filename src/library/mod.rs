@@ -1,10 +1,19 @@
 //! The standard library: its native half, and the sources of the half that is written in Yalo.
 
+mod argument;
+mod arrays;
+mod maps;
+mod methods;
+mod numbers;
 mod prelude;
+mod reflection;
 mod runtime;
+mod sorting;
+mod strings;
 
 use std::rc::Rc;
 
+pub use methods::{foreign_method_hint, method_names, native_methods, scripted_methods};
 pub use prelude::converter;
 
 use crate::heap::Value;
@@ -27,18 +36,34 @@ macro_rules! sources {
 }
 
 /// Each is compiled only when it is first needed. Those in `core/` cannot be imported.
-const SOURCES: &[(&str, &str)] = sources!["core/Error", "core/Event", "core/Fiber", "core/runtime"];
+#[rustfmt::skip]
+const SOURCES: &[(&str, &str)] = sources![
+    "core/Error",
+    "core/Event",
+    "core/Fiber",
+    "core/array",
+    "core/runtime",
+    "core/sorting",
+];
 
 /// The natives that only the library's own sources can name.
-const INTRINSICS: &[&[Native]] = &[runtime::INTRINSICS];
+#[rustfmt::skip]
+const INTRINSICS: &[&[Native]] = &[
+    arrays::INTRINSICS,
+    runtime::INTRINSICS,
+    sorting::INTRINSICS,
+];
 
 pub fn is_library(source: &Source) -> bool {
     source.path.is_none() && source.name.starts_with(SOURCE_PREFIX)
 }
 
+fn source_text(name: &str) -> &'static str {
+    SOURCES.iter().find(|(known, _)| *known == name).expect("only listed sources are asked for").1
+}
+
 pub fn source(name: &str) -> Rc<Source> {
-    let (_, text) = SOURCES.iter().find(|(known, _)| *known == name).expect("only listed sources are asked for");
-    Source::new(&format!("{SOURCE_PREFIX}{name}.yalo"), None, text)
+    Source::new(&format!("{SOURCE_PREFIX}{name}.yalo"), None, source_text(name))
 }
 
 /// What `import` can name.
@@ -74,26 +99,4 @@ pub fn global<'gc>(vm: &mut Vm<'gc>, name: &str, in_library: bool) -> Option<Val
             }
         },
     })
-}
-
-/// The methods of a string, array, map or foreign value that are written in Rust.
-pub fn native_methods(receiver: Value) -> &'static [Native] {
-    match receiver {
-        Value::Foreign(foreign) => foreign.kind.methods,
-        _ => &[],
-    }
-}
-
-/// The source that holds the methods which call back into a script. Their `self` is the receiver.
-pub fn scripted_methods(_receiver: Value) -> Option<&'static str> {
-    None
-}
-
-pub fn method_names(receiver: Value) -> impl Iterator<Item = &'static str> {
-    native_methods(receiver).iter().map(|native| native.name)
-}
-
-/// Advice for a method that another language has under this name.
-pub fn foreign_method_hint(_receiver: Value, _name: &str) -> Option<&'static str> {
-    None
 }

@@ -54,6 +54,7 @@ mod workspace;
 
 pub use arithmetic::{compare_numbers, exact_int, int_overflow};
 pub use class::{Class, Shape};
+pub use collections::unset_element;
 pub use equality::is_same;
 pub use errors::{Outcome, Stop, fail};
 pub use fiber::Coroutine;
