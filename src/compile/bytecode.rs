@@ -79,312 +79,100 @@ pub enum Initial {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[rustfmt::skip]
 pub enum Op {
-    Move {
-        to: Reg,
-        from: Reg,
-    },
-    Load {
-        to: Reg,
-        constant: u32,
-    },
+    Move { to: Reg, from: Reg },
+    Load { to: Reg, constant: u32 },
     /// Reads a local that may be unset.
-    Read {
-        to: Reg,
-        from: Reg,
-        name: Symbol,
-    },
+    Read { to: Reg, from: Reg, name: Symbol },
     /// Stores into a typed local.
-    Fit {
-        to: Reg,
-        value: Reg,
-        ty: TypeOperand,
-        name: Symbol,
-    },
+    Fit { to: Reg, value: Reg, ty: TypeOperand, name: Symbol },
     /// A cell holds a local that nested code captures and something assigns to.
-    NewCell {
-        to: Reg,
-        value: Reg,
-    },
+    NewCell { to: Reg, value: Reg },
     /// Defines the variable in a cell, with its type.
-    FillCell {
-        cell: Reg,
-        value: Reg,
-        ty: Option<TypeOperand>,
-    },
-    GetCell {
-        to: Reg,
-        cell: Reg,
-        name: Symbol,
-    },
-    SetCell {
-        cell: Reg,
-        value: Reg,
-        name: Symbol,
-    },
+    FillCell { cell: Reg, value: Reg, ty: Option<TypeOperand> },
+    GetCell { to: Reg, cell: Reg, name: Symbol },
+    SetCell { cell: Reg, value: Reg, name: Symbol },
 
-    Binary {
-        op: BinaryOp,
-        to: Reg,
-        left: Operand,
-        right: Operand,
-    },
-    Negate {
-        to: Reg,
-        from: Reg,
-    },
-    Not {
-        to: Reg,
-        from: Reg,
-    },
-    Is {
-        to: Reg,
-        value: Reg,
-        ty: TypeOperand,
-    },
-    Interpolate {
-        to: Reg,
-        first: Reg,
-        count: u16,
-    },
+    Binary { op: BinaryOp, to: Reg, left: Operand, right: Operand },
+    Negate { to: Reg, from: Reg },
+    Not { to: Reg, from: Reg },
+    Is { to: Reg, value: Reg, ty: TypeOperand },
+    Interpolate { to: Reg, first: Reg, count: u16 },
 
-    Jump {
-        target: Pc,
-    },
+    Jump { target: Pc },
     /// A jump backwards, where the VM may pause.
-    Loop {
-        target: Pc,
-    },
-    JumpIf {
-        test: Reg,
-        when: bool,
-        target: Pc,
-    },
-    JumpCompare {
-        op: BinaryOp,
-        left: Reg,
-        right: Operand,
-        when: bool,
-        target: Pc,
-    },
+    Loop { target: Pc },
+    JumpIf { test: Reg, when: bool, target: Pc },
+    JumpCompare { op: BinaryOp, left: Reg, right: Operand, when: bool, target: Pc },
     /// `state` starts four registers: the counter, the bound, the step and the variable.
-    RangeStart {
-        state: Reg,
-        exit: Pc,
-    },
-    RangeNext {
-        state: Reg,
-        body: Pc,
-    },
+    RangeStart { state: Reg, exit: Pc },
+    RangeNext { state: Reg, body: Pc },
     /// `state` starts four registers: the collection, a position, the key and the value.
-    EachStart {
-        state: Reg,
-        next: Pc,
-    },
-    EachNext {
-        state: Reg,
-        has_key: bool,
-        body: Pc,
-    },
-    Return {
-        value: Reg,
-    },
+    EachStart { state: Reg, next: Pc },
+    EachNext { state: Reg, has_key: bool, body: Pc },
+    Return { value: Reg },
     /// The end of a body that did not return.
     End,
-    Throw {
-        value: Reg,
-    },
+    Throw { value: Reg },
 
     /// `site` is a position in [`Proto::names`].
-    GetName {
-        to: Reg,
-        site: u32,
-    },
-    SetName {
-        site: u32,
-        value: Reg,
-    },
-    RemoveName {
-        site: u32,
-    },
+    GetName { to: Reg, site: u32 },
+    SetName { site: u32, value: Reg },
+    RemoveName { site: u32 },
     /// The object of the braces at that depth of nesting.
-    LoadSelf {
-        to: Reg,
-        nesting: u16,
-    },
-    GetMember {
-        to: Reg,
-        object: Reg,
-        name: Symbol,
-    },
-    SetMember {
-        object: Reg,
-        name: Symbol,
-        value: Reg,
-    },
-    RemoveMember {
-        object: Reg,
-        name: Symbol,
-    },
+    LoadSelf { to: Reg, nesting: u16 },
+    GetMember { to: Reg, object: Reg, name: Symbol },
+    SetMember { object: Reg, name: Symbol, value: Reg },
+    RemoveMember { object: Reg, name: Symbol },
 
-    NewArray {
-        to: Reg,
-        first: Reg,
-        count: u16,
-    },
-    Append {
-        array: Reg,
-        first: Reg,
-        count: u16,
-    },
-    NewMap {
-        to: Reg,
-    },
-    GetIndex {
-        to: Reg,
-        container: Reg,
-        index: Operand,
-    },
-    SetIndex {
-        container: Reg,
-        index: Operand,
-        value: Reg,
-    },
-    RemoveIndex {
-        container: Reg,
-        index: Reg,
-    },
+    NewArray { to: Reg, first: Reg, count: u16 },
+    Append { array: Reg, first: Reg, count: u16 },
+    NewMap { to: Reg },
+    GetIndex { to: Reg, container: Reg, index: Operand },
+    SetIndex { container: Reg, index: Operand, value: Reg },
+    RemoveIndex { container: Reg, index: Reg },
     /// The bounds are in `bounds` and the register after it.
-    Slice {
-        to: Reg,
-        container: Reg,
-        bounds: Reg,
-    },
-    Top {
-        to: Reg,
-        container: Reg,
-    },
-    Unpack {
-        first: Reg,
-        count: u16,
-        from: Reg,
-    },
+    Slice { to: Reg, container: Reg, bounds: Reg },
+    Top { to: Reg, container: Reg },
+    Unpack { first: Reg, count: u16, from: Reg },
 
     /// `site` is a position in [`Proto::calls`].
-    Call {
-        site: u32,
-    },
-    GetArg {
-        to: Reg,
-        index: Operand,
-    },
-    SetArg {
-        index: Operand,
-        value: Reg,
-    },
-    ArgsArray {
-        to: Reg,
-    },
+    Call { site: u32 },
+    GetArg { to: Reg, index: Operand },
+    SetArg { index: Operand, value: Reg },
+    ArgsArray { to: Reg },
     /// Skips the write-back of an argument that the callee left alone.
-    JumpIfKept {
-        assigned: Reg,
-        position: u16,
-        target: Pc,
-    },
+    JumpIfKept { assigned: Reg, position: u16, target: Pc },
 
     /// `blueprint` is a position in [`Proto::blueprints`].
-    Closure {
-        to: Reg,
-        blueprint: u32,
-    },
+    Closure { to: Reg, blueprint: u32 },
     /// One layer with its surroundings, not yet built.
-    Template {
-        to: Reg,
-        blueprint: u32,
-    },
+    Template { to: Reg, blueprint: u32 },
     /// The function of a method that exists only once its definition runs.
-    BindMethod {
-        to: Reg,
-        declaration: u32,
-    },
-    Join {
-        op: JoinOp,
-        to: Reg,
-        left: Reg,
-        right: Reg,
-    },
+    BindMethod { to: Reg, declaration: u32 },
+    Join { op: JoinOp, to: Reg, left: Reg, right: Reg },
     /// Joins `right` after the objects that it includes.
-    Include {
-        to: Reg,
-        left: Reg,
-        right: Reg,
-    },
-    Opens {
-        to: Reg,
-        from: Reg,
-    },
-    Build {
-        to: Reg,
-        template: Reg,
-        is_new: bool,
-    },
+    Include { to: Reg, left: Reg, right: Reg },
+    Opens { to: Reg, from: Reg },
+    Build { to: Reg, template: Reg, is_new: bool },
     /// Ends a `new`, once `init` has returned.
-    Finish {
-        to: Reg,
-        object: Reg,
-    },
+    Finish { to: Reg, object: Reg },
     /// `script` is a position in [`Proto::scripts`].
-    Import {
-        to: Reg,
-        script: u32,
-        is_built: bool,
-    },
-    Script {
-        to: Reg,
-        path: Reg,
-        is_built: bool,
-    },
+    Import { to: Reg, script: u32, is_built: bool },
+    Script { to: Reg, path: Reg, is_built: bool },
 
-    Union {
-        to: Reg,
-        left: Reg,
-        right: Reg,
-    },
-    NameType {
-        to: Reg,
-        base: Reg,
-        name: Option<Symbol>,
-        check: Option<Reg>,
-    },
+    Union { to: Reg, left: Reg, right: Reg },
+    NameType { to: Reg, base: Reg, name: Option<Symbol>, check: Option<Reg> },
     /// Skips a definition that has been replaced, or computed ahead of its turn.
-    BeginDefine {
-        declaration: u32,
-        skip: Pc,
-    },
+    BeginDefine { declaration: u32, skip: Pc },
     /// If the type is an object, builds one, or specializes the one that the destination holds.
-    Start {
-        to: Reg,
-        ty: Option<Reg>,
-        destination: Destination,
-    },
+    Start { to: Reg, ty: Option<Reg>, destination: Destination },
     /// The sizes follow the type's register.
-    MakeArray {
-        to: Reg,
-        ty: Reg,
-        dimensions: u16,
-        is_unset: bool,
-        destination: Destination,
-    },
+    MakeArray { to: Reg, ty: Reg, dimensions: u16, is_unset: bool, destination: Destination },
     /// `payload` holds a function that gives the type of what it emits.
-    MakeEvent {
-        to: Reg,
-        payload: Reg,
-    },
-    Define {
-        destination: Destination,
-        initial: Initial,
-        ty: Option<TypeOperand>,
-    },
+    MakeEvent { to: Reg, payload: Reg },
+    Define { destination: Destination, initial: Initial, ty: Option<TypeOperand> },
 }
 
 /// How a name is written, which decides where it is sought.

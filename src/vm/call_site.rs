@@ -142,10 +142,7 @@ impl<'gc> Vm<'gc> {
                 routine.expected.set(Some(object.shape.get()));
                 self.rewrite(|vm| match route {
                     Route::Host => Some(Quick::CallSelf { count, to, base, routine }),
-                    _ => match vm.permanent.pin(vm.bind(object, routine)) {
-                        Value::Function(method) => Some(Quick::CallBound { count, to, base, method }),
-                        _ => None,
-                    },
+                    _ => Some(Quick::CallBound { count, to, base, method: vm.bind_for_good(object, routine) }),
                 });
             }
             (Access::Slot { slot, .. }, Route::Host) => {

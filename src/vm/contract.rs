@@ -225,8 +225,12 @@ impl<'gc> Vm<'gc> {
         if let Some(check) = refused_by.map(|definition| place(definition, |parameter| parameter.check)) {
             return Err(self.misfit(Misfit::Check(check.clone()), value, &Type::ANY, &named(check)));
         }
+        let (given, to) = (self.get(register), register.into());
         self.set(register, value);
-        self.rewrite(|vm| Some(Quick::Fit { to: register.into(), value: register.into(), gate: vm.keep_gate(gate?) }));
+        self.rewrite(|vm| match gate.as_ref()?.as_tags(given).filter(|_| !vm.has_missed()) {
+            Some(tags) => Some(Quick::FitTag { to, value: to, tags }),
+            None => Some(Quick::Fit { to, value: to, gate: vm.keep_gate(gate?) }),
+        });
         Ok(())
     }
 

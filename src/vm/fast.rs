@@ -48,22 +48,13 @@ impl<T: Copy> ShapeCache<T> {
     }
 }
 
+#[derive(Default)]
 pub struct Caches<'gc> {
-    /// The bounds of the running stack, which do not change while the loop runs.
-    pub last_frame: *mut Frame<'gc>,
-    pub stack_end: *mut Value<'gc>,
     pub reads: ShapeCache<u32>,
     pub writes: ShapeCache<(u32, Option<&'gc Gate<'gc>>)>,
     /// A method, or else the slot that holds a function.
     pub calls: ShapeCache<(Option<&'gc Routine<'gc>>, u32)>,
     text: String,
-}
-
-impl Default for Caches<'_> {
-    fn default() -> Self {
-        let (reads, writes, calls, text) = Default::default();
-        Caches { last_frame: std::ptr::null_mut(), stack_end: std::ptr::null_mut(), reads, writes, calls, text }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -87,6 +78,12 @@ impl BuiltinSite<'_> {
             _ => receiver.tag() == self.tag,
         }
     }
+}
+
+pub struct OperatorSite<'gc> {
+    pub name: Symbol,
+    /// Each a register, or else a constant.
+    pub operands: Vec<Result<super::quick::Slot, Value<'gc>>>,
 }
 
 /// Makes the closures of one `fn` or pair of braces, in one routine.
@@ -118,15 +115,6 @@ impl<'gc> Maker<'gc> {
         };
         let closure = Closure::new(heap, (self.routine, self.class), host, self.captures.len(), capture_at);
         if self.routine.is_some() { Value::Function(closure) } else { Value::Template(closure) }
-    }
-}
-
-#[inline(always)]
-pub fn keep_branch() {
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    // SAFETY: it is empty.
-    unsafe {
-        std::arch::asm!("", options(nomem, nostack, preserves_flags));
     }
 }
 
@@ -221,7 +209,7 @@ impl<'gc> Vm<'gc> {
                 Entry::Args => {
                     let (callee, host) = (*base.sub(1), *base);
                     base = base.wrapping_add(count + 2);
-                    if base.wrapping_add(routine.frame_size as usize) > self.caches.stack_end {
+                    if base.wrapping_add(routine.frame_size as usize) > self.dispatch.stack_end {
                         return false;
                     }
                     (*base.sub(1), *base) = (callee, host);
@@ -232,7 +220,7 @@ impl<'gc> Vm<'gc> {
                         return false;
                     };
                     (routine, skipped) = choice;
-                    if base.wrapping_add(routine.frame_size as usize) > self.caches.stack_end {
+                    if base.wrapping_add(routine.frame_size as usize) > self.dispatch.stack_end {
                         return false;
                     }
                     if routine.arity as usize != count {
@@ -267,8 +255,9 @@ impl<'gc> Vm<'gc> {
 
     #[inline(never)]
     pub(super) fn push_quickly(&self, array: Gc<'gc, Array<'gc>>, value: Value<'gc>) -> bool {
-        let is_small = array.len() < SMALL.min(MAX_ELEMENTS);
-        is_small.then(|| array.change(&self.heap, |elements| elements.push(value))).is_some()
+        let value = array.element_type.map_or(value, |ty| ty.test.admit(value));
+        let is_cheap = array.len() < SMALL.max(array.elements().capacity());
+        (is_cheap && value.is_defined()).then(|| array.change(&self.heap, |elements| elements.push(value))).is_some()
     }
 
     #[inline(never)]
@@ -297,6 +286,7 @@ impl<'gc> Vm<'gc> {
             (Value::Map(map), key) => {
                 plain_hash(key).and_then(|hash| find_plain_key(&map, hash, key)).map(|position| map.value_at(position))
             }
+            (Value::Array(array), Value::Int(index)) => array.get((index as usize).wrapping_sub(1)),
             (Value::Str(text), Value::Int(index)) if text.is_ascii() => {
                 text.as_str().as_bytes().get((index as usize).wrapping_sub(1)).map(|&letter| self.letter(letter))
             }
@@ -305,8 +295,21 @@ impl<'gc> Vm<'gc> {
         found.unwrap_or(Value::Undefined)
     }
 
+    /// # Safety
+    /// `value` is a register. Passing it by address lets all the arguments travel in machine registers.
     #[inline(never)]
-    pub(super) fn insert_quickly(&self, map: Gc<'gc, Map<'gc>>, key: Value<'gc>, value: Value<'gc>) -> bool {
+    pub(super) unsafe fn store_quickly(&self, container: Value<'gc>, key: Value<'gc>, value: *const Value<'gc>) -> bool {
+        // SAFETY: as the caller promises.
+        let value = unsafe { *value };
+        let map = match (container, key) {
+            (Value::Map(map), _) => map,
+            (Value::Array(array), Value::Int(index)) => {
+                let value = array.element_type.map_or(value, |ty| ty.test.admit(value));
+                let store = |elements: &mut Vec<Value<'gc>>| elements.get_mut((index as usize).wrapping_sub(1)).map(|element| *element = value);
+                return value.is_defined() && array.change(&self.heap, store).is_some();
+            }
+            _ => return false,
+        };
         let Some(hash) = plain_hash(key) else { return false };
         match find_plain_key(&map, hash, key) {
             Some(position) => map.set_at(position, value),
@@ -342,13 +345,17 @@ impl<'gc> Vm<'gc> {
         Value::Str(Str::new(&self.heap, joined))
     }
 
-    /// Advances a loop over a map or a string, and gives whether there was more.
+    /// Advances a loop over an array, a map or a string, and gives whether there was more.
     #[inline(never)]
     pub(super) fn next_quickly(&mut self, state: &mut [Value<'gc>; 4], has_key: bool) -> Option<bool> {
         let next = match (state[0], state[1]) {
             (Value::Map(map), Value::Int(cursor)) => {
                 map.next(cursor).map(|(key, value, cursor)| (key, if has_key { value } else { key }, cursor))
             }
+            (Value::Array(array), Value::Int(position)) => match array.get(position as usize) {
+                Some(element) if element.is_hole() => return None,
+                element => element.map(|element| (Value::Int(position + 1), element, position + 1)),
+            },
             // The cursor holds a count of characters above a count of bytes.
             (Value::Str(text), Value::Int(cursor)) => {
                 let rest = &text.as_str()[cursor as u32 as usize..];

@@ -61,11 +61,28 @@ impl Test {
     /// `value` as it would be stored, or `Undefined`.
     #[inline(always)]
     pub fn admit<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
+        match self.admit_plainly(value) {
+            Value::Undefined => {
+                std::hint::cold_path();
+                self.admit_further(value)
+            }
+            admitted => admitted,
+        }
+    }
+
+    /// As [`Self::admit`], for the cases that need no call.
+    #[inline(always)]
+    pub fn admit_plainly<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
         match value {
             _ if self.tags >> value.tag() & 1 != 0 => value,
             Value::Int(int) if (int.wrapping_sub(self.ints.0) as u64) < self.ints.1 => value,
-            _ => self.admit_further(value),
+            _ => Value::Undefined,
         }
+    }
+
+    /// The tags of the values that it takes as they are, if `value` has one.
+    pub fn tags_admitting(&self, value: Value) -> Option<u32> {
+        (self.tags >> value.tag() & 1 != 0).then_some(self.tags)
     }
 
     #[inline(never)]
@@ -93,6 +110,11 @@ pub struct Gate<'gc> {
 impl<'gc> Gate<'gc> {
     pub fn new(ty: &TypeValue) -> Gate<'gc> {
         Gate { test: ty.test.clone(), shape: None, surroundings: None, object: None }
+    }
+
+    /// The tags that would do in its place, going by `value`, if it holds in all circumstances.
+    pub fn as_tags(&self, value: Value) -> Option<u32> {
+        self.test.tags_admitting(value).filter(|_| self.shape.is_none() && self.surroundings.is_none())
     }
 
     #[inline(always)]

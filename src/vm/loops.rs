@@ -87,8 +87,15 @@ impl<'gc> Vm<'gc> {
         Ok(())
     }
 
-    /// An unset element, a fiber, a foreign value, or an object's data.
-    pub(super) fn continue_each(&mut self, state: Reg, body: Pc) -> Outcome<()> {
+    pub(super) fn continue_each(&mut self, state: Reg, has_key: bool, body: Pc) -> Outcome<()> {
+        let mut values = [0, 1, 2, 3].map(|part| self.get(state + part));
+        if let Some(has_more) = self.next_quickly(&mut values, has_key) {
+            if has_more {
+                (state..).zip(values).for_each(|(register, value)| self.set(register, value));
+                self.jump(body);
+            }
+            return Ok(());
+        }
         let passes = if let Value::Int(passes) = self.get(state + 1) { passes as usize } else { 0 };
         match self.get(state) {
             Value::Coroutine(coroutine) if !coroutine.is_done() => return Err(self.resume(coroutine, Value::Nothing)),

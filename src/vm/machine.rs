@@ -157,8 +157,8 @@ impl<'gc> Vm<'gc> {
                 true => self.step_in_full(),
                 false => match self.dispatch() {
                     Leave::Step => self.step_in_full(),
-                    Leave::Pause => continue,
-                    Leave::Stopped(stop) => Err(stop),
+                    Leave::Pause | Leave::Next => continue,
+                    Leave::Stopped => self.stopped.take().map_or(Ok(()), Err),
                 },
             };
             match outcome {

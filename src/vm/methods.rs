@@ -112,6 +112,12 @@ impl<'gc> Vm<'gc> {
         Some(routine)
     }
 
+    pub(super) fn bind_for_good(&self, object: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>) -> Gc<'gc, Closure<'gc>> {
+        let Value::Function(method) = self.permanent.pin(self.bind(object, routine)) else { unreachable!("a method is a function") };
+        method
+    }
+
+    #[inline(never)]
     pub(super) fn bind(&self, object: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>) -> Value<'gc> {
         Value::Function(Closure::new(&self.heap, (Some(routine), None), Some(object), 0, |_| Value::Nothing))
     }

@@ -50,6 +50,7 @@ mod text;
 mod trace;
 mod types;
 mod variants;
+mod widen;
 mod workspace;
 
 pub use arithmetic::{compare_numbers, exact_int, int_overflow};
@@ -72,13 +73,17 @@ pub use types::TypeValue;
 use crate::heap::{Array, Heap, Permanent, Str, Value};
 use crate::lineage::Symbol;
 
+#[repr(C)]
 pub struct Vm<'gc> {
+    dispatch: dispatch::Dispatch<'gc>,
     pub heap: Heap<'gc>,
     /// The stack of the running fiber.
     stack: stack::Stack<'gc>,
     /// Calls and loop passes left before the VM next looks at its limits.
     fuel: i64,
-    caches: Box<fast::Caches<'gc>>,
+    caches: fast::Caches<'gc>,
+    /// Why a native function that a quick instruction called gave no value.
+    stopped: Option<Stop>,
     /// The strings of one ASCII character, made as they are needed.
     letters: [Option<Gc<'gc, Str>>; 128],
     pub host: Host,
@@ -136,7 +141,9 @@ impl<'gc> Vm<'gc> {
             heap,
             stack: stack::Stack::default(),
             fuel: 0,
-            caches: Box::default(),
+            caches: fast::Caches::default(),
+ stopped: None,
+ dispatch: dispatch::Dispatch::default(),
             letters: [None; 128],
             host,
             resumers: Vec::new(),

@@ -4,11 +4,11 @@ use gc_arena::Gc;
 
 use super::lookup::{Located, Route};
 use super::members::Access;
-use super::quick::Quick;
+use super::quick::{Quick, Slot};
 use super::routine::{Captures, Dependence, Role};
 use super::store::Writer;
 use super::types::Gate;
-use super::{Outcome, Stop, Vm, fail};
+use super::{Outcome, Routine, Stop, Vm, fail};
 use crate::compile::{Captured, HOST, NameSite, Reach, Reg};
 use crate::heap::{Object, Value};
 use crate::lineage::{Kind, Symbol};
@@ -72,9 +72,16 @@ impl<'gc> Vm<'gc> {
                 }
                 Located::Member { reached, route, .. } => {
                     let (object, value) = (reached.object, self.read(reached, site.name.as_str())?);
-                    let slot = if let Access::Slot { slot, .. } = reached.access { Some(slot as u32) } else { None };
-                    self.rewrite(|vm| match (route, slot?) {
-                        (Route::Host, slot) => Some(Quick::GetSelf { to, slot }),
+                    let slot = match reached.access {
+                    Access::Slot { slot, .. } => slot as u32,
+                    Access::Method(routine) => {
+                        self.quicken_binding(to, object, routine, route);
+                        self.set(register, value);
+                        return Ok(());
+                    }
+                };
+                self.rewrite(|vm| match (route, slot) {
+                    (Route::Host, slot) => Some(Quick::GetSelf { to, slot }),
                         (Route::HostByShape, slot) => Some(Quick::GetField {
                             to,
                             object: HOST.into(),
@@ -92,6 +99,16 @@ impl<'gc> Vm<'gc> {
             };
         self.set(register, value);
         Ok(())
+    }
+
+    fn quicken_binding(&mut self, to: Slot, object: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>, route: Route) {
+        if matches!(route, Route::Host | Route::Fixed) {
+            routine.expected.set(Some(object.shape.get()));
+            self.rewrite(|vm| match route {
+                Route::Host => Some(Quick::BindSelf { to, routine }),
+                _ => Some(Quick::LoadBound { to, method: vm.bind_for_good(object, routine) }),
+            });
+        }
     }
 
     pub(super) fn pinned(&self, object: Gc<'gc, Object<'gc>>) -> Gc<'gc, Object<'gc>> {
@@ -146,6 +163,7 @@ impl<'gc> Vm<'gc> {
         let (object, slot) = (reached.object, slot as u32);
         self.rewrite(|vm| match (route, gate) {
             (Route::Host, None) => Some(Quick::SetSelf { value, slot }),
+            (Route::Host, Some(gate)) if !vm.has_missed() && let Some(tags) = gate.as_tags(vm.get(register)) => Some(Quick::SetSelfTag { value, slot, tags }),
             (Route::Host, Some(gate)) => Some(Quick::SetSelfChecked { value, slot, gate: vm.keep_gate(gate) }),
             (Route::HostByShape, None) => Some(Quick::SetField {
                 object: HOST.into(),

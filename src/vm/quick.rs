@@ -5,7 +5,7 @@
 
 use gc_arena::Gc;
 
-use super::fast::{BuiltinSite, Maker};
+use super::fast::{BuiltinSite, Maker, OperatorSite};
 use super::types::Gate;
 use super::{Native, Routine, Shape};
 use crate::compile::Reg;
@@ -51,601 +51,169 @@ type Obj<'gc> = Gc<'gc, Object<'gc>>;
 
 #[derive(Clone, Copy)]
 #[repr(u8)]
+#[rustfmt::skip]
 pub enum Quick<'gc> {
     /// Leaves everything to the `Op`.
     Slow,
     Nop,
-    Move {
-        to: Slot,
-        from: Slot,
-    },
-    LoadInt {
-        to: Slot,
-        value: i64,
-    },
-    Load {
-        to: Slot,
-        value: &'gc Value<'gc>,
-    },
-    Read {
-        to: Slot,
-        from: Slot,
-    },
-    Fit {
-        to: Slot,
-        value: Slot,
-        gate: &'gc Gate<'gc>,
-    },
-    FitType {
-        to: Slot,
-        value: Slot,
-        ty: Slot,
-    },
-    NewCell {
-        to: Slot,
-        value: Slot,
-    },
-    GetCell {
-        to: Slot,
-        cell: Slot,
-    },
-    SetCell {
-        cell: Slot,
-        value: Slot,
-    },
+    Move { to: Slot, from: Slot },
+    LoadInt { to: Slot, value: i64 },
+    Load { to: Slot, value: &'gc Value<'gc> },
+    Read { to: Slot, from: Slot },
+    Fit { to: Slot, value: Slot, gate: &'gc Gate<'gc> },
+    /// These three take a value only if its tag says that it fits as it is.
+    FitTag { to: Slot, value: Slot, tags: u32 },
+    SetSelfTag { value: Slot, slot: u32, tags: u32 },
+    SetFieldTag { tag: u8, object: Slot, value: Slot, slot: u16, shape: &'gc Shape<'gc> },
+    FitType { to: Slot, value: Slot, ty: Slot },
+    NewCell { to: Slot, value: Slot },
+    GetCell { to: Slot, cell: Slot },
+    SetCell { cell: Slot, value: Slot },
 
-    Add {
-        to: Slot,
-        left: Slot,
-        right: Slot,
-    },
-    Subtract {
-        to: Slot,
-        left: Slot,
-        right: Slot,
-    },
-    Multiply {
-        to: Slot,
-        left: Slot,
-        right: Slot,
-    },
-    Divide {
-        to: Slot,
-        left: Slot,
-        right: Slot,
-    },
-    FloorDivide {
-        to: Slot,
-        left: Slot,
-        right: Slot,
-    },
-    Modulo {
-        to: Slot,
-        left: Slot,
-        right: Slot,
-    },
-    AddInt {
-        to: Slot,
-        left: Slot,
-        right: i64,
-    },
-    MultiplyInt {
-        to: Slot,
-        left: Slot,
-        right: i64,
-    },
+    Add { to: Slot, left: Slot, right: Slot },
+    Subtract { to: Slot, left: Slot, right: Slot },
+    Multiply { to: Slot, left: Slot, right: Slot },
+    Divide { to: Slot, left: Slot, right: Slot },
+    FloorDivide { to: Slot, left: Slot, right: Slot },
+    Modulo { to: Slot, left: Slot, right: Slot },
+    AddInt { to: Slot, left: Slot, right: i64 },
+    MultiplyInt { to: Slot, left: Slot, right: i64 },
     /// The constant of these two is positive.
-    FloorDivideInt {
-        to: Slot,
-        left: Slot,
-        right: i64,
-    },
-    ModuloInt {
-        to: Slot,
-        left: Slot,
-        right: i64,
-    },
-    IntSubtract {
-        to: Slot,
-        right: Slot,
-        left: i64,
-    },
-    AddDouble {
-        to: Slot,
-        left: Slot,
-        right: f64,
-    },
-    MultiplyDouble {
-        to: Slot,
-        left: Slot,
-        right: f64,
-    },
-    DivideDouble {
-        to: Slot,
-        left: Slot,
-        right: f64,
-    },
-    DoubleSubtract {
-        to: Slot,
-        right: Slot,
-        left: f64,
-    },
-    DoubleDivide {
-        to: Slot,
-        right: Slot,
-        left: f64,
-    },
-    BitAndInt {
-        to: Slot,
-        left: Slot,
-        right: i64,
-    },
+    FloorDivideInt { to: Slot, left: Slot, right: i64 },
+    ModuloInt { to: Slot, left: Slot, right: i64 },
+    IntSubtract { to: Slot, right: Slot, left: i64 },
+    AddDouble { to: Slot, left: Slot, right: f64 },
+    MultiplyDouble { to: Slot, left: Slot, right: f64 },
+    DivideDouble { to: Slot, left: Slot, right: f64 },
+    DoubleSubtract { to: Slot, right: Slot, left: f64 },
+    DoubleDivide { to: Slot, right: Slot, left: f64 },
+    BitAndInt { to: Slot, left: Slot, right: i64 },
     /// The count of these two is below 64.
-    ShiftLeftInt {
-        to: Slot,
-        left: Slot,
-        right: u32,
-    },
-    ShiftRightInt {
-        to: Slot,
-        left: Slot,
-        right: u32,
-    },
-    BitXor {
-        to: Slot,
-        left: Slot,
-        right: Slot,
-    },
+    ShiftLeftInt { to: Slot, left: Slot, right: u32 },
+    ShiftRightInt { to: Slot, left: Slot, right: u32 },
+    BitXor { to: Slot, left: Slot, right: Slot },
     /// Any other operator.
-    Binary {
-        op: BinaryOp,
-        to: Slot,
-        left: Slot,
-        right: Slot,
-    },
-    BinaryConstant {
-        op: BinaryOp,
-        to: Slot,
-        left: Slot,
-        right: &'gc Value<'gc>,
-    },
-    ConstantBinary {
-        op: BinaryOp,
-        to: Slot,
-        right: Slot,
-        left: &'gc Value<'gc>,
-    },
-    Compare {
-        holds_if: u8,
-        to: Slot,
-        left: Slot,
-        right: Slot,
-        op: BinaryOp,
-    },
-    CompareInt {
-        holds_if: u8,
-        to: Slot,
-        left: Slot,
-        op: BinaryOp,
-        right: i64,
-    },
-    Negate {
-        to: Slot,
-        from: Slot,
-    },
-    Not {
-        to: Slot,
-        from: Slot,
-    },
-    Is {
-        to: Slot,
-        value: Slot,
-        ty: Slot,
-    },
-    HasTag {
-        to: Slot,
-        value: Slot,
-        tags: u32,
-    },
-    Interpolate {
-        to: Slot,
-        first: Slot,
-        count: u16,
-    },
+    Binary { op: BinaryOp, to: Slot, left: Slot, right: Slot },
+    BinaryConstant { op: BinaryOp, to: Slot, left: Slot, right: &'gc Value<'gc> },
+    ConstantBinary { op: BinaryOp, to: Slot, right: Slot, left: &'gc Value<'gc> },
+    Compare { holds_if: u8, to: Slot, left: Slot, right: Slot, op: BinaryOp },
+    CompareInt { holds_if: u8, to: Slot, left: Slot, op: BinaryOp, right: i64 },
+    Negate { to: Slot, from: Slot },
+    Not { to: Slot, from: Slot },
+    Is { to: Slot, value: Slot, ty: Slot },
+    HasTag { to: Slot, value: Slot, tags: u32 },
+    Interpolate { to: Slot, first: Slot, count: u16 },
 
-    Jump {
-        offset: Offset,
-    },
-    Loop {
-        offset: Offset,
-    },
-    JumpIfTrue {
-        test: Slot,
-        offset: Offset,
-    },
-    JumpIfFalse {
-        test: Slot,
-        offset: Offset,
-    },
-    JumpIfNothing {
-        when: bool,
-        test: Slot,
-        offset: Offset,
-    },
-    JumpIfLess {
-        when: bool,
-        left: Slot,
-        right: Slot,
-        offset: Offset,
-    },
-    JumpIfLessEqual {
-        when: bool,
-        left: Slot,
-        right: Slot,
-        offset: Offset,
-    },
-    JumpIfEqual {
-        when: bool,
-        left: Slot,
-        right: Slot,
-        offset: Offset,
-    },
-    JumpIfSame {
-        when: bool,
-        left: Slot,
-        right: Slot,
-        offset: Offset,
-    },
-    JumpIfBelow {
-        left: Slot,
-        offset: Offset,
-        bound: i64,
-    },
-    JumpIfNotBelow {
-        left: Slot,
-        offset: Offset,
-        bound: i64,
-    },
-    JumpIfEqualInt {
-        when: bool,
-        left: Slot,
-        offset: Offset,
-        right: i64,
-    },
-    JumpIfDouble {
-        holds_if: u8,
-        left: Slot,
-        offset: Offset,
-        right: f64,
-    },
-    RangeStart {
-        state: Slot,
-        offset: Offset,
-    },
-    RangeNext {
-        state: Slot,
-        offset: Offset,
-    },
-    EachStart {
-        state: Slot,
-        offset: Offset,
-    },
-    EachNext {
-        has_key: bool,
-        state: Slot,
-        offset: Offset,
-    },
-    Return {
-        value: Slot,
-    },
+    Jump { offset: Offset },
+    Loop { offset: Offset },
+    JumpIfTrue { test: Slot, offset: Offset },
+    JumpIfFalse { test: Slot, offset: Offset },
+    JumpIfNothing { when: bool, test: Slot, offset: Offset },
+    JumpIfLess { when: bool, left: Slot, right: Slot, offset: Offset },
+    JumpIfLessEqual { when: bool, left: Slot, right: Slot, offset: Offset },
+    JumpIfEqual { when: bool, left: Slot, right: Slot, offset: Offset },
+    JumpIfSame { when: bool, left: Slot, right: Slot, offset: Offset },
+    JumpIfBelow { left: Slot, offset: Offset, bound: i64 },
+    JumpIfNotBelow { left: Slot, offset: Offset, bound: i64 },
+    JumpIfEqualInt { when: bool, left: Slot, offset: Offset, right: i64 },
+    JumpIfDouble { holds_if: u8, left: Slot, offset: Offset, right: f64 },
+    RangeStart { state: Slot, offset: Offset },
+    RangeNext { state: Slot, offset: Offset },
+    EachStart { state: Slot, offset: Offset },
+    EachNext { has_key: bool, state: Slot, offset: Offset },
+    EachNextOfAny { has_key: bool, state: Slot, offset: Offset },
+    Return { value: Slot },
     ReturnNothing,
-    ReturnChecked {
-        value: Slot,
-        gate: &'gc Gate<'gc>,
-    },
+    ReturnChecked { value: Slot, gate: &'gc Gate<'gc> },
     /// From a function of the `args` style, which may have to write back.
-    ReturnArgs {
-        has_value: bool,
-        value: Slot,
-    },
+    ReturnArgs { has_value: bool, value: Slot },
     /// Goes on with the next of the bodies that `:` joined.
-    NextBody {
-        routine: &'gc Routine<'gc>,
-    },
+    NextBody { routine: &'gc Routine<'gc> },
 
-    GetSelf {
-        to: Slot,
-        slot: u32,
-    },
-    SetSelf {
-        value: Slot,
-        slot: u32,
-    },
-    SetSelfChecked {
-        value: Slot,
-        slot: u32,
-        gate: &'gc Gate<'gc>,
-    },
+    GetSelf { to: Slot, slot: u32 },
+    SetSelf { value: Slot, slot: u32 },
+    SetSelfChecked { value: Slot, slot: u32, gate: &'gc Gate<'gc> },
     /// A member of a file's one object.
-    GetGlobal {
-        to: Slot,
-        slot: u32,
-        object: Obj<'gc>,
-    },
-    SetGlobal {
-        value: Slot,
-        slot: u32,
-        object: Obj<'gc>,
-    },
-    SetGlobalChecked {
-        value: Slot,
-        slot: u32,
-        gate: &'gc Gate<'gc>,
-    },
+    GetGlobal { to: Slot, slot: u32, object: Obj<'gc> },
+    SetGlobal { value: Slot, slot: u32, object: Obj<'gc> },
+    SetGlobalChecked { value: Slot, slot: u32, gate: &'gc Gate<'gc> },
     /// A member of the object around the host's layer.
-    GetOuter {
-        to: Slot,
-        slot: u32,
-        layer: u32,
-    },
-    SetOuter {
-        value: Slot,
-        slot: u32,
-        layer: u32,
-    },
-    GetCapture {
-        to: Slot,
-        index: u16,
-    },
-    SetCapture {
-        value: Slot,
-        index: u16,
-    },
-    GetLayerCapture {
-        to: Slot,
-        index: u16,
-        layer: u16,
-    },
-    SetLayerCapture {
-        value: Slot,
-        index: u16,
-        layer: u16,
-    },
-    GetField {
-        to: Slot,
-        object: Slot,
-        slot: u16,
-        shape: &'gc Shape<'gc>,
-    },
-    SetField {
-        object: Slot,
-        value: Slot,
-        slot: u16,
-        shape: &'gc Shape<'gc>,
-    },
-    SetFieldChecked {
-        object: Slot,
-        value: Slot,
-        slot: u16,
-        gate: &'gc Gate<'gc>,
-    },
+    GetOuter { to: Slot, slot: u32, layer: u32 },
+    SetOuter { value: Slot, slot: u32, layer: u32 },
+    GetCapture { to: Slot, index: u16 },
+    SetCapture { value: Slot, index: u16 },
+    GetLayerCapture { to: Slot, index: u16, layer: u16 },
+    SetLayerCapture { value: Slot, index: u16, layer: u16 },
+    GetField { to: Slot, object: Slot, slot: u16, shape: &'gc Shape<'gc> },
+    SetField { object: Slot, value: Slot, slot: u16, shape: &'gc Shape<'gc> },
+    SetFieldChecked { object: Slot, value: Slot, slot: u16, gate: &'gc Gate<'gc> },
     /// For a site that has seen several shapes.
-    GetAnyField {
-        to: Slot,
-        object: Slot,
-        name: Symbol,
-    },
-    SetAnyField {
-        object: Slot,
-        value: Slot,
-        name: Symbol,
-    },
+    GetAnyField { to: Slot, object: Slot, name: Symbol },
+    SetAnyField { object: Slot, value: Slot, name: Symbol },
 
-    NewArray {
-        to: Slot,
-        first: Slot,
-        count: u16,
-    },
-    NewMap {
-        to: Slot,
-    },
-    GetIndex {
-        to: Slot,
-        container: Slot,
-        index: Slot,
-    },
-    GetIndexInt {
-        to: Slot,
-        container: Slot,
-        index: i64,
-    },
-    SetIndex {
-        container: Slot,
-        index: Slot,
-        value: Slot,
-    },
-    SetIndexInt {
-        container: Slot,
-        value: Slot,
-        index: i64,
-    },
-    Slice {
-        to: Slot,
-        container: Slot,
-        bounds: Slot,
-    },
-    Length {
-        to: Slot,
-        container: Slot,
-    },
-    Unpack {
-        first: Slot,
-        from: Slot,
-        count: u16,
-    },
-    Push {
-        to: Slot,
-        array: Slot,
-        value: Slot,
-    },
-    SquareRoot {
-        to: Slot,
-        from: Slot,
-    },
+    NewArray { to: Slot, first: Slot, count: u16 },
+    NewMap { to: Slot },
+    GetIndex { to: Slot, container: Slot, index: Slot },
+    GetIndexInt { to: Slot, container: Slot, index: i64 },
+    SetIndex { container: Slot, index: Slot, value: Slot },
+    SetIndexInt { container: Slot, value: Slot, index: i64 },
+    /// The four above are for arrays, and these for any container.
+    GetAnyIndex { to: Slot, container: Slot, index: Slot },
+    GetAnyIndexInt { to: Slot, container: Slot, index: i64 },
+    SetAnyIndex { container: Slot, index: Slot, value: Slot },
+    SetAnyIndexInt { container: Slot, value: Slot, index: i64 },
+    Slice { to: Slot, container: Slot, bounds: Slot },
+    Length { to: Slot, container: Slot },
+    Unpack { first: Slot, from: Slot, count: u16 },
+    Push { to: Slot, array: Slot, value: Slot },
+    SquareRoot { to: Slot, from: Slot },
 
-    CallValue {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        callee: Slot,
-    },
-    CallSelf {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        routine: &'gc Routine<'gc>,
-    },
-    CallBound {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        method: Gc<'gc, Closure<'gc>>,
-    },
-    CallMethod {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        object: Slot,
-        routine: &'gc Routine<'gc>,
-    },
-    CallAnyMethod {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        object: Slot,
-        name: Symbol,
-    },
-    CallSlot {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        slot: u32,
-    },
-    CallGlobal {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        slot: u16,
-        object: Obj<'gc>,
-    },
-    CallCapture {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        index: u16,
-    },
-    CallLayerCapture {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        index: u16,
-        layer: u16,
-    },
-    CallNative {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        native: &'static Native,
-    },
+    CallValue { count: u8, to: Slot, base: Slot, callee: Slot },
+    CallSelf { count: u8, to: Slot, base: Slot, routine: &'gc Routine<'gc> },
+    CallBound { count: u8, to: Slot, base: Slot, method: Gc<'gc, Closure<'gc>> },
+    CallMethod { count: u8, to: Slot, base: Slot, object: Slot, routine: &'gc Routine<'gc> },
+    CallAnyMethod { count: u8, to: Slot, base: Slot, object: Slot, name: Symbol },
+    CallSlot { count: u8, to: Slot, base: Slot, slot: u32 },
+    CallGlobal { count: u8, to: Slot, base: Slot, slot: u16, object: Obj<'gc> },
+    CallCapture { count: u8, to: Slot, base: Slot, index: u16 },
+    CallLayerCapture { count: u8, to: Slot, base: Slot, index: u16, layer: u16 },
+    CallNative { count: u8, to: Slot, base: Slot, native: &'static Native },
     /// A method of a string, an array, a map or a foreign value.
-    CallBuiltin {
-        count: u8,
-        to: Slot,
-        base: Slot,
-        object: Slot,
-        site: &'gc BuiltinSite<'gc>,
-    },
-    CallInit {
-        count: u8,
-        base: Slot,
-    },
-    RunConstructor {
-        base: Slot,
-        routine: &'gc Routine<'gc>,
-    },
-    GetArg {
-        to: Slot,
-        index: Slot,
-    },
-    GetArgInt {
-        to: Slot,
-        index: i64,
-    },
-    SetArgInt {
-        value: Slot,
-        index: i64,
-    },
-    JumpIfKept {
-        assigned: Slot,
-        offset: Offset,
-        bit: i64,
-    },
+    CallBuiltin { count: u8, to: Slot, base: Slot, object: Slot, site: &'gc BuiltinSite<'gc> },
+    CallInit { count: u8, base: Slot },
+    /// An operator or an index that an object defines.
+    CallOperator { to: Slot, object: Slot, top: Slot, site: &'gc OperatorSite<'gc> },
+    RunConstructor { base: Slot, routine: &'gc Routine<'gc> },
+    GetArg { to: Slot, index: Slot },
+    GetArgInt { to: Slot, index: i64 },
+    SetArgInt { value: Slot, index: i64 },
+    JumpIfKept { assigned: Slot, offset: Offset, bit: i64 },
     /// Passes unless the argument was left out.
-    Given {
-        parameter: Slot,
-    },
-    Default {
-        parameter: Slot,
-        value: &'gc Value<'gc>,
-    },
+    Given { parameter: Slot },
+    Default { parameter: Slot, value: &'gc Value<'gc> },
 
-    Closure {
-        to: Slot,
-        maker: &'gc Maker<'gc>,
-    },
+    Closure { to: Slot, maker: &'gc Maker<'gc> },
+    BindSelf { to: Slot, routine: &'gc Routine<'gc> },
+    LoadBound { to: Slot, method: Gc<'gc, Closure<'gc>> },
     /// A constructor's frame starts at `top`.
-    Build {
-        to: Slot,
-        template: Slot,
-        top: Slot,
-    },
-    BuildMember {
-        to: Slot,
-        template: Slot,
-        top: Slot,
-        slot: u32,
-    },
-    Finish {
-        to: Slot,
-        object: Slot,
-    },
-    DefineSelf {
-        value: Slot,
-        slot: u32,
-    },
-    DefineUnlessNothing {
-        value: Slot,
-        slot: u32,
-    },
-    DefineChecked {
-        value: Slot,
-        slot: u32,
-        gate: &'gc Gate<'gc>,
-    },
-    DefineConstant {
-        slot: u32,
-        value: &'gc Value<'gc>,
-    },
-    DefineBuilt {
-        value: Slot,
-        slot: u32,
-        shape: &'gc Shape<'gc>,
-    },
-    DefineBuiltLocal {
-        to: Slot,
-        value: Slot,
-        ty: Slot,
-    },
+    Build { to: Slot, template: Slot, top: Slot },
+    BuildMember { to: Slot, template: Slot, top: Slot, slot: u32 },
+    Finish { to: Slot, object: Slot },
+    DefineSelf { value: Slot, slot: u32 },
+    DefineUnlessNothing { value: Slot, slot: u32 },
+    DefineChecked { value: Slot, slot: u32, gate: &'gc Gate<'gc> },
+    DefineConstant { slot: u32, value: &'gc Value<'gc> },
+    DefineEmpty { is_map: bool, slot: u32 },
+    DefineBuilt { value: Slot, slot: u32, shape: &'gc Shape<'gc> },
+    DefineBuiltLocal { to: Slot, value: Slot, ty: Slot },
+}
+
+impl Quick<'_> {
+    #[inline(always)]
+    pub fn tag(&self) -> u8 {
+        // SAFETY: a `repr(u8)` enum starts with its discriminant.
+        unsafe { *std::ptr::from_ref(self).cast::<u8>() }
+    }
 }
 
 #[cfg(test)]

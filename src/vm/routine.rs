@@ -20,6 +20,8 @@ pub const OWN: DefId = DefId::MAX;
 
 /// An arity that no call matches, so that every call is looked at more closely.
 const IRREGULAR: u32 = u32::MAX;
+/// The same, for a function of the `args` style.
+pub const ARGS_ARITY: u32 = u32::MAX - 1;
 
 /// How often a site may be rewritten before it is left as it is.
 const MAX_REWRITES: u8 = 6;
@@ -202,6 +204,7 @@ impl<'gc> Vm<'gc> {
         let length = plan.glue.len() + plan.proto.map_or(0, |proto| proto.ops.len());
         let arity = match plan.entry {
             Entry::Parameters { fixed, has_rest: false, .. } => fixed as u32,
+            Entry::Args => ARGS_ARITY,
             _ => IRREGULAR,
         };
         let routine = Routine {
@@ -216,15 +219,14 @@ impl<'gc> Vm<'gc> {
         };
         let routine = self.permanent.keep(&self.heap, routine, length * (size_of::<Quick>() + 1));
         self.routines.all.push(routine);
-        self.lower_all(routine);
+        (0..length).for_each(|position| self.lower_at(routine, position));
         routine
     }
 
-    fn lower_all(&mut self, routine: &'gc Routine<'gc>) {
-        for position in 0..routine.code.len() {
-            routine.code[position].set(self.lower(routine, position));
-            routine.rewrites[position].set(0);
-        }
+    fn lower_at(&mut self, routine: &'gc Routine<'gc>, position: usize) {
+        let quick = self.lower(routine, position);
+        self.dispatch.register(&quick);
+        routine.code[position].set(quick);
     }
 
     /// Forgets what names were found to mean in the routines that `is_stale` picks.
@@ -233,7 +235,7 @@ impl<'gc> Vm<'gc> {
             routine.known_type.set(None);
             for position in 0..routine.code.len() {
                 if routine.rewrites[position].replace(0) > 0 {
-                    routine.code[position].set(self.lower(routine, position));
+                    self.lower_at(routine, position);
                 }
             }
         }
@@ -281,6 +283,7 @@ impl<'gc> Vm<'gc> {
             && let Some(quick) = quick(self)
         {
             rewrites.set(rewrites.get() + 1);
+            self.dispatch.register(&quick);
             frame.routine.code[frame.position()].set(quick);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::ask::RESULT;
 use super::call::{Arguments, Callable, Position};
-use super::lower::{EXACT, assigned_bit, jump_if_double, offset};
+use super::lower::assigned_bit;
 use super::quick::Quick;
 use super::routine::{Entry, Glue, Instruction, Role};
 use super::{Outcome, Vm, fail};
@@ -15,7 +15,10 @@ impl<'gc> Vm<'gc> {
     pub(super) fn step(&mut self) -> Outcome<()> {
         match self.frame().instruction() {
             Instruction::Glue(glue) => self.step_glue(glue),
-            Instruction::Op(proto, op) => self.step_op(proto, op),
+            Instruction::Op(proto, op) => {
+ self.widen(op)?;
+ self.step_op(proto, op)
+}
         }
     }
 
@@ -58,18 +61,12 @@ impl<'gc> Vm<'gc> {
             Op::JumpIf { test, when, target } => return self.jump_if(self.get(test).is_truthy() == when, target),
             Op::JumpCompare { op, left, right, when, target } => {
                 let holds = self.comparison(op, self.get(left), self.operand(right))?;
-                if let (Value::Double(_), Operand::Int(right)) = (self.get(left), right) {
-                    let offset = offset(self.position(), target);
-                    self.rewrite(|_| {
-                        jump_if_double(op, left, right as f64, when, offset).filter(|_| right.unsigned_abs() <= EXACT)
-                    });
-                }
                 return self.jump_if(holds == when, target);
             }
             Op::RangeStart { state, exit } => return self.start_range(state, exit),
             Op::RangeNext { state, body } => return self.continue_range(state, body),
             Op::EachStart { state, next } => return self.start_each(state, next),
-            Op::EachNext { state, body, .. } => return self.continue_each(state, body),
+            Op::EachNext { state, has_key, body } => return self.continue_each(state, has_key, body),
             Op::Return { value } => return self.return_checked(Some(value)),
             Op::End => return self.end_body(),
             Op::Throw { value } => return self.throw_value(self.get(value)),

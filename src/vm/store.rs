@@ -252,12 +252,13 @@ impl<'gc> Vm<'gc> {
         else {
             return Ok(());
         };
-        let (shape, owner, value) = (object.shape.get(), register.into(), value.into());
+        let (shape, owner, stored, value) = (object.shape.get(), register.into(), self.get(value), value.into());
         // A shared gate is kept for good, so none is made for surroundings that come and go.
         let is_lasting = gate.as_ref().is_none_or(|gate| gate.surroundings.is_none());
         match u16::try_from(slot).ok().filter(|_| !self.has_missed() || !is_lasting) {
             Some(slot) => self.rewrite(|vm| match gate {
                 None => Some(Quick::SetField { object: owner, value, slot, shape }),
+                Some(gate) if !vm.has_missed() && gate.as_tags(stored).is_some() => Some(Quick::SetFieldTag { tag: stored.tag(), object: owner, value, slot, shape }),
                 Some(gate) => Some(Quick::SetFieldChecked {
                     object: owner,
                     value,

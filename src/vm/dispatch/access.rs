@@ -1,0 +1,220 @@
+//! Reading and writing members, captures, arguments and elements.
+
+use gc_arena::Gc;
+
+use super::cpu::{Cpu, Flow, captured, elements, ensure, filled, slot_of, some};
+use crate::compile::{ARG_COUNT, ASSIGNED_ARGS};
+use crate::heap::{Array, Map, Object, Value, Variable};
+use crate::vm::lower::assigned_bit;
+use crate::vm::quick::{Quick, Slot};
+use crate::vm::types::Gate;
+use crate::vm::{Vm, fast};
+
+#[inline(always)]
+unsafe fn store<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
+    ensure((*place).is_defined())?;
+    *place = value;
+    Ok(())
+}
+
+#[inline(always)]
+unsafe fn define<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
+    ensure(matches!(*place, Value::Undefined))?;
+    *place = value;
+    Ok(())
+}
+
+#[inline(always)]
+fn through<'gc>(gate: &Gate<'gc>, object: Gc<'gc, Object<'gc>>, value: Value<'gc>) -> Flow<Value<'gc>> {
+    ensure(gate.holds_for(object))?;
+    filled(gate.test.admit(value))
+}
+
+#[inline(always)]
+fn as_element<'gc>(array: Gc<'gc, Array<'gc>>, value: Value<'gc>) -> Flow<Value<'gc>> {
+    array.element_type.map_or(Ok(value), |ty| filled(ty.test.admit_plainly(value)))
+}
+
+#[inline(always)]
+fn set_variable<'gc>(cell: Value<'gc>, value: Value<'gc>) -> Flow {
+    let variable = expect!(Variable, cell);
+    ensure(variable.value.get().is_defined())?;
+    variable.value.set(if variable.ty.get().is_nothing() { value } else { filled(fast::admit(value, variable.ty.get()))? });
+    Ok(())
+}
+
+#[inline(always)]
+unsafe fn element<'gc>(array: Gc<'gc, Array<'gc>>, index: i64) -> Flow<*mut Value<'gc>> {
+    some(elements(array).get_mut((index as usize).wrapping_sub(1)).map(std::ptr::from_mut))
+}
+
+impl<'gc> Cpu<'_, 'gc> {
+    #[inline(always)]
+    unsafe fn argument(&self, index: i64) -> Flow<*mut Value<'gc>> {
+        let (count, position) = (expect!(Int, *self.base.add(ARG_COUNT.into())) as usize, (index as usize).wrapping_sub(1));
+        ensure(position < count)?;
+        Ok(self.base.sub(count + 1).add(position))
+    }
+
+    #[inline(always)]
+    unsafe fn outer(&self, layer: u32) -> Flow<Gc<'gc, Object<'gc>>> {
+        some(self.host().surroundings(layer as usize).host)
+    }
+
+    #[inline(always)]
+    unsafe fn set_element(&self, container: Slot, index: i64, value: Slot) -> Flow {
+        let array = expect!(Array, self.get(container));
+        *element(array, index)? = as_element(array, self.get(value))?;
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn set_any_index(&self, container: Slot, index: Value<'gc>, value: Slot) -> Flow {
+        ensure(self.vm.store_quickly(self.get(container), index, self.at(value)))?;
+        self.allocated()
+    }
+}
+
+handlers! { cpu;
+    NewCell { to, value } => cpu.set_new(to, Value::Variable(Variable::new(&cpu.vm.heap, cpu.get(value))))?,
+    GetCell { to, cell } => cpu.set(to, filled(expect!(Variable, cpu.get(cell)).value.get())?),
+    SetCell { cell, value } => set_variable(cpu.get(cell), cpu.get(value))?,
+    GetCapture { to, index } => cpu.set(to, filled(captured(cpu.callee(), index))?),
+    SetCapture { value, index } => set_variable(*cpu.callee().captures.as_ptr().add(index.into()), cpu.get(value))?,
+    GetLayerCapture { to, index, layer } => cpu.set(to, filled(captured(cpu.host().surroundings(layer.into()), index))?),
+    SetLayerCapture { value, index, layer } => {
+        set_variable(cpu.host().surroundings(layer.into()).captures.get(index.into()), cpu.get(value))?;
+    },
+
+    GetSelf { to, slot } => cpu.set(to, filled(*slot_of(cpu.host(), slot))?),
+    SetSelf { value, slot } => store(slot_of(cpu.host(), slot), cpu.get(value))?,
+    SetSelfTag { value, slot, tags } => {
+        ensure(tags >> cpu.get(value).tag() & 1 != 0)?;
+        store(slot_of(cpu.host(), slot), cpu.get(value))?;
+    },
+    SetSelfChecked { value, slot, gate } => store(slot_of(cpu.host(), slot), through(gate, cpu.host(), cpu.get(value))?)?,
+    GetGlobal { to, slot, object } => cpu.set(to, filled(*slot_of(object, slot))?),
+    SetGlobal { value, slot, object } => store(slot_of(object, slot), cpu.get(value))?,
+    SetGlobalChecked { value, slot, gate } => {
+        let object = gate.object.unwrap_unchecked();
+        store(slot_of(object, slot), through(gate, object, cpu.get(value))?)?;
+    },
+    GetOuter { to, slot, layer } => cpu.set(to, filled(*slot_of(cpu.outer(layer)?, slot))?),
+    SetOuter { value, slot, layer } => store(slot_of(cpu.outer(layer)?, slot), cpu.get(value))?,
+    GetField { to, object, slot, shape } => {
+        let object = expect!(Object, cpu.get(object));
+        ensure(std::ptr::eq(object.shape.get(), shape))?;
+        cpu.set(to, filled(*slot_of(object, slot))?);
+    },
+    SetField { object, value, slot, shape } => {
+        let object = expect!(Object, cpu.get(object));
+        ensure(std::ptr::eq(object.shape.get(), shape))?;
+        store(slot_of(object, slot), cpu.get(value))?;
+    },
+    SetFieldTag { tag, object, value, slot, shape } => {
+        let object = expect!(Object, cpu.get(object));
+        ensure(std::ptr::eq(object.shape.get(), shape) && cpu.get(value).tag() == tag)?;
+        store(slot_of(object, slot), cpu.get(value))?;
+    },
+    SetFieldChecked { object, value, slot, gate } => {
+        let object = expect!(Object, cpu.get(object));
+        store(slot_of(object, slot), through(gate, object, cpu.get(value))?)?;
+    },
+    GetAnyField { to, object, name } => {
+        let object = expect!(Object, cpu.get(object));
+        cpu.set(to, filled(*slot_of(object, some(cpu.vm.caches.reads.get(object.shape.get(), name))?))?);
+    },
+    SetAnyField { object, value, name } => {
+        let object = expect!(Object, cpu.get(object));
+        match some(cpu.vm.caches.writes.get(object.shape.get(), name))? {
+            (slot, None) => store(slot_of(object, slot), cpu.get(value))?,
+            (slot, Some(gate)) => store(slot_of(object, slot), through(gate, object, cpu.get(value))?)?,
+        }
+    },
+
+    DefineSelf { value, slot } => {
+        ensure(!matches!(*slot_of(cpu.host(), slot), Value::Removed))?;
+        *slot_of(cpu.host(), slot) = cpu.get(value);
+    },
+    DefineUnlessNothing { value, slot } => {
+        ensure(cpu.get(value).is_nothing() && matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
+    },
+    DefineChecked { value, slot, gate } => define(slot_of(cpu.host(), slot), through(gate, cpu.host(), cpu.get(value))?)?,
+    DefineConstant { slot, value } => define(slot_of(cpu.host(), slot), *value)?,
+    DefineEmpty { is_map, slot } => {
+        ensure(matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
+        *slot_of(cpu.host(), slot) = if is_map { Value::Map(Map::new(&cpu.vm.heap)) } else { cpu.vm.array_quickly(&[]) };
+        cpu.allocated()?;
+    },
+    DefineBuilt { value, slot, shape } => {
+        ensure(std::ptr::eq(expect!(Object, cpu.get(value)).shape.get(), shape))?;
+        define(slot_of(cpu.host(), slot), cpu.get(value))?;
+    },
+    DefineBuiltLocal { to, value, ty } => {
+        ensure(!matches!(cpu.get(ty), Value::Type(_)))?;
+        cpu.set(to, Value::Object(expect!(Object, cpu.get(value))));
+    },
+
+    GetArg { to, index } => cpu.set(to, filled(*cpu.argument(expect!(Int, cpu.get(index)))?)?),
+    GetArgInt { to, index } => cpu.set(to, filled(*cpu.argument(index)?)?),
+    SetArgInt { value, index } => {
+        *cpu.argument(index)? = cpu.get(value);
+        *expect!(Int, &mut *cpu.base.add(ASSIGNED_ARGS.into())) |= assigned_bit(index as usize - 1);
+    },
+    Given { parameter } => ensure(cpu.get(parameter).is_defined())?,
+    Default { parameter, value } => {
+        if !cpu.get(parameter).is_defined() {
+            cpu.set(parameter, *value);
+        }
+    },
+
+    NewArray { to, first, count } => cpu.set_new(to, cpu.vm.array_quickly(std::slice::from_raw_parts(cpu.at(first), count.into())))?,
+    NewMap { to } => cpu.set_new(to, Value::Map(Map::new(&cpu.vm.heap)))?,
+    GetIndex { to, container, index } => {
+        cpu.set(to, filled(*element(expect!(Array, cpu.get(container)), expect!(Int, cpu.get(index)))?)?);
+    },
+    GetIndexInt { to, container, index } => cpu.set(to, filled(*element(expect!(Array, cpu.get(container)), index)?)?),
+    SetIndex { container, index, value } => cpu.set_element(container, expect!(Int, cpu.get(index)), value)?,
+    SetIndexInt { container, value, index } => cpu.set_element(container, index, value)?,
+    GetAnyIndex { to, container, index } => {
+        let value = filled(cpu.vm.index_quickly(cpu.get(container), cpu.get(index)))?;
+        cpu.set(to, value);
+    },
+    GetAnyIndexInt { to, container, index } => {
+        let value = filled(cpu.vm.index_quickly(cpu.get(container), Value::Int(index)))?;
+        cpu.set(to, value);
+    },
+    SetAnyIndex { container, index, value } => cpu.set_any_index(container, cpu.get(index), value)?,
+    SetAnyIndexInt { container, value, index } => cpu.set_any_index(container, Value::Int(index), value)?,
+    Slice { to, container, bounds } => {
+        let (first, last) = (expect!(Int, cpu.get(bounds)), expect!(Int, *cpu.at(bounds).add(1)));
+        let part = filled(cpu.vm.slice_quickly(cpu.get(container), first, last))?;
+        cpu.set_new(to, part)?;
+    },
+    Length { to, container } => cpu.set(to, match cpu.get(container) {
+        Value::Array(array) => elements(array).len(),
+        Value::Str(text) => text.characters(),
+        other => expect!(Map, other).len(),
+    }),
+    Unpack { first, from, count } => {
+        let values = elements(expect!(Array, cpu.get(from)));
+        ensure(values.len() == usize::from(count) && !values.iter().any(Value::is_hole))?;
+        values.iter().enumerate().for_each(|(position, &value)| *cpu.at(first).add(position) = value);
+    },
+    Push { to, array, value } => {
+        let array = expect!(Array, cpu.get(array));
+        let values = elements(array);
+        match (values.len() < values.capacity(), as_element(array, cpu.get(value))) {
+            (true, Ok(value)) => {
+                values.as_mut_ptr().add(values.len()).write(value);
+                values.set_len(values.len() + 1);
+                cpu.set(to, Value::Nothing);
+            }
+            _ => {
+                std::hint::cold_path();
+                ensure(cpu.vm.push_quickly(array, cpu.get(value)))?;
+                cpu.set_new(to, Value::Nothing)?;
+            }
+        }
+    },
+}

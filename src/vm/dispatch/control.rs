@@ -1,0 +1,127 @@
+//! Jumps, loops and returns.
+
+use super::compute::order_of;
+use super::cpu::{Cpu, Flow, elements, ensure, filled, some};
+use crate::compile::ASSIGNED_ARGS;
+use crate::heap::Value;
+use crate::vm::equality::{is_same, plainly_equal};
+use crate::vm::lower::EXACT;
+use crate::vm::quick::{Quick, Slot, order};
+use crate::vm::{Vm, fast};
+
+impl Cpu<'_, '_> {
+    /// Whether `left` is less than `right`, or with `or_equal`, no greater.
+    #[inline(always)]
+    unsafe fn is_less(&self, left: Slot, right: Slot, or_equal: bool) -> Flow<bool> {
+        Ok(match (&*self.at(left), &*self.at(right)) {
+            (&Value::Int(left), &Value::Int(right)) => if or_equal { left <= right } else { left < right },
+            (&Value::Double(left), &Value::Double(right)) => if or_equal { left.get() <= right.get() } else { left.get() < right.get() },
+            (&left, &right) => {
+                std::hint::cold_path();
+                some(fast::order(left, right))? & (order::LESS | if or_equal { order::EQUAL } else { 0 }) != 0
+            }
+        })
+    }
+}
+
+handlers! { cpu;
+    Jump { offset } => cpu.jump(offset),
+    Loop { offset } => {
+        cpu.jump(offset);
+        cpu.burn()?;
+    },
+    JumpIfTrue { test, offset } => cpu.jump_if(cpu.get(test).is_truthy(), offset),
+    JumpIfFalse { test, offset } => cpu.jump_if(!cpu.get(test).is_truthy(), offset),
+    JumpIfNothing { when, test, offset } => cpu.jump_if(cpu.get(test).is_nothing() == when, offset),
+    JumpIfLess { when, left, right, offset } => cpu.jump_if(cpu.is_less(left, right, false)? == when, offset),
+    JumpIfLessEqual { when, left, right, offset } => cpu.jump_if(cpu.is_less(left, right, true)? == when, offset),
+    JumpIfEqual { when, left, right, offset } => match (cpu.get(left), cpu.get(right)) {
+        (Value::Int(left), Value::Int(right)) => cpu.jump_if((left == right) == when, offset),
+        (left, right) => cpu.jump_if(some(plainly_equal(left, right))? == when, offset),
+    },
+    JumpIfSame { when, left, right, offset } => match (cpu.get(left), cpu.get(right)) {
+        (Value::Object(left), Value::Object(right)) => cpu.jump_if(gc_arena::Gc::ptr_eq(left, right) == when, offset),
+        (left, right) => cpu.jump_if(is_same(left, right) == when, offset),
+    },
+    JumpIfBelow { left, offset, bound } => cpu.jump_if(expect!(Int, cpu.get(left)) < bound, offset),
+    JumpIfNotBelow { left, offset, bound } => cpu.jump_if(expect!(Int, cpu.get(left)) >= bound, offset),
+    JumpIfEqualInt { when, left, offset, right } => match cpu.get(left) {
+        Value::Int(left) => cpu.jump_if((left == right) == when, offset),
+        Value::Double(_) | Value::Object(_) => return Err(super::Leave::Step),
+        _ => cpu.jump_if(!when, offset),
+    },
+    JumpIfDouble { holds_if, left, offset, right } => {
+        let left = match cpu.get(left) {
+            Value::Double(left) => left.get(),
+            other => some(Some(expect!(Int, other)).filter(|left| left.unsigned_abs() <= EXACT))? as f64,
+        };
+        cpu.jump_if(order_of(left, right) & holds_if != 0, offset);
+    },
+    JumpIfKept { assigned, offset, bit } => cpu.jump_if(expect!(Int, cpu.get(assigned)) & bit == 0, offset),
+
+    RangeStart { state, offset } => {
+        let state = cpu.at(state);
+        let (first, last, step) = (expect!(Int, *state), expect!(Int, *state.add(1)), expect!(Int, *state.add(2)));
+        ensure(step != 0)?;
+        *state.add(3) = Value::Int(first);
+        cpu.jump_if(if step > 0 { first > last } else { first < last }, offset);
+    },
+    RangeNext { state, offset } => {
+        let state = cpu.at(state);
+        let counter = expect!(Int, &mut *state);
+        // If the counter is an int, `RangeStart` has made the other two ints.
+        let (&Value::Int(last), &Value::Int(step)) = (&*state.add(1), &*state.add(2)) else {
+            std::hint::unreachable_unchecked()
+        };
+        let (next, overflowed) = counter.overflowing_add(step);
+        // Flipping every bit of both turns the comparison round, for a negative step.
+        if !overflowed && next ^ (step >> 63) <= last ^ (step >> 63) {
+            *counter = next;
+            *state.add(3) = Value::Int(next);
+            cpu.jump(offset);
+            cpu.burn()?;
+        }
+    },
+    EachStart { state, offset } => {
+        ensure(matches!(cpu.get(state), Value::Array(_) | Value::Map(_) | Value::Str(_)))?;
+        *cpu.at(state).add(1) = Value::Int(0);
+        cpu.jump(offset);
+    },
+    EachNext { has_key, state, offset } => {
+        let state = cpu.at(state);
+        let (array, position) = (expect!(Array, *state), expect!(Int, &mut *state.add(1)));
+        if let Some(&element) = elements(array).get(*position as usize) {
+            *state.add(3) = filled(element)?;
+            *position += 1;
+            if has_key {
+                *state.add(2) = Value::Int(*position);
+            }
+            cpu.jump(offset);
+            cpu.burn()?;
+        }
+    },
+    EachNextOfAny { has_key, state, offset } => {
+        if some(cpu.vm.next_quickly(&mut *cpu.at(state).cast(), has_key))? {
+            cpu.jump(offset);
+            cpu.burn()?;
+            cpu.allocated()?;
+        }
+    },
+
+    Return { value } => cpu.pop_frame(cpu.get(value)),
+    ReturnNothing => cpu.pop_frame(Value::Nothing),
+    ReturnChecked { value, gate } => {
+        ensure(gate.holds_in_frame(cpu.base))?;
+        cpu.pop_frame(filled(gate.test.admit(cpu.get(value)))?);
+    },
+    ReturnArgs { has_value, value } => {
+        if !matches!(*cpu.base.add(ASSIGNED_ARGS.into()), Value::Int(0)) {
+            fast::arrange_write_back(&mut *cpu.frame.sub(1), cpu.base);
+        }
+        cpu.pop_frame(if has_value { cpu.get(value) } else { Value::Nothing });
+    },
+    NextBody { routine } => {
+        cpu.ensure_room(routine, cpu.base)?;
+        ((*cpu.frame).routine, cpu.pc) = (routine, routine.start());
+    },
+}

@@ -1,0 +1,145 @@
+//! Running quick instructions.
+//!
+//! Each has a small function, its handler, which ends by calling the next one's. An optimized build
+//! turns those calls into jumps, so the program counter, the registers' base and the top frame stay
+//! in machine registers. In any other build a handler returns to a loop instead. Anything that is not
+//! a common case leaves for the full instruction.
+//!
+//! The `unsafe` here rests on three facts:
+//!
+//! - A frame is pushed only when all its registers lie within the stack, and the compiler uses no others.
+//! - A routine runs only with a host whose lineage starts with the routine's own class, so every slot
+//!   and layer that was resolved in that class exists. The exception is a method of arrays, which is
+//!   written in a file, and a file's routines never reach their object through register 0.
+//! - Jumps stay within their routine, and every routine ends by leaving.
+
+#![allow(unsafe_op_in_unsafe_fn, reason = "nearly every line reads a register through a pointer")]
+
+/// Defines the handlers of some instructions. Each body runs with `$cpu`, and may leave with `?`.
+macro_rules! handlers {
+    ($cpu:ident; $($name:ident $({ $($fields:tt)* })? => $body:expr,)*) => {
+        pub fn handler(quick: &Quick) -> Option<super::Handler> {
+            match quick {
+                $(Quick::$name { .. } => {
+                    #[allow(non_snake_case, reason = "a profile shows the instruction's name")]
+                    unsafe fn $name<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, base: *mut Value<'gc>, frame: *mut super::Frame<'gc>) -> super::Leave {
+                        #[inline(always)]
+                        unsafe fn run<'gc>($cpu: &mut Cpu<'_, 'gc>) -> Flow {
+                            let Quick::$name $({ $($fields)* })? = *$cpu.pc.sub(1) else { std::hint::unreachable_unchecked() };
+                            $body;
+                            Ok(())
+                        }
+                        let mut cpu = Cpu { vm, pc: pc.add(1), base, frame };
+                        match run(&mut cpu) {
+                            Ok(()) => cpu.next(),
+                            Err(reason) => super::leave(cpu.vm, cpu.pc, reason, cpu.frame),
+                        }
+                    }
+                    Some($name)
+                })*
+                _ => None,
+            }
+        }
+    };
+}
+
+/// What a value holds, if it is of that kind. Otherwise the full instruction takes over.
+macro_rules! expect {
+    ($kind:ident, $value:expr) => {
+        match $value {
+            Value::$kind(inner) => inner,
+            _ => return Err(super::Leave::Step),
+        }
+    };
+}
+
+mod access;
+mod calls;
+mod compute;
+mod control;
+mod cpu;
+
+use super::Vm;
+use super::quick::Quick;
+use super::stack::Frame;
+use crate::heap::Value;
+
+/// Handlers return to the loop after this many calls and loop passes. Should a compiler fail to make
+/// one of their calls a jump, this bounds the machine's stack.
+const BURST: i64 = 256;
+
+/// Why the handlers stopped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Leave {
+    /// The instruction before the top frame's `pc` has to be carried out in full.
+    Step,
+    /// The fuel is used up, or a collection is due.
+    Pause,
+    /// The native function that the instruction called gave no value, and [`Vm::stopped`] says why.
+    Stopped,
+    /// Nothing is the matter; the build does not jump from handler to handler.
+    Next,
+}
+
+pub type Handler = for<'gc> unsafe fn(&mut Vm<'gc>, *const Quick<'gc>, *mut Value<'gc>, *mut Frame<'gc>) -> Leave;
+
+/// What the handlers keep in the VM.
+pub struct Dispatch<'gc> {
+    /// By tag. Each is filled in when the first instruction of its kind is made.
+    handlers: [Handler; 256],
+    burst: i64,
+    /// The bounds of the running stack, which do not change while handlers run.
+    last_frame: *mut Frame<'gc>,
+    pub stack_end: *mut Value<'gc>,
+}
+
+impl Default for Dispatch<'_> {
+    fn default() -> Self {
+        Dispatch { handlers: [step; 256], burst: 0, last_frame: std::ptr::null_mut(), stack_end: std::ptr::null_mut() }
+    }
+}
+
+impl Dispatch<'_> {
+    pub fn register(&mut self, quick: &Quick) {
+        let handler = &mut self.handlers[usize::from(quick.tag())];
+        if !matches!(quick, Quick::Slow) {
+            let found = compute::handler(quick).or_else(|| access::handler(quick)).or_else(|| control::handler(quick));
+            *handler = found.or_else(|| calls::handler(quick)).expect("every quick instruction has a handler");
+        }
+    }
+}
+
+unsafe fn step<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, _: *mut Value<'gc>, frame: *mut Frame<'gc>) -> Leave {
+    leave(vm, pc.add(1), Leave::Step, frame)
+}
+
+/// Writes back what the handlers kept in machine registers.
+#[cold]
+#[inline(never)]
+unsafe fn leave<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, reason: Leave, frame: *mut Frame<'gc>) -> Leave {
+    (*frame).pc = pc;
+    vm.stack.frames.set_len(frame.offset_from_unsigned(vm.stack.frames.as_ptr()) + 1);
+    // Hiding the result keeps the optimizer from returning it in the handler, which would cost the jump.
+    std::hint::black_box(reason)
+}
+
+impl<'gc> Vm<'gc> {
+    pub(super) fn dispatch(&mut self) -> Leave {
+        let frames = self.stack.frames.as_mut_ptr();
+        self.dispatch.last_frame = frames.wrapping_add(self.stack.frame_room() - 1);
+        self.dispatch.stack_end = self.stack.end();
+        loop {
+            let burst = self.fuel.min(BURST);
+            self.dispatch.burst = burst;
+            // SAFETY: see the top of the file.
+            let reason = unsafe {
+                let frame = frames.add(self.stack.frames.len() - 1);
+                self.dispatch.handlers[usize::from((*(*frame).pc).tag())](self, (*frame).pc, (*frame).base, frame)
+            };
+            self.fuel -= burst - self.dispatch.burst;
+            if reason != Leave::Next && (reason != Leave::Pause || self.fuel < 0 || self.heap.is_collection_due()) {
+                return reason;
+            }
+        }
+    }
+}
