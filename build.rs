@@ -2,7 +2,8 @@
 
 fn main() {
     let setting = |name: &str| std::env::var(name).unwrap_or_default();
-    let is_optimized = matches!(&*setting("OPT_LEVEL"), "2" | "3") && std::env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_none();
+    let is_optimized =
+        matches!(&*setting("OPT_LEVEL"), "2" | "3") && std::env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_none();
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(threaded)");
     if is_optimized && matches!(&*setting("CARGO_CFG_TARGET_ARCH"), "x86_64" | "aarch64") {

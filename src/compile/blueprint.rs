@@ -35,7 +35,7 @@ pub enum TypeCode {
     Unstated,
     Builtin(Builtin),
     /// Gives the type, when it is first needed.
-    Computed(Proto),
+    Computed(Box<Proto>),
     /// Known only to the definition as it runs.
     Recorded,
 }
@@ -78,5 +78,5 @@ pub struct ParameterCode {
 pub enum DefaultCode {
     Constant(Constant),
     /// Takes the parameters before it.
-    Computed(Proto),
+    Computed(Box<Proto>),
 }

@@ -149,7 +149,7 @@ impl<'a> Compiler<'a> {
         self.type_into(ty, member, value);
         self.mark_as_type(ty);
         self.emit_at(ty.span, Op::Return { value });
-        TypeCode::Computed(self.close_frame().proto)
+        TypeCode::Computed(self.close_frame().proto.into())
     }
 
     /// The layer that `object(name = value, ...)` overlays. The values start at the register `first`.

@@ -177,7 +177,8 @@ impl<'a> Compiler<'a> {
         self.member_definition(index, true, |this| {
             if this.may_build(typed) {
                 let type_register = this.temporary();
-                return drop(this.define_in_place(Typed { check: None, ..typed }, destination, type_register));
+                this.define_in_place(Typed { check: None, ..typed }, destination, type_register);
+                return;
             }
             let initial = this.initial_without_building(typed);
             this.emit(Op::Define { destination, initial, ty: None });

@@ -83,7 +83,7 @@ impl<'a> Compiler<'a> {
         for (position, parameter) in function.parameters.iter().enumerate() {
             let default = parameter.default.as_ref().map(|default| match super::expression::constant(default) {
                 Some(constant) => DefaultCode::Constant(constant),
-                None => DefaultCode::Computed(self.part(label, &names[..position], default)),
+                None => DefaultCode::Computed(self.part(label, &names[..position], default).into()),
             });
             let check = parameter.check.as_ref().map(|check| self.part(label, &with_it, check));
             parameters.push(ParameterCode { ty: self.type_code(parameter.ty.as_ref(), None), default, check });

@@ -172,6 +172,9 @@ impl<'gc> Vm<'gc> {
                             shape: built.shape.get(),
                         })
                     }
+                    (_, Value::Array(_) | Value::Map(_)) if is_fixed && earlier.is_none() && built.is_none() => {
+                        Some(Quick::DefineEmpty { is_map: matches!(value, Value::Map(_)), slot })
+                    }
                     _ => {
                         is_constant.then(|| Quick::DefineConstant { slot, value: self.keep(self.permanent.pin(value)) })
                     }

@@ -14,7 +14,7 @@ use super::stack::Frame;
 use super::types::Gate;
 use super::{Class, Native, Routine, Shape, Vm, arithmetic, text};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, Capture, Op};
-use crate::heap::{Array, Closure, ForeignKind, Heap, MAX_ELEMENTS, MAX_STRING_BYTES, Map, Object, Str, Value};
+use crate::heap::{Array, Closure, ForeignKind, Heap, MAX_ELEMENTS, MAX_STRING_BYTES, Object, Str, Value};
 use crate::lineage::Symbol;
 use crate::syntax::ast::BinaryOp;
 
@@ -298,14 +298,21 @@ impl<'gc> Vm<'gc> {
     /// # Safety
     /// `value` is a register. Passing it by address lets all the arguments travel in machine registers.
     #[inline(never)]
-    pub(super) unsafe fn store_quickly(&self, container: Value<'gc>, key: Value<'gc>, value: *const Value<'gc>) -> bool {
+    pub(super) unsafe fn store_quickly(
+        &self,
+        container: Value<'gc>,
+        key: Value<'gc>,
+        value: *const Value<'gc>,
+    ) -> bool {
         // SAFETY: as the caller promises.
         let value = unsafe { *value };
         let map = match (container, key) {
             (Value::Map(map), _) => map,
             (Value::Array(array), Value::Int(index)) => {
                 let value = array.element_type.map_or(value, |ty| ty.test.admit(value));
-                let store = |elements: &mut Vec<Value<'gc>>| elements.get_mut((index as usize).wrapping_sub(1)).map(|element| *element = value);
+                let store = |elements: &mut Vec<Value<'gc>>| {
+                    elements.get_mut((index as usize).wrapping_sub(1)).map(|element| *element = value)
+                };
                 return value.is_defined() && array.change(&self.heap, store).is_some();
             }
             _ => return false,

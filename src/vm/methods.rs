@@ -112,8 +112,14 @@ impl<'gc> Vm<'gc> {
         Some(routine)
     }
 
-    pub(super) fn bind_for_good(&self, object: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>) -> Gc<'gc, Closure<'gc>> {
-        let Value::Function(method) = self.permanent.pin(self.bind(object, routine)) else { unreachable!("a method is a function") };
+    pub(super) fn bind_for_good(
+        &self,
+        object: Gc<'gc, Object<'gc>>,
+        routine: &'gc Routine<'gc>,
+    ) -> Gc<'gc, Closure<'gc>> {
+        let Value::Function(method) = self.permanent.pin(self.bind(object, routine)) else {
+            unreachable!("a method is a function")
+        };
         method
     }
 

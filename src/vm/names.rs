@@ -73,15 +73,15 @@ impl<'gc> Vm<'gc> {
                 Located::Member { reached, route, .. } => {
                     let (object, value) = (reached.object, self.read(reached, site.name.as_str())?);
                     let slot = match reached.access {
-                    Access::Slot { slot, .. } => slot as u32,
-                    Access::Method(routine) => {
-                        self.quicken_binding(to, object, routine, route);
-                        self.set(register, value);
-                        return Ok(());
-                    }
-                };
-                self.rewrite(|vm| match (route, slot) {
-                    (Route::Host, slot) => Some(Quick::GetSelf { to, slot }),
+                        Access::Slot { slot, .. } => slot as u32,
+                        Access::Method(routine) => {
+                            self.quicken_binding(to, object, routine, route);
+                            self.set(register, value);
+                            return Ok(());
+                        }
+                    };
+                    self.rewrite(|vm| match (route, slot) {
+                        (Route::Host, slot) => Some(Quick::GetSelf { to, slot }),
                         (Route::HostByShape, slot) => Some(Quick::GetField {
                             to,
                             object: HOST.into(),
@@ -163,7 +163,12 @@ impl<'gc> Vm<'gc> {
         let (object, slot) = (reached.object, slot as u32);
         self.rewrite(|vm| match (route, gate) {
             (Route::Host, None) => Some(Quick::SetSelf { value, slot }),
-            (Route::Host, Some(gate)) if !vm.has_missed() && let Some(tags) = gate.as_tags(vm.get(register)) => Some(Quick::SetSelfTag { value, slot, tags }),
+            (Route::Host, Some(gate))
+                if !vm.has_missed()
+                    && let Some(tags) = gate.as_tags(vm.get(register)) =>
+            {
+                Some(Quick::SetSelfTag { value, slot, tags })
+            }
             (Route::Host, Some(gate)) => Some(Quick::SetSelfChecked { value, slot, gate: vm.keep_gate(gate) }),
             (Route::HostByShape, None) => Some(Quick::SetField {
                 object: HOST.into(),

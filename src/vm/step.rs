@@ -16,9 +16,9 @@ impl<'gc> Vm<'gc> {
         match self.frame().instruction() {
             Instruction::Glue(glue) => self.step_glue(glue),
             Instruction::Op(proto, op) => {
- self.widen(op)?;
- self.step_op(proto, op)
-}
+                self.widen(op)?;
+                self.step_op(proto, op)
+            }
         }
     }
 

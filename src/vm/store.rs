@@ -258,7 +258,9 @@ impl<'gc> Vm<'gc> {
         match u16::try_from(slot).ok().filter(|_| !self.has_missed() || !is_lasting) {
             Some(slot) => self.rewrite(|vm| match gate {
                 None => Some(Quick::SetField { object: owner, value, slot, shape }),
-                Some(gate) if !vm.has_missed() && gate.as_tags(stored).is_some() => Some(Quick::SetFieldTag { tag: stored.tag(), object: owner, value, slot, shape }),
+                Some(gate) if !vm.has_missed() && gate.as_tags(stored).is_some() => {
+                    Some(Quick::SetFieldTag { tag: stored.tag(), object: owner, value, slot, shape })
+                }
                 Some(gate) => Some(Quick::SetFieldChecked {
                     object: owner,
                     value,

@@ -38,11 +38,16 @@ impl<'gc> Vm<'gc> {
             }
             Op::Binary { op, to, left: Operand::Reg(left), right } => {
                 let right = self.operand(right);
-                self.rewrite(|vm| Some(Quick::BinaryConstant { op, to: to.into(), left: left.into(), right: vm.keep(right) }));
+                self.rewrite(|vm| {
+                    Some(Quick::BinaryConstant { op, to: to.into(), left: left.into(), right: vm.keep(right) })
+                });
                 None
             }
-            Op::JumpCompare { op, left, right: Operand::Int(right), when, target } if matches!(self.get(left), Value::Double(_)) => {
-                jump_if_double(op, left, right as f64, when, offset(self.position(), target)).filter(|_| right.unsigned_abs() <= EXACT)
+            Op::JumpCompare { op, left, right: Operand::Int(right), when, target }
+                if matches!(self.get(left), Value::Double(_)) =>
+            {
+                jump_if_double(op, left, right as f64, when, offset(self.position(), target))
+                    .filter(|_| right.unsigned_abs() <= EXACT)
             }
             Op::GetIndex { to, container, index } => match (to.into(), container.into(), index) {
                 (to, container, Operand::Reg(index)) => Some(Quick::GetAnyIndex { to, container, index: index.into() }),
@@ -50,7 +55,9 @@ impl<'gc> Vm<'gc> {
                 _ => None,
             },
             Op::SetIndex { container, index, value } => match (container.into(), index, value.into()) {
-                (container, Operand::Reg(index), value) => Some(Quick::SetAnyIndex { container, index: index.into(), value }),
+                (container, Operand::Reg(index), value) => {
+                    Some(Quick::SetAnyIndex { container, index: index.into(), value })
+                }
                 (container, Operand::Int(index), value) => Some(Quick::SetAnyIndexInt { container, value, index }),
                 _ => None,
             },
@@ -71,14 +78,23 @@ impl<'gc> Vm<'gc> {
         let shape = object.shape.get();
         // The cache is shared with `object.name()`, which has invariants to check and may find another member.
         let is_plain = !shape.has_invariants && shape.added.is_empty() && self.host.trace.is_none();
-        let is_plain = is_plain && shape.layout.definitions_named(name).iter().all(|&id| shape.layout.declaration(id).is_hoisted);
-        if let (true, Some(Callable::Routine { routine, .. })) = (is_plain, self.protocol(Value::Object(object), name)?) {
+        let is_plain =
+            is_plain && shape.layout.definitions_named(name).iter().all(|&id| shape.layout.declaration(id).is_hoisted);
+        if let (true, Some(Callable::Routine { routine, .. })) = (is_plain, self.protocol(Value::Object(object), name)?)
+        {
             self.caches.calls.set(shape, name, (Some(routine), 0));
             let position = self.above_frame(to);
             self.rewrite(|vm| {
-                let operand = |&operand: &Operand| if let Operand::Reg(register) = operand { Ok(register.into()) } else { Err(vm.operand(operand)) };
+                let operand = |&operand: &Operand| {
+                    if let Operand::Reg(register) = operand { Ok(register.into()) } else { Err(vm.operand(operand)) }
+                };
                 let site = vm.keep(OperatorSite { name, operands: operands.iter().map(operand).collect() });
-                Some(Quick::CallOperator { to: position.to.into(), object: register.into(), top: position.base.into(), site })
+                Some(Quick::CallOperator {
+                    to: position.to.into(),
+                    object: register.into(),
+                    top: position.base.into(),
+                    site,
+                })
             });
         }
         Ok(())

@@ -39,7 +39,11 @@ fn as_element<'gc>(array: Gc<'gc, Array<'gc>>, value: Value<'gc>) -> Flow<Value<
 fn set_variable<'gc>(cell: Value<'gc>, value: Value<'gc>) -> Flow {
     let variable = expect!(Variable, cell);
     ensure(variable.value.get().is_defined())?;
-    variable.value.set(if variable.ty.get().is_nothing() { value } else { filled(fast::admit(value, variable.ty.get()))? });
+    variable.value.set(if variable.ty.get().is_nothing() {
+        value
+    } else {
+        filled(fast::admit(value, variable.ty.get()))?
+    });
     Ok(())
 }
 
@@ -51,7 +55,8 @@ unsafe fn element<'gc>(array: Gc<'gc, Array<'gc>>, index: i64) -> Flow<*mut Valu
 impl<'gc> Cpu<'_, 'gc> {
     #[inline(always)]
     unsafe fn argument(&self, index: i64) -> Flow<*mut Value<'gc>> {
-        let (count, position) = (expect!(Int, *self.base.add(ARG_COUNT.into())) as usize, (index as usize).wrapping_sub(1));
+        let (count, position) =
+            (expect!(Int, *self.base.add(ARG_COUNT.into())) as usize, (index as usize).wrapping_sub(1));
         ensure(position < count)?;
         Ok(self.base.sub(count + 1).add(position))
     }

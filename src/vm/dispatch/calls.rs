@@ -17,7 +17,12 @@ type Site = (u8, Slot, Slot);
 
 /// `Undefined` if the native stopped. It is a function of its own so that no handler needs stack memory.
 #[inline(never)]
-unsafe fn run_native<'gc>(vm: &mut Vm<'gc>, native: &Native, arguments: &[Value<'gc>], frame: *mut Frame<'gc>) -> Value<'gc> {
+unsafe fn run_native<'gc>(
+    vm: &mut Vm<'gc>,
+    native: &Native,
+    arguments: &[Value<'gc>],
+    frame: *mut Frame<'gc>,
+) -> Value<'gc> {
     vm.stack.frames.set_len(frame.offset_from_unsigned(vm.stack.frames.as_ptr()) + 1);
     (native.run)(vm, arguments).unwrap_or_else(|stop| {
         vm.stopped = Some(stop);
@@ -39,7 +44,8 @@ impl<'gc> Cpu<'_, 'gc> {
             let above = base.wrapping_add(usize::from(count) + 2);
             self.ensure_room(routine, above)?;
             (*above.sub(1), *above) = (*base.sub(1), *base);
-            (*above.add(ARG_COUNT.into()), *above.add(ASSIGNED_ARGS.into())) = (Value::Int(count.into()), Value::Int(0));
+            (*above.add(ARG_COUNT.into()), *above.add(ASSIGNED_ARGS.into())) =
+                (Value::Int(count.into()), Value::Int(0));
             return self.push_frame(routine, above, to);
         }
         self.ensure_room(routine, base)?;

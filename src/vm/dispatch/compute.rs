@@ -38,7 +38,13 @@ impl<'gc> Cpu<'_, 'gc> {
     }
 
     #[inline(always)]
-    unsafe fn with_int(&self, to: Slot, from: Slot, on_int: impl Fn(i64) -> Option<i64>, on_double: impl Fn(f64) -> f64) -> Flow {
+    unsafe fn with_int(
+        &self,
+        to: Slot,
+        from: Slot,
+        on_int: impl Fn(i64) -> Option<i64>,
+        on_double: impl Fn(f64) -> f64,
+    ) -> Flow {
         match self.get(from) {
             Value::Int(int) => self.set(to, some(on_int(int))?),
             other => self.set(to, on_double(expect!(Double, other).get())),

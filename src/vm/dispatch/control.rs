@@ -14,8 +14,20 @@ impl Cpu<'_, '_> {
     #[inline(always)]
     unsafe fn is_less(&self, left: Slot, right: Slot, or_equal: bool) -> Flow<bool> {
         Ok(match (&*self.at(left), &*self.at(right)) {
-            (&Value::Int(left), &Value::Int(right)) => if or_equal { left <= right } else { left < right },
-            (&Value::Double(left), &Value::Double(right)) => if or_equal { left.get() <= right.get() } else { left.get() < right.get() },
+            (&Value::Int(left), &Value::Int(right)) => {
+                if or_equal {
+                    left <= right
+                } else {
+                    left < right
+                }
+            }
+            (&Value::Double(left), &Value::Double(right)) => {
+                if or_equal {
+                    left.get() <= right.get()
+                } else {
+                    left.get() < right.get()
+                }
+            }
             (&left, &right) => {
                 std::hint::cold_path();
                 some(fast::order(left, right))? & (order::LESS | if or_equal { order::EQUAL } else { 0 }) != 0
