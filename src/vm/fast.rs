@@ -255,9 +255,7 @@ impl<'gc> Vm<'gc> {
 
     #[inline(never)]
     pub(super) fn push_quickly(&self, array: Gc<'gc, Array<'gc>>, value: Value<'gc>) -> bool {
-        let value = array.element_type.map_or(value, |ty| ty.test.admit(value));
-        let is_cheap = array.len() < SMALL.max(array.elements().capacity());
-        (is_cheap && value.is_defined()).then(|| array.change(&self.heap, |elements| elements.push(value))).is_some()
+        (array.len() < SMALL).then(|| array.change(&self.heap, |elements| elements.push(value))).is_some()
     }
 
     #[inline(never)]

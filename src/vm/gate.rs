@@ -1,5 +1,7 @@
 //! Type tests that are cheap enough for the dispatch loop.
 
+use std::cell::Cell;
+
 use gc_arena::Gc;
 use smallvec::SmallVec;
 
@@ -16,6 +18,8 @@ pub struct Test {
     /// Ints from the first, as many as the second.
     ints: (i64, u64),
     lineages: SmallVec<[Lineage; 1]>,
+    /// The address of the last shape that was found to have one of them.
+    last_shape: Cell<usize>,
 }
 
 /// The tags of a type that is told by tag alone.
@@ -61,22 +65,17 @@ impl Test {
     /// `value` as it would be stored, or `Undefined`.
     #[inline(always)]
     pub fn admit<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
-        match self.admit_plainly(value) {
-            Value::Undefined => {
-                std::hint::cold_path();
-                self.admit_further(value)
-            }
-            admitted => admitted,
-        }
+        if self.passes_as_it_is(value) { value } else { self.admit_further(value) }
     }
 
-    /// As [`Self::admit`], for the cases that need no call.
+    /// The cases that need no call.
     #[inline(always)]
-    pub fn admit_plainly<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
+    pub fn passes_as_it_is(&self, value: Value) -> bool {
         match value {
-            _ if self.tags >> value.tag() & 1 != 0 => value,
-            Value::Int(int) if (int.wrapping_sub(self.ints.0) as u64) < self.ints.1 => value,
-            _ => Value::Undefined,
+            _ if self.tags >> value.tag() & 1 != 0 => true,
+            Value::Int(int) => (int.wrapping_sub(self.ints.0) as u64) < self.ints.1,
+            Value::Object(object) => std::ptr::from_ref(object.shape.get()) as usize == self.last_shape.get(),
+            _ => false,
         }
     }
 
@@ -89,6 +88,7 @@ impl Test {
     fn admit_further<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
         match value {
             Value::Object(object) if self.lineages.iter().any(|lineage| object.shape.get().lineage.is(lineage)) => {
+                self.last_shape.set(std::ptr::from_ref(object.shape.get()) as usize);
                 value
             }
             Value::Int(int) if self.widens => (int as f64).into(),

@@ -157,7 +157,7 @@ impl<'gc> Vm<'gc> {
                 true => self.step_in_full(),
                 false => match self.dispatch() {
                     Leave::Step => self.step_in_full(),
-                    Leave::Pause | Leave::Next => continue,
+                    Leave::Pause | Leave::Next | Leave::Rare => continue,
                     Leave::Stopped => self.stopped.take().map_or(Ok(()), Err),
                 },
             };

@@ -25,34 +25,37 @@ unsafe fn define<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
 }
 
 #[inline(always)]
-fn through<'gc>(gate: &Gate<'gc>, object: Gc<'gc, Object<'gc>>, value: Value<'gc>) -> Flow<Value<'gc>> {
-    ensure(gate.holds_for(object))?;
-    filled(gate.test.admit(value))
-}
-
-#[inline(always)]
-fn as_element<'gc>(array: Gc<'gc, Array<'gc>>, value: Value<'gc>) -> Flow<Value<'gc>> {
-    array.element_type.map_or(Ok(value), |ty| filled(ty.test.admit_plainly(value)))
-}
-
-#[inline(always)]
-fn set_variable<'gc>(cell: Value<'gc>, value: Value<'gc>) -> Flow {
-    let variable = expect!(Variable, cell);
-    ensure(variable.value.get().is_defined())?;
-    variable.value.set(if variable.ty.get().is_nothing() {
-        value
-    } else {
-        filled(fast::admit(value, variable.ty.get()))?
-    });
-    Ok(())
-}
-
-#[inline(always)]
 unsafe fn element<'gc>(array: Gc<'gc, Array<'gc>>, index: i64) -> Flow<*mut Value<'gc>> {
     some(elements(array).get_mut((index as usize).wrapping_sub(1)).map(std::ptr::from_mut))
 }
 
 impl<'gc> Cpu<'_, 'gc> {
+    #[inline(always)]
+    fn through(&self, gate: &Gate<'gc>, object: Gc<'gc, Object<'gc>>, value: Value<'gc>) -> Flow<Value<'gc>> {
+        ensure(gate.holds_for(object))?;
+        self.admit(&gate.test, value)
+    }
+
+    #[inline(always)]
+    fn as_element(&self, array: Gc<'gc, Array<'gc>>, value: Value<'gc>) -> Flow<Value<'gc>> {
+        match array.element_type {
+            None => Ok(value),
+            Some(ty) => self.admit(&ty.test, value),
+        }
+    }
+
+    #[inline(always)]
+    fn set_variable(&self, cell: Value<'gc>, mut value: Value<'gc>) -> Flow {
+        let variable = expect!(Variable, cell);
+        ensure(variable.value.get().is_defined())?;
+        if !variable.ty.get().is_nothing() {
+            self.rare()?;
+            value = filled(fast::admit(value, variable.ty.get()))?;
+        }
+        variable.value.set(value);
+        Ok(())
+    }
+
     #[inline(always)]
     unsafe fn argument(&self, index: i64) -> Flow<*mut Value<'gc>> {
         let (count, position) =
@@ -69,7 +72,7 @@ impl<'gc> Cpu<'_, 'gc> {
     #[inline(always)]
     unsafe fn set_element(&self, container: Slot, index: i64, value: Slot) -> Flow {
         let array = expect!(Array, self.get(container));
-        *element(array, index)? = as_element(array, self.get(value))?;
+        *element(array, index)? = self.as_element(array, self.get(value))?;
         Ok(())
     }
 
@@ -83,12 +86,12 @@ impl<'gc> Cpu<'_, 'gc> {
 handlers! { cpu;
     NewCell { to, value } => cpu.set_new(to, Value::Variable(Variable::new(&cpu.vm.heap, cpu.get(value))))?,
     GetCell { to, cell } => cpu.set(to, filled(expect!(Variable, cpu.get(cell)).value.get())?),
-    SetCell { cell, value } => set_variable(cpu.get(cell), cpu.get(value))?,
+    SetCell { cell, value } => cpu.set_variable(cpu.get(cell), cpu.get(value))?,
     GetCapture { to, index } => cpu.set(to, filled(captured(cpu.callee(), index))?),
-    SetCapture { value, index } => set_variable(*cpu.callee().captures.as_ptr().add(index.into()), cpu.get(value))?,
+    SetCapture { value, index } => cpu.set_variable(*cpu.callee().captures.as_ptr().add(index.into()), cpu.get(value))?,
     GetLayerCapture { to, index, layer } => cpu.set(to, filled(captured(cpu.host().surroundings(layer.into()), index))?),
     SetLayerCapture { value, index, layer } => {
-        set_variable(cpu.host().surroundings(layer.into()).captures.get(index.into()), cpu.get(value))?;
+        cpu.set_variable(cpu.host().surroundings(layer.into()).captures.get(index.into()), cpu.get(value))?;
     },
 
     GetSelf { to, slot } => cpu.set(to, filled(*slot_of(cpu.host(), slot))?),
@@ -97,12 +100,12 @@ handlers! { cpu;
         ensure(tags >> cpu.get(value).tag() & 1 != 0)?;
         store(slot_of(cpu.host(), slot), cpu.get(value))?;
     },
-    SetSelfChecked { value, slot, gate } => store(slot_of(cpu.host(), slot), through(gate, cpu.host(), cpu.get(value))?)?,
+    SetSelfChecked { value, slot, gate } => store(slot_of(cpu.host(), slot), cpu.through(gate, cpu.host(), cpu.get(value))?)?,
     GetGlobal { to, slot, object } => cpu.set(to, filled(*slot_of(object, slot))?),
     SetGlobal { value, slot, object } => store(slot_of(object, slot), cpu.get(value))?,
     SetGlobalChecked { value, slot, gate } => {
         let object = gate.object.unwrap_unchecked();
-        store(slot_of(object, slot), through(gate, object, cpu.get(value))?)?;
+        store(slot_of(object, slot), cpu.through(gate, object, cpu.get(value))?)?;
     },
     GetOuter { to, slot, layer } => cpu.set(to, filled(*slot_of(cpu.outer(layer)?, slot))?),
     SetOuter { value, slot, layer } => store(slot_of(cpu.outer(layer)?, slot), cpu.get(value))?,
@@ -123,7 +126,7 @@ handlers! { cpu;
     },
     SetFieldChecked { object, value, slot, gate } => {
         let object = expect!(Object, cpu.get(object));
-        store(slot_of(object, slot), through(gate, object, cpu.get(value))?)?;
+        store(slot_of(object, slot), cpu.through(gate, object, cpu.get(value))?)?;
     },
     GetAnyField { to, object, name } => {
         let object = expect!(Object, cpu.get(object));
@@ -133,7 +136,7 @@ handlers! { cpu;
         let object = expect!(Object, cpu.get(object));
         match some(cpu.vm.caches.writes.get(object.shape.get(), name))? {
             (slot, None) => store(slot_of(object, slot), cpu.get(value))?,
-            (slot, Some(gate)) => store(slot_of(object, slot), through(gate, object, cpu.get(value))?)?,
+            (slot, Some(gate)) => store(slot_of(object, slot), cpu.through(gate, object, cpu.get(value))?)?,
         }
     },
 
@@ -144,7 +147,7 @@ handlers! { cpu;
     DefineUnlessNothing { value, slot } => {
         ensure(cpu.get(value).is_nothing() && matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
     },
-    DefineChecked { value, slot, gate } => define(slot_of(cpu.host(), slot), through(gate, cpu.host(), cpu.get(value))?)?,
+    DefineChecked { value, slot, gate } => define(slot_of(cpu.host(), slot), cpu.through(gate, cpu.host(), cpu.get(value))?)?,
     DefineConstant { slot, value } => define(slot_of(cpu.host(), slot), *value)?,
     DefineEmpty { is_map, slot } => {
         ensure(matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
@@ -208,18 +211,14 @@ handlers! { cpu;
     },
     Push { to, array, value } => {
         let array = expect!(Array, cpu.get(array));
-        let values = elements(array);
-        match (values.len() < values.capacity(), as_element(array, cpu.get(value))) {
-            (true, Ok(value)) => {
-                values.as_mut_ptr().add(values.len()).write(value);
-                values.set_len(values.len() + 1);
-                cpu.set(to, Value::Nothing);
-            }
-            _ => {
-                std::hint::cold_path();
-                ensure(cpu.vm.push_quickly(array, cpu.get(value)))?;
-                cpu.set_new(to, Value::Nothing)?;
-            }
+        let (values, value) = (elements(array), cpu.as_element(array, cpu.get(value))?);
+        if values.len() == values.capacity() {
+            cpu.rare()?;
+            ensure(cpu.vm.push_quickly(array, value))?;
+            return cpu.set_new(to, Value::Nothing);
         }
+        values.as_mut_ptr().add(values.len()).write(value);
+        values.set_len(values.len() + 1);
+        cpu.set(to, Value::Nothing);
     },
 }

@@ -39,7 +39,7 @@ impl<'gc> Cpu<'_, 'gc> {
             self.ensure_room(routine, base)?;
             return self.push_frame(routine, base, to);
         }
-        std::hint::cold_path();
+        self.rare()?;
         if routine.arity == ARGS_ARITY {
             let above = base.wrapping_add(usize::from(count) + 2);
             self.ensure_room(routine, above)?;
@@ -85,7 +85,7 @@ impl<'gc> Cpu<'_, 'gc> {
             Value::Function(closure) => (some(closure.routine.get())?, some(closure.host)?),
             Value::Object(object) => (some(object.shape.get().body.get())?, object),
             other => {
-                std::hint::cold_path();
+                self.rare()?;
                 let native = expect!(Native, other);
                 ensure(native.takes_count(count.into()))?;
                 return self.call_native(native, self.at(at).add(2), count.into(), to);
@@ -130,7 +130,10 @@ handlers! { cpu;
         let object = expect!(Object, cpu.get(object));
         match some(cpu.vm.caches.calls.get(object.shape.get(), name))? {
             (Some(routine), _) => cpu.call_on(object, routine, (count, to, base))?,
-            (None, slot) => cpu.call_value(*slot_of(object, slot), (count, to, base))?,
+            (None, slot) => {
+                cpu.rare()?;
+                cpu.call_value(*slot_of(object, slot), (count, to, base))?;
+            }
         }
     },
     CallSlot { count, to, base, slot } => cpu.call_value(*slot_of(cpu.host(), slot), (count, to, base))?,
@@ -188,7 +191,10 @@ handlers! { cpu;
     },
     Finish { to, object } => {
         let built = expect!(Object, cpu.get(object));
-        ensure(built.shape.get().is_always_whole || fast::is_whole(built))?;
+        if !built.shape.get().is_always_whole {
+            cpu.rare()?;
+            ensure(fast::is_whole(built))?;
+        }
         cpu.set(to, Value::Object(built));
     },
 }

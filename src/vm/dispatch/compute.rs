@@ -27,13 +27,17 @@ impl<'gc> Cpu<'_, 'gc> {
         on_ints: impl Fn(i64, i64) -> Option<i64>,
         on_doubles: impl Fn(f64, f64) -> f64,
     ) -> Flow {
-        match (&*self.at(left), &*self.at(right)) {
-            (&Value::Int(left), &Value::Int(right)) => self.set(to, some(on_ints(left, right))?),
-            (&Value::Double(left), &Value::Double(right)) => self.set(to, on_doubles(left.get(), right.get())),
-            (&Value::Int(left), &Value::Double(right)) => self.set(to, on_doubles(left as f64, right.get())),
-            (&Value::Double(left), &Value::Int(right)) => self.set(to, on_doubles(left.get(), right as f64)),
-            _ => return Err(super::Leave::Step),
+        let (left, right) = (&*self.at(left), &*self.at(right));
+        if let (&Value::Int(left), &Value::Int(right)) = (left, right) {
+            self.set(to, some(on_ints(left, right))?);
+            return Ok(());
         }
+        if let (&Value::Double(left), &Value::Double(right)) = (left, right) {
+            self.set(to, on_doubles(left.get(), right.get()));
+            return Ok(());
+        }
+        self.rare()?;
+        self.set(to, on_doubles(some(left.as_number())?, some(right.as_number())?));
         Ok(())
     }
 
@@ -72,7 +76,7 @@ handlers! { cpu;
     Read { to, from } => cpu.set(to, filled(cpu.get(from))?),
     Fit { to, value, gate } => {
         ensure(gate.holds_in_frame(cpu.base))?;
-        cpu.set(to, filled(gate.test.admit(cpu.get(value)))?);
+        cpu.set(to, cpu.admit(&gate.test, cpu.get(value))?);
     },
     FitTag { tags, to, value } => {
         ensure(tags >> cpu.get(value).tag() & 1 != 0)?;
@@ -116,11 +120,11 @@ handlers! { cpu;
     ConstantBinary { op, to, right, left } => cpu.binary(op, to, *left, cpu.get(right))?,
     Compare { holds_if, to, left, right, op } => match (cpu.get(left), cpu.get(right)) {
         (Value::Int(left), Value::Int(right)) => cpu.set(to, order_of(left, right) & holds_if != 0),
-        (left, right) => cpu.binary(op, to, left, right)?,
+        (left, right) => cpu.rare().and_then(|()| cpu.binary(op, to, left, right))?,
     },
     CompareInt { holds_if, to, left, op, right } => match cpu.get(left) {
         Value::Int(left) => cpu.set(to, order_of(left, right) & holds_if != 0),
-        left => cpu.binary(op, to, left, Value::Int(right))?,
+        left => cpu.rare().and_then(|()| cpu.binary(op, to, left, Value::Int(right)))?,
     },
     Negate { to, from } => cpu.with_int(to, from, i64::checked_neg, |a| -a)?,
     Not { to, from } => cpu.set(to, !cpu.get(from).is_truthy()),

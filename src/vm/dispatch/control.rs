@@ -29,7 +29,7 @@ impl Cpu<'_, '_> {
                 }
             }
             (&left, &right) => {
-                std::hint::cold_path();
+                self.rare()?;
                 some(fast::order(left, right))? & (order::LESS | if or_equal { order::EQUAL } else { 0 }) != 0
             }
         })
@@ -49,11 +49,17 @@ handlers! { cpu;
     JumpIfLessEqual { when, left, right, offset } => cpu.jump_if(cpu.is_less(left, right, true)? == when, offset),
     JumpIfEqual { when, left, right, offset } => match (cpu.get(left), cpu.get(right)) {
         (Value::Int(left), Value::Int(right)) => cpu.jump_if((left == right) == when, offset),
-        (left, right) => cpu.jump_if(some(plainly_equal(left, right))? == when, offset),
+        (left, right) => {
+            cpu.rare()?;
+            cpu.jump_if(some(plainly_equal(left, right))? == when, offset);
+        }
     },
     JumpIfSame { when, left, right, offset } => match (cpu.get(left), cpu.get(right)) {
         (Value::Object(left), Value::Object(right)) => cpu.jump_if(gc_arena::Gc::ptr_eq(left, right) == when, offset),
-        (left, right) => cpu.jump_if(is_same(left, right) == when, offset),
+        (left, right) => {
+            cpu.rare()?;
+            cpu.jump_if(is_same(left, right) == when, offset);
+        }
     },
     JumpIfBelow { left, offset, bound } => cpu.jump_if(expect!(Int, cpu.get(left)) < bound, offset),
     JumpIfNotBelow { left, offset, bound } => cpu.jump_if(expect!(Int, cpu.get(left)) >= bound, offset),
@@ -124,10 +130,11 @@ handlers! { cpu;
     ReturnNothing => cpu.pop_frame(Value::Nothing),
     ReturnChecked { value, gate } => {
         ensure(gate.holds_in_frame(cpu.base))?;
-        cpu.pop_frame(filled(gate.test.admit(cpu.get(value)))?);
+        cpu.pop_frame(cpu.admit(&gate.test, cpu.get(value))?);
     },
     ReturnArgs { has_value, value } => {
         if !matches!(*cpu.base.add(ASSIGNED_ARGS.into()), Value::Int(0)) {
+            cpu.rare()?;
             fast::arrange_write_back(&mut *cpu.frame.sub(1), cpu.base);
         }
         cpu.pop_frame(if has_value { cpu.get(value) } else { Value::Nothing });

@@ -4,6 +4,7 @@ use gc_arena::Gc;
 
 use super::Leave;
 use crate::heap::{Array, Closure, Object, Value};
+use crate::vm::gate::Test;
 use crate::vm::quick::{Offset, Quick, Slot};
 use crate::vm::stack::Frame;
 use crate::vm::{Routine, Vm};
@@ -17,6 +18,7 @@ pub struct Cpu<'a, 'gc> {
     pub pc: *const Quick<'gc>,
     pub base: *mut Value<'gc>,
     pub frame: *mut Frame<'gc>,
+    pub is_lean: bool,
 }
 
 #[inline(always)]
@@ -62,6 +64,27 @@ impl<'gc> Cpu<'_, 'gc> {
         } else {
             super::leave(self.vm, self.pc, Leave::Next, self.frame)
         }
+    }
+
+    /// Marks a less common case. A handler is compiled twice, and its lean copy hands such cases to
+    /// the other, which starts again. So the common case does not save the registers that they need.
+    #[inline(always)]
+    pub fn rare(&self) -> Flow {
+        if self.is_lean {
+            std::hint::cold_path();
+            return Err(Leave::Rare);
+        }
+        Ok(())
+    }
+
+    /// `value` as a place with that test would hold it.
+    #[inline(always)]
+    pub fn admit(&self, test: &Test, value: Value<'gc>) -> Flow<Value<'gc>> {
+        if test.passes_as_it_is(value) {
+            return Ok(value);
+        }
+        self.rare()?;
+        filled(test.admit(value))
     }
 
     #[inline(always)]

@@ -22,20 +22,29 @@ macro_rules! handlers {
             match quick {
                 $(Quick::$name { .. } => {
                     #[allow(non_snake_case, reason = "a profile shows the instruction's name")]
-                    unsafe fn $name<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, base: *mut Value<'gc>, frame: *mut super::Frame<'gc>) -> super::Leave {
+                    #[inline(never)]
+                    unsafe fn $name<'gc, const IS_LEAN: bool>(
+                        vm: &mut Vm<'gc>,
+                        pc: *const Quick<'gc>,
+                        base: *mut Value<'gc>,
+                        frame: *mut super::Frame<'gc>,
+                    ) -> super::Leave {
                         #[inline(always)]
                         unsafe fn run<'gc>($cpu: &mut Cpu<'_, 'gc>) -> Flow {
-                            let Quick::$name $({ $($fields)* })? = *$cpu.pc.sub(1) else { std::hint::unreachable_unchecked() };
+                            let Quick::$name $({ $($fields)* })? = *$cpu.pc.sub(1) else {
+                                std::hint::unreachable_unchecked()
+                            };
                             $body;
                             Ok(())
                         }
-                        let mut cpu = Cpu { vm, pc: pc.add(1), base, frame };
+                        let mut cpu = Cpu { vm, pc: pc.add(1), base, frame, is_lean: IS_LEAN };
                         match run(&mut cpu) {
                             Ok(()) => cpu.next(),
+                            Err(super::Leave::Rare) if IS_LEAN => $name::<false>(cpu.vm, pc, base, frame),
                             Err(reason) => super::leave(cpu.vm, cpu.pc, reason, cpu.frame),
                         }
                     }
-                    Some($name)
+                    Some($name::<{ cfg!(threaded) }>)
                 })*
                 _ => None,
             }
@@ -79,6 +88,8 @@ pub enum Leave {
     Stopped,
     /// Nothing is the matter; the build does not jump from handler to handler.
     Next,
+    /// Only between the two copies of a handler: see [`cpu::Cpu::rare`].
+    Rare,
 }
 
 pub type Handler = for<'gc> unsafe fn(&mut Vm<'gc>, *const Quick<'gc>, *mut Value<'gc>, *mut Frame<'gc>) -> Leave;
