@@ -2,6 +2,7 @@
 
 mod argument;
 mod arrays;
+mod formatting;
 mod maps;
 mod methods;
 mod numbers;
@@ -10,6 +11,7 @@ mod reflection;
 mod runtime;
 mod sorting;
 mod strings;
+mod testing;
 
 use std::rc::Rc;
 
@@ -44,14 +46,20 @@ const SOURCES: &[(&str, &str)] = sources![
     "core/array",
     "core/runtime",
     "core/sorting",
+    "collections",
+    "mixins",
+    "reflect",
+    "test",
 ];
 
 /// The natives that only the library's own sources can name.
 #[rustfmt::skip]
 const INTRINSICS: &[&[Native]] = &[
     arrays::INTRINSICS,
+    reflection::INTRINSICS,
     runtime::INTRINSICS,
     sorting::INTRINSICS,
+    testing::INTRINSICS,
 ];
 
 pub fn is_library(source: &Source) -> bool {

@@ -3,10 +3,18 @@
 use std::num::IntErrorKind;
 
 use super::argument::{self, mismatch, optional};
+use super::formatting;
 use crate::heap::Value;
 use crate::vm::{Native, Outcome, Stop, Vm, exact_int, fail, int_overflow};
 
-pub const METHODS: &[Native] = &[Native::new("character", &[], character)];
+pub const METHODS: &[Native] = &[
+    Native::new(
+        "format",
+        &["precision?", "width?", "fill?", "separator?", "base?", "plus?", "exponent?"],
+        formatting::format,
+    ),
+    Native::new("character", &[], character),
+];
 
 pub fn abs<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     match arguments[0] {

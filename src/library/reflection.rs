@@ -1,8 +1,82 @@
 //! What a program can ask about its objects.
 
-use super::argument::mismatch;
+use super::argument::{self, mismatch};
+use super::method_names;
 use crate::heap::Value;
-use crate::vm::{Outcome, Vm};
+use crate::lineage::{Kind, Symbol};
+use crate::vm::{Native, Outcome, Vm};
+
+pub const INTRINSICS: &[Native] = &[
+    Native::new("native_type_name", &["value"], |vm, arguments| {
+        let name = if vm.is_callable(arguments[0]) { "function" } else { arguments[0].type_name() };
+        Ok(vm.literal(name))
+    }),
+    Native::new("native_quote", &["value"], |vm, arguments| {
+        vm.text_with(arguments, "", true).and_then(|text| vm.long_string(text))
+    }),
+    Native::new("native_share_first_layer", &["left", "right"], |vm, arguments| {
+        let [left, right] = [arguments[0], arguments[1]].map(|value| vm.lineage_of(value));
+        Ok(left.zip(right).is_some_and(|(left, right)| left.common_length(&right) > 0).into())
+    }),
+    Native::new("native_describe", &["value"], describe),
+    Native::new("native_member", &["owner", "name"], |vm, arguments| {
+        let name = symbol(vm, arguments[1])?;
+        vm.get_member(arguments[0], name)
+    }),
+    Native::new("native_set_member", &["owner", "name", "value"], |vm, arguments| {
+        let name = symbol(vm, arguments[1])?;
+        vm.set_member(arguments[0], name, arguments[2]).map(|()| Value::Nothing)
+    }),
+    Native::new("native_define_member", &["owner", "name", "value"], |vm, arguments| {
+        let name = symbol(vm, arguments[1])?;
+        vm.add_member(arguments[0], name, arguments[2], None).map(|()| Value::Nothing)
+    }),
+    Native::new("native_remove_member", &["owner", "name"], |vm, arguments| {
+        let name = symbol(vm, arguments[1])?;
+        vm.remove_member(arguments[0], name).map(|()| Value::Nothing)
+    }),
+    Native::new("native_send", &["receiver", "name", "arguments..."], |vm, arguments| {
+        let name = symbol(vm, arguments[1])?;
+        vm.send(arguments[0], name, &arguments[2..])
+    }),
+];
+
+/// A symbol is never freed, so a new one is matched by a lasting string, which the memory limit does count.
+fn symbol<'gc>(vm: &mut Vm<'gc>, name: Value<'gc>) -> Outcome<Symbol> {
+    let name = argument::text(vm, "reflect", name)?;
+    vm.reserve_string(name.len())?;
+    let symbol = Symbol::new(name);
+    vm.literal(symbol.as_str());
+    Ok(symbol)
+}
+
+/// For each member by position, an array of its name, its kind, and the layers that define it.
+fn describe<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let row = |vm: &mut Vm<'gc>, name: Option<&'static str>, kind: Kind, layers: &[&'static str]| {
+        let kind = match kind {
+            Kind::Method => "method",
+            Kind::Let => "let",
+            Kind::Event => "event",
+            Kind::Data | Kind::Unnamed | Kind::Use => "data",
+        };
+        let layers = layers.iter().map(|layer| vm.literal(layer)).collect();
+        let parts = vec![name.map_or(Value::Nothing, |name| vm.literal(name)), vm.literal(kind), vm.array(layers)];
+        vm.array(parts)
+    };
+    let Some(object) = vm.existing_object(arguments[0]) else {
+        let rows = method_names(arguments[0]).map(|name| row(vm, Some(name), Kind::Method, &[])).collect();
+        return Ok(vm.array(rows));
+    };
+    let (positions, layout) = (vm.positions(arguments[0])?, &object.shape.get().layout);
+    vm.work(layout.definitions.len() + positions.len())?;
+    let rows = positions.iter().map(|position| {
+        let definitions = position.member.iter().flat_map(|&member| &layout.members[member].definitions);
+        let layers: Vec<&str> = definitions.map(|&definition| layout.code_of(definition).label()).collect();
+        row(vm, position.name.map(Symbol::as_str), position.kind, &layers)
+    });
+    let rows = rows.collect();
+    Ok(vm.array(rows))
+}
 
 pub fn members<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let positions = vm.positions(arguments[0])?;

@@ -1,8 +1,9 @@
 //! The natives behind `stdlib/core`.
 
+use super::argument;
 use crate::heap::Value;
-use crate::lineage::Symbol;
-use crate::vm::{Native, Outcome, Vm, fail};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::vm::{Native, Outcome, Stop, Vm, fail};
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_coroutine", &["function"], |vm, arguments| Ok(vm.coroutine(arguments[0]))),
@@ -13,19 +14,17 @@ pub const INTRINSICS: &[Native] = &[
     Native::new("native_is_done", &["coroutine"], |_, arguments| {
         Ok(matches!(arguments[0], Value::Coroutine(coroutine) if coroutine.is_done()).into())
     }),
-    Native::new("native_member", &["owner", "name"], |vm, arguments| {
-        vm.get_member(arguments[0], name_of(arguments[1]))
+    Native::new("native_raise", &["kind", "message", "help"], |_, arguments| {
+        let [kind, message, help] = [0, 1, 2].map(|part| arguments[part].as_str().unwrap_or_default().to_owned());
+        Err(Stop::Error(Box::new(Diagnostic { kind: kind.into(), ..*Diagnostic::error("error", message) })).help(help))
     }),
-    Native::new("native_send", &["receiver", "name", "arguments..."], |vm, arguments| {
-        vm.send(arguments[0], name_of(arguments[1]), &arguments[2..])
+    Native::new("native_position", &["index", "count", "what"], |vm, arguments| {
+        let (count, what) = (argument::count(vm, "a count", arguments[1])?, arguments[2].as_str().unwrap_or_default());
+        vm.position_in(arguments[0], count, what).map(Value::from)
     }),
     Native::new("native_is_unset", &["array", "index"], is_unset),
     Native::new("native_concatenate", &["pieces"], concatenate),
 ];
-
-fn name_of(name: Value) -> Symbol {
-    Symbol::new(name.as_str().unwrap_or_default())
-}
 
 fn is_unset<'gc>(_: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let [Value::Array(array), Value::Int(index)] = *arguments else { return Ok(Value::False) };

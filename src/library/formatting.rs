@@ -1,0 +1,101 @@
+//! Writing a number with a chosen precision, width and base.
+
+use super::argument::{self, mismatch, optional};
+use super::{numbers, strings};
+use crate::heap::Value;
+use crate::vm::{Outcome, Vm, double_text, fail};
+
+const MAX_PRECISION: usize = 100;
+
+/// `number.format(precision, width, fill, separator, base, plus, exponent)`.
+pub fn format<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let number = arguments[0];
+    let [precision, width, fill, separator, base, plus, exponent] =
+        std::array::from_fn(|position| optional(arguments, position + 1));
+    let precision = precision.map(|precision| checked_precision(vm, precision)).transpose()?;
+    let width = width.map_or(Ok(0), |width| argument::count(vm, "a width", width))?;
+    let fill = strings::fill(vm, "format", fill)?;
+    let separator = separator.map_or(Ok(""), |separator| argument::text(vm, "format", separator))?;
+    let base = base.map_or(Ok(10), |base| numbers::base(vm, base))?;
+    let [has_plus, has_exponent] = [plus, exponent].map(|flag| flag.is_some_and(|flag| flag.is_truthy()));
+
+    let double = argument::number(vm, "format", number)?;
+    let digits = match number {
+        _ if base == 10 => decimal(number, precision, has_exponent),
+        _ if precision.is_some() || has_exponent => {
+            return Err(fail("wrong-arguments", "only base 10 has a `precision` or an `exponent`"));
+        }
+        Value::Int(int) => in_base(int.unsigned_abs(), base),
+        _ => return Err(mismatch(vm, "format", "an int when it is given a base", number).help("`round` gives one")),
+    };
+    let sign = match double.is_sign_negative() {
+        _ if double.is_nan() => "",
+        true => "-",
+        false if has_plus => "+",
+        false => "",
+    };
+    let groups = separator.len().saturating_mul(digits.len() / 3);
+    vm.reserve_string(width.saturating_mul(fill.len()).saturating_add(groups).saturating_add(digits.len() + 1))?;
+    let digits = if double.is_finite() { grouped(&digits, separator, base) } else { digits };
+    let missing = width.saturating_sub(sign.len() + digits.chars().count());
+    vm.long_string(match fill {
+        "0" if double.is_finite() => [sign, &fill.repeat(missing), &digits].concat(),
+        "0" => [&" ".repeat(missing), sign, &digits].concat(),
+        _ => [&fill.repeat(missing), sign, &digits].concat(),
+    })
+}
+
+fn checked_precision<'gc>(vm: &Vm<'gc>, stated: Value<'gc>) -> Outcome<usize> {
+    let precision = argument::count(vm, "a precision", stated)
+        .map_err(|error| error.help("it is the number of digits after the point, as in `x.format(2, width = 8)`"))?;
+    if precision > MAX_PRECISION {
+        return Err(fail("wrong-arguments", format!("a precision is at most {MAX_PRECISION}, not {precision}")));
+    }
+    Ok(precision)
+}
+
+/// The number without its sign. An int never passes through a double, which would lose its last digits.
+fn decimal(number: Value, precision: Option<usize>, has_exponent: bool) -> String {
+    let size = number.as_number().unwrap_or_default().abs();
+    let plain = || {
+        let mut text = String::new();
+        double_text(&mut text, size);
+        text
+    };
+    match (number, precision) {
+        _ if !size.is_finite() => plain(),
+        (Value::Int(int), _) if has_exponent => scientific(int.unsigned_abs(), precision),
+        _ if has_exponent => scientific(size, precision),
+        (Value::Int(int), None | Some(0)) => int.unsigned_abs().to_string(),
+        (Value::Int(int), Some(precision)) => format!("{}.{}", int.unsigned_abs(), "0".repeat(precision)),
+        (_, Some(precision)) => format!("{size:.precision$}"),
+        (_, None) => plain(),
+    }
+}
+
+/// The exponent always has a sign, as in the text form of a double.
+fn scientific(size: impl std::fmt::LowerExp, precision: Option<usize>) -> String {
+    let text = precision.map_or_else(|| format!("{size:e}"), |precision| format!("{size:.precision$e}"));
+    if text.contains("e-") { text } else { text.replace('e', "e+") }
+}
+
+fn in_base(size: u64, base: u32) -> String {
+    let quotients = std::iter::successors(Some(size), |rest| Some(rest / u64::from(base)).filter(|&rest| rest > 0));
+    let digits: Vec<char> =
+        quotients.filter_map(|rest| char::from_digit((rest % u64::from(base)) as u32, base)).collect();
+    digits.iter().rev().collect()
+}
+
+/// Separates the digits before the point into threes, or in another base than 10 into fours.
+fn grouped(number: &str, separator: &str, base: u32) -> String {
+    let whole = number.find(|digit: char| !digit.is_digit(base)).unwrap_or(number.len());
+    let group = if base == 10 { 3 } else { 4 };
+    let mut text = String::with_capacity(number.len());
+    for (position, digit) in number.char_indices() {
+        if (1..whole).contains(&position) && (whole - position) % group == 0 {
+            text.push_str(separator);
+        }
+        text.push(digit);
+    }
+    text
+}
