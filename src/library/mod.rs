@@ -2,6 +2,8 @@
 
 mod argument;
 mod arrays;
+#[cfg(test)]
+mod documented;
 mod formatting;
 mod maps;
 mod methods;
