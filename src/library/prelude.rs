@@ -6,7 +6,7 @@ use std::io::{BufRead, Read};
 use super::argument::{self, optional};
 use super::{arrays, numbers, reflection};
 use crate::heap::{Array, MAX_STRING_BYTES, Value};
-use crate::lineage::Builtin;
+use crate::lineage::{Builtin, Symbol};
 use crate::vm::{Native, Outcome, Stop, Vm, fail};
 
 /// A new name here would hide the methods of layers to a host's right, so new work goes in methods and modules.
@@ -85,8 +85,14 @@ fn extreme<'gc>(vm: &mut Vm<'gc>, name: &str, values: &[Value<'gc>], wanted: Ord
             arrays::require_filled(vm, array)?;
             extreme_of(vm, name, &array.elements(), wanted)
         }
+        [only] if !has_order(vm, only) => Err(argument::mismatch(vm, name, "an array, or values to compare", only)
+            .help("`values()` makes an array of a map, and `to_array()` of a collection")),
         _ => extreme_of(vm, name, values, wanted),
     }
+}
+
+fn has_order<'gc>(vm: &Vm<'gc>, value: Value<'gc>) -> bool {
+    matches!(value, Value::Int(_) | Value::Double(_) | Value::Str(_)) || vm.has_protocol(value, Symbol::new("compare"))
 }
 
 fn extreme_of<'gc>(vm: &mut Vm<'gc>, name: &str, values: &[Value<'gc>], wanted: Ordering) -> Outcome<Value<'gc>> {

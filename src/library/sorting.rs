@@ -20,6 +20,11 @@ pub const INTRINSICS: &[Native] = &[
         Ok(vm.array(array.elements().clone()))
     }),
     Native::new("native_rearrange", &["array", "sorted"], rearrange),
+    // Every number counts as true, so `a - b` would silently give a wrong order.
+    Native::new("native_refuse_numeric_order", &[], |_, _| {
+        Err(fail("type-mismatch", "`goes_first` gave a number, and must give true or false")
+            .help("write `fn(a, b) => a < b`, which is true when `a` goes first"))
+    }),
 ];
 
 #[derive(Clone, Copy)]
