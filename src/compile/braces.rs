@@ -174,7 +174,7 @@ impl<'a> Compiler<'a> {
             self.span = declaration.span;
             let begin = self.emit(Op::BeginDefine { declaration: index as u32, skip: 0 });
             self.members().compiled[index].entry = Some(begin + 1);
-            let captured = Captured { index: index as u16, nesting: u16::MAX, is_cell: false };
+            let captured = Captured { index: index as u16, nesting: u16::MAX };
             let site = self.site(name, Reach::Bare, Some(captured));
             self.emit(Op::GetName { to: value, site });
             self.emit(Op::Define {

@@ -202,7 +202,6 @@ pub struct Captured {
     pub index: u16,
     /// The depth of the function that has the local.
     pub nesting: u16,
-    pub is_cell: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

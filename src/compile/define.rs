@@ -270,12 +270,27 @@ impl<'a> Compiler<'a> {
                     self.emit(Op::Fit { to, value, ty, name: typed.name });
                     return self.bind_local(name, local, to, Some(ty));
                 }
+                (None, None) => {
+                    self.emit(if builtin == Builtin::Map {
+                        Op::NewMap { to }
+                    } else {
+                        Op::NewArray { to, first: to, count: 0 }
+                    });
+                    return self.bind_local(name, local, to, Some(ty));
+                }
                 (None, Some(start)) if start != Constant::Unset => {
                     self.load(to, start);
                     return self.bind_local(name, local, to, Some(ty));
                 }
                 _ => {}
             }
+        }
+        if let (ExprKind::Optional(_), None, Some(ty), true) =
+            (&typed.ty.kind, typed.value, local.type_register, is_plain)
+        {
+            self.type_into(typed.ty, Some(typed.name), ty);
+            self.load(to, Constant::Nothing);
+            return self.bind_local(name, local, to, Some(TypeOperand::Reg(ty)));
         }
         let old = local.is_defined.then(|| {
             let value = if local.is_cell { local.register } else { to };

@@ -254,7 +254,7 @@ impl<'a> Compiler<'a> {
         let outer = depth.checked_sub(1)?;
         let (source, captured) = match self.frames[outer].scope.visible(text, true) {
             Some(local) => {
-                let captured = Captured { index: 0, nesting: outer as u16, is_cell: local.is_cell };
+                let captured = Captured { index: 0, nesting: outer as u16 };
                 (Capture::Register(local.register), captured)
             }
             None => self.capture(text, outer).map(|captured| (Capture::Outer(captured.index), captured))?,

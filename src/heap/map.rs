@@ -24,7 +24,8 @@ struct Entry<'gc> {
 #[derive(Clone, Default)]
 struct Table<'gc> {
     entries: Vec<Entry<'gc>>,
-    positions: HashTable<u32>,
+    /// Each with its key's hash, so that neither growing nor a miss has to look at the entries.
+    positions: HashTable<(u32, u32)>,
     next_serial: u32,
 }
 
@@ -38,15 +39,21 @@ pub fn hash_word(word: u64) -> u32 {
     ((product >> 32) ^ (product >> 64)) as u32
 }
 
+/// Ints that are close together get hashes that are, so that a run of them shares cache lines.
+#[inline(always)]
+pub fn hash_int(int: i64) -> u32 {
+    hash_word(int as u64 >> 3).wrapping_add(int as u32 & 7)
+}
+
 /// hashbrown reads both ends of a hash.
 #[inline(always)]
 fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+    u64::from(hash.wrapping_mul(0x9e37_79b9)) << 32 | u64::from(hash)
 }
 
 impl Table<'_> {
     fn bytes(&self) -> usize {
-        self.entries.capacity() * size_of::<Entry>() + self.positions.capacity() * 6
+        self.entries.capacity() * size_of::<Entry>() + self.positions.capacity() * 10
     }
 
     fn close_gaps(&mut self) {
@@ -54,8 +61,7 @@ impl Table<'_> {
         self.entries.shrink_to(self.entries.len() * 4);
         self.positions = HashTable::with_capacity(self.entries.len());
         for (position, entry) in self.entries.iter().enumerate() {
-            self.positions
-                .insert_unique(widen(entry.hash), position as u32, |&at| widen(self.entries[at as usize].hash));
+            self.positions.insert_unique(widen(entry.hash), (position as u32, entry.hash), |&(_, hash)| widen(hash));
         }
     }
 }
@@ -83,11 +89,8 @@ impl<'gc> Map<'gc> {
     #[inline(always)]
     pub fn find(&self, hash: u32, mut is_key: impl FnMut(Value<'gc>) -> bool) -> Option<usize> {
         let table = self.0.borrow();
-        let is_match = |&position: &u32| {
-            let entry = &table.entries[position as usize];
-            entry.hash == hash && is_key(entry.key)
-        };
-        table.positions.find(widen(hash), is_match).map(|&position| position as usize)
+        let is_match = |&(position, known): &(u32, u32)| known == hash && is_key(table.entries[position as usize].key);
+        table.positions.find(widen(hash), is_match).map(|&(position, _)| position as usize)
     }
 
     #[inline(always)]
@@ -109,7 +112,7 @@ impl<'gc> Map<'gc> {
         }
         let before = table.bytes();
         let Table { entries, positions, next_serial } = table;
-        positions.insert_unique(widen(hash), entries.len() as u32, |&at| widen(entries[at as usize].hash));
+        positions.insert_unique(widen(hash), (entries.len() as u32, hash), |&(_, hash)| widen(hash));
         entries.push(Entry { key, value, hash, serial: *next_serial });
         *next_serial += 1;
         heap.charge(table.bytes().saturating_sub(before));
@@ -118,7 +121,7 @@ impl<'gc> Map<'gc> {
     pub fn remove_at(&self, position: usize) -> Value<'gc> {
         let table = &mut *self.0.borrow_mut();
         let entry = &mut table.entries[position];
-        if let Ok(found) = table.positions.find_entry(widen(entry.hash), |&at| at as usize == position) {
+        if let Ok(found) = table.positions.find_entry(widen(entry.hash), |&(at, _)| at as usize == position) {
             found.remove();
         }
         entry.key = Value::Removed;

@@ -19,11 +19,11 @@ use std::cell::Cell;
 
 pub use array::{Array, MAX_ELEMENTS};
 use gc_arena::{Collect, Gc, Mutation};
-pub use map::{Map, hash_word};
+pub use map::{Map, hash_int, hash_word};
 pub use object::{Closure, Foreign, ForeignKind, Object, Variable};
 pub use permanent::Permanent;
 pub use string::{MAX_STRING_BYTES, Str};
-pub use value::{Real, Value, tag};
+pub use value::{Value, tag};
 
 /// What gc-arena puts before each allocation.
 const HEADER_BYTES: usize = 16;

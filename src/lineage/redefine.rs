@@ -53,7 +53,7 @@ pub fn retype(name: &str, old: &Type, new: &Type) -> Ruling<()> {
         _ => {
             Err(Diagnostic::error("type-mismatch", format!("`{name}` cannot change its type from `{old}` to `{new}`"))
                 .marked(format!("is {old}, asked for {new}"))
-                .help(start_again(name)))
+                .help(format!("a variable keeps its type; write `remove {name}` first to start again")))
         }
     }
 }

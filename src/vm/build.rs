@@ -94,7 +94,15 @@ impl<'gc> Vm<'gc> {
             let trial = self.allocate(template)?;
             self.check_types(trial)?;
         }
+        let rebuilder = *linked.rebuilder.get_or_init(|| self.builder(class, 0));
         let (before, layout) = (&*old.layout, &*linked.layout);
+        if std::ptr::eq(old, linked.shape)
+            && !layout.lazy_layers.contains(&true)
+            && layout.members.iter().all(|member| member.kind != Kind::Let)
+        {
+            object.template.set(template);
+            return self.construct(to, object, rebuilder);
+        }
         let mut slots: Vec<Value> = object.slots.iter().take(before.slot_count).collect();
         slots.resize(layout.slot_count, Value::Undefined);
         for (id, definition) in before.definitions.iter().enumerate() {
@@ -130,7 +138,6 @@ impl<'gc> Vm<'gc> {
             self.shape(class, &linked.layout, Vec::new(), added)
         });
         object.template.set(template);
-        let rebuilder = *linked.rebuilder.get_or_init(|| self.builder(class, 0));
         self.construct(to, object, rebuilder)
     }
 
@@ -180,7 +187,7 @@ impl<'gc> Vm<'gc> {
         self.trace_send(reached, name, None)?;
         let callable = self.callable(reached, name)?;
         match reached.access {
-            Access::Method(routine) if !matches!(routine.plan.entry, Entry::Variants(_)) => {
+            Access::Method(routine) if !routine.has_variants() => {
                 shape.init.set(Some(routine).filter(|_| is_plain && reached.is_first_choice));
                 self.call(callable, arguments, position)
             }

@@ -141,6 +141,9 @@ impl<'gc> Vm<'gc> {
             (Access::Method(routine), Route::Host | Route::Fixed) => {
                 routine.expected.set(Some(object.shape.get()));
                 self.rewrite(|vm| match route {
+                    Route::Host if routine.has_variants() => {
+                        Some(Quick::CallVariant { count, to, base, object: HOST.into(), routine })
+                    }
                     Route::Host => Some(Quick::CallSelf { count, to, base, routine }),
                     _ => Some(Quick::CallBound { count, to, base, method: vm.bind_for_good(object, routine) }),
                 });
@@ -213,14 +216,10 @@ impl<'gc> Vm<'gc> {
                         && shape.added.is_empty() =>
                 {
                     routine.expected.set(Some(shape));
-                    self.rewrite(|_| {
-                        Some(Quick::CallMethod {
-                            count,
-                            to: site.to.into(),
-                            base: site.base.into(),
-                            object: register.into(),
-                            routine,
-                        })
+                    let (to, base, object) = (site.to.into(), site.base.into(), register.into());
+                    self.rewrite(|_| match routine.has_variants() {
+                        true => Some(Quick::CallVariant { count, to, base, object, routine }),
+                        false => Some(Quick::CallMethod { count, to, base, object, routine }),
                     });
                 }
                 _ => self.quicken_any_call(reached, register, name, (count, site)),

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::{Observation, Outcome, Routine, TypeValue, Vm, fail};
 use crate::compile::{Blueprint, MemberCode, TypeCode};
 use crate::heap::{Object, Value};
-use crate::lineage::{Builtin, DefId, Definition, How, Join, Layout, Lineage, Lineages, MemberId, Symbol};
+use crate::lineage::{Builtin, DefId, Definition, How, Join, Kind, Layout, Lineage, Lineages, MemberId, Symbol};
 
 const MAX_ADDED: usize = 2048;
 
@@ -82,7 +82,6 @@ pub struct Linked<'gc> {
     pub builder: Cell<Option<&'gc Routine<'gc>>>,
     /// Runs all of them, on an object that is specialized in place.
     pub rebuilder: OnceCell<Option<&'gc Routine<'gc>>>,
-    pub constant_layers: usize,
     pub layout: Rc<Layout>,
     /// How many members have had their types checked against the join rules.
     pub checked_members: Cell<usize>,
@@ -119,6 +118,8 @@ pub struct Shape<'gc> {
     pub is_always_whole: bool,
     pub has_invariants: bool,
     pub may_have_equals: bool,
+    /// It has only data, and each member's position is its slot.
+    pub is_record: bool,
     pub lineage: Lineage,
     pub class: &'gc Class<'gc>,
     pub layout: Rc<Layout>,
@@ -146,6 +147,7 @@ type Joined<'gc> = (&'gc Class<'gc>, Rc<[usize]>);
 pub struct Classes<'gc> {
     pub lineages: Lineages,
     known: FxHashMap<ClassKey, &'gc Class<'gc>>,
+    singles: FxHashMap<(u64, Option<(usize, usize)>), &'gc Class<'gc>>,
     joins: FxHashMap<(usize, Join, usize), Joined<'gc>>,
     /// For the stores that see many shapes, by shape and name.
     pub gates: FxHashMap<(usize, Symbol), &'gc super::types::Gate<'gc>>,
@@ -171,8 +173,14 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(super) fn single_class(&mut self, blueprint: &'gc Blueprint, outer: Option<Scope<'gc>>) -> &'gc Class<'gc> {
+        let key = (blueprint.code.id, outer.map(Scope::key));
+        if let Some(known) = self.classes.singles.get(&key) {
+            return known;
+        }
         let lineage = self.classes.lineages.single(&blueprint.code);
-        self.class(lineage, vec![Link { blueprint, outer }])
+        let class = self.class(lineage, vec![Link { blueprint, outer }]);
+        self.classes.singles.insert(key, class);
+        class
     }
 
     pub(super) fn joined_class(
@@ -241,7 +249,6 @@ impl<'gc> Vm<'gc> {
             first_slots,
             builder,
             rebuilder,
-            constant_layers,
             layout,
             checked_members,
             unchecked,
@@ -277,6 +284,15 @@ impl<'gc> Vm<'gc> {
                 declaration.starts_unset || declaration.check.is_some() || !has_start
             })
         });
+        let is_in_place = |(id, member): (usize, &crate::lineage::Member)| {
+            member.slot == Some(id) && member.is_public() && matches!(member.kind, Kind::Data | Kind::Unnamed)
+        };
+        let is_record = removed.is_empty()
+            && added.is_empty()
+            && layout.slot_count == layout.members.len()
+            && !class.lineage.awaits_base()
+            && layout.definitions_named(self.words.get_item).is_empty()
+            && layout.members.iter().enumerate().all(is_in_place);
         let shape = Shape {
             scatter: self.classes.shapes.len().wrapping_mul(37),
             body: Cell::new(None),
@@ -284,6 +300,7 @@ impl<'gc> Vm<'gc> {
             lacks_init: Cell::new(false),
             is_always_whole: !has_invariants && !may_be_unset && added.is_empty(),
             has_invariants,
+            is_record,
             may_have_equals: !layout.definitions_named(self.words.equals).is_empty()
                 || added.contains(&Added::Member(self.words.equals)),
             lineage: class.lineage.clone(),

@@ -207,11 +207,11 @@ impl<'gc> Vm<'gc> {
         // One check must hold, of those that were written for this kind of value.
         let mut refused_by = None;
         for &(definition, ty) in parameter.checks.iter().filter(|_| !value.is_nothing()) {
+            let mut value = value;
             if let Some(ty) = ty.filter(|&ty| Some(ty) != parameter.ty) {
                 let narrower = self.contract_type(call, ty, Some(position))?.ty;
-                if self.fit(value, narrower, true)?.is_err() {
-                    continue;
-                }
+                let Ok(converted) = self.fit(value, narrower, true)? else { continue };
+                value = converted;
             }
             let Some(check) = &call.routine.stating(definition).0.parameters[position].check else { continue };
             let mut parameters = self.parameters_for(definition);
@@ -266,7 +266,10 @@ impl<'gc> Vm<'gc> {
                     format!("`{label}` gave {}, which breaks its promise", self.describe(value)),
                 )
                 .related(written(function, |heading| heading.ensure), "this must hold")
-                .help("an override keeps every `ensure` that it inherits; mend the body, or weaken the promise"));
+                .help(match Some(definition) == call.routine.plan.definition || definition == OWN {
+                    true => "mend the body, or weaken the promise",
+                    false => "an override keeps every `ensure` that it inherits; mend its body",
+                }));
             }
         }
         Ok((value, gate))

@@ -182,7 +182,8 @@ impl<'gc> Vm<'gc> {
             let shape = object.shape.get();
             shape.class.linked().recorded_types.borrow_mut().entry(definition).or_insert(new);
             let is_plain = self.is_plain_definition(object, definition)
-                && shape.layout.member_of(definition).definitions.len() == 1;
+                && shape.layout.member_of(definition).definitions.len() == 1
+                && earlier.is_none();
             let (slot, top) =
                 (shape.layout.slot_of(definition).filter(|_| is_plain), self.above_frame(None).base.into());
             self.rewrite(|_| {

@@ -27,7 +27,7 @@ impl<'gc> Vm<'gc> {
         matches!(self.get(WANTED), Value::Int(wanted) if wanted == i64::from(declaration))
     }
 
-    /// Whether a quick instruction may stand for the definition. A file's own runs too seldom to need one.
+    /// Whether a quick instruction may stand for the definition. A file's own needs one only in a loop.
     pub(super) fn is_plain_definition(&self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> bool {
         let shape = object.shape.get();
         let placed = &shape.layout.definitions[definition];
@@ -35,7 +35,8 @@ impl<'gc> Vm<'gc> {
         is_as_linked
             && !shape.layout.lazy_layers[placed.layer]
             && matches!(placed.how, How::New | How::Shadow)
-            && shape.class.owner.get().is_none()
+            && (shape.class.owner.get().is_none()
+                || shape.layout.slot_of(definition).is_some_and(|slot| object.slots.get(slot).is_defined()))
     }
 
     /// Gives whether the definition is to be skipped.
@@ -172,6 +173,7 @@ impl<'gc> Vm<'gc> {
                             shape: built.shape.get(),
                         })
                     }
+                    (Initial::Automatic(None), _) if earlier.is_some() => Some(Quick::KeepDefined { slot }),
                     (_, Value::Array(_) | Value::Map(_)) if is_fixed && earlier.is_none() && built.is_none() => {
                         Some(Quick::DefineEmpty { is_map: matches!(value, Value::Map(_)), slot })
                     }

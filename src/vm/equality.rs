@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::arithmetic::{compare_numbers, exact_int};
 use super::fast::SMALL;
 use super::{Outcome, Vm, fail};
-use crate::heap::{Closure, Map, Value, hash_word};
+use crate::heap::{Closure, Map, Value, hash_int, hash_word};
 use crate::lineage::Symbol;
 use crate::syntax::ast::BinaryOp;
 
@@ -64,9 +64,9 @@ pub fn plainly_equal<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<bool> {
 pub fn plain_hash(key: Value) -> Option<u32> {
     Some(match key {
         Value::Str(text) => text.hash(),
-        Value::Int(int) => hash_word(int as u64),
+        Value::Int(int) => hash_int(int),
         Value::Double(double) if !double.get().is_nan() => {
-            hash_word(exact_int(double.get()).map_or(double.get().to_bits(), |int| int as u64))
+            exact_int(double.get()).map_or_else(|| hash_word(double.get().to_bits()), hash_int)
         }
         Value::Nothing | Value::False | Value::True => key.tag().into(),
         Value::Object(object) if !object.shape.get().may_have_equals => hash_word(Gc::as_ptr(object) as u64),

@@ -215,7 +215,13 @@ impl<'gc> Vm<'gc> {
         let stacks = std::iter::once(&self.stack).chain(self.resumers.iter().rev().map(|(stack, _)| stack));
         stacks.flat_map(|stack| stack.frames.iter().rev()).filter_map(|frame| {
             let place = frame.routine.place(frame.position()).filter(|place| !library::is_library(&place.source))?;
-            Some((frame.routine.label(), place))
+            let is_file = frame.routine.plan.role == Role::Constructor
+                && frame
+                    .routine
+                    .plan
+                    .scope
+                    .is_some_and(|scope| scope.link().outer.is_none() && scope.link().blueprint.nesting == 1);
+            Some((if is_file { "the file" } else { frame.routine.label() }, place))
         })
     }
 
@@ -235,9 +241,16 @@ impl<'gc> Vm<'gc> {
         let line = |(label, place): (&str, Place)| format!("in {label} at {place}");
         let mut places = self.own_places();
         let mut trace: Vec<String> = places.by_ref().take(TRACE_INNERMOST).map(line).collect();
-        let outermost: Vec<String> = places.by_ref().rev().take(TRACE_OUTERMOST).map(line).collect();
-        trace.extend(places.next().map(|_| "...".to_owned()));
-        trace.extend(outermost.into_iter().rev());
+        let mut outermost: Vec<String> = places.by_ref().rev().take(TRACE_OUTERMOST).map(line).collect();
+        outermost.reverse();
+        if places.next().is_some() {
+            let frames = std::iter::once(&self.stack).chain(self.resumers.iter().map(|(stack, _)| stack));
+            let depth: usize = frames.map(|stack| stack.frames.len() - stack.asks.len()).sum();
+            trace.dedup();
+            outermost.retain(|line| !trace.contains(line));
+            trace.push(format!("... {} more calls", depth - trace.len() - outermost.len()));
+        }
+        trace.extend(outermost);
         error.trace = trace;
         error.place = error.place.take().or_else(|| self.running_place());
         error

@@ -12,7 +12,7 @@ use super::quick::order;
 use super::routine::{Captures, Entry, Glue, Instruction};
 use super::stack::Frame;
 use super::types::Gate;
-use super::{Class, Native, Routine, Shape, Vm, arithmetic, text};
+use super::{Class, Native, Routine, Shape, TypeValue, Vm, arithmetic, text};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, Capture, Op};
 use crate::heap::{Array, Closure, ForeignKind, Heap, MAX_ELEMENTS, MAX_STRING_BYTES, Object, Str, Value};
 use crate::lineage::Symbol;
@@ -123,6 +123,17 @@ pub fn is_expected(routine: &Routine, object: Gc<Object>) -> bool {
     routine.expected.get().is_some_and(|shape| std::ptr::addr_eq(shape, object.shape.get()))
 }
 
+/// Whether a value that is written as a type is known to be `ty`.
+#[inline]
+pub fn stands_for<'gc>(written: Value<'gc>, ty: Gc<'gc, TypeValue<'gc>>) -> bool {
+    let known = match written {
+        Value::Type(written) => Some(written),
+        Value::Object(object) => object.template.get().class.get().and_then(|class| class.as_type.get().copied()),
+        _ => None,
+    };
+    known.is_some_and(|known| Gc::ptr_eq(known, ty))
+}
+
 /// Whether `new` can end without a closer look.
 #[inline]
 pub fn is_whole(object: Gc<Object>) -> bool {
@@ -158,6 +169,7 @@ pub fn is(value: Value, ty: Value) -> Option<bool> {
         (Value::Object(object), Value::Template(ty)) => Some(object.shape.get().lineage.is(&ty.class.get()?.lineage)),
         (Value::Function(_) | Value::Native(_), _) => None,
         (_, Value::Object(_)) => Some(false),
+        (_, Value::Type(ty)) => ty.test.decides(value),
         _ => None,
     }
 }
@@ -283,6 +295,11 @@ impl<'gc> Vm<'gc> {
         let found = match (container, index) {
             (Value::Map(map), key) => {
                 plain_hash(key).and_then(|hash| find_plain_key(&map, hash, key)).map(|position| map.value_at(position))
+            }
+            (Value::Object(object), Value::Int(index)) if object.shape.get().is_record => {
+                let (count, position) = (object.shape.get().layout.slot_count, (index as usize).wrapping_sub(1));
+                (position < count && object.slots.iter().take(position).all(|value| value.is_defined()))
+                    .then(|| object.slots.get(position))
             }
             (Value::Array(array), Value::Int(index)) => array.get((index as usize).wrapping_sub(1)),
             (Value::Str(text), Value::Int(index)) if text.is_ascii() => {

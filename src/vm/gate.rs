@@ -15,6 +15,8 @@ pub struct Test {
     tags: u32,
     /// An int becomes a double.
     widens: bool,
+    /// What it does not take is not of the type.
+    is_complete: bool,
     /// Ints from the first, as many as the second.
     ints: (i64, u64),
     lineages: SmallVec<[Lineage; 1]>,
@@ -40,7 +42,7 @@ pub fn exact_tags(builtin: Builtin) -> Option<u32> {
 
 impl Test {
     pub fn of(ty: &Type) -> Test {
-        let mut test = Test::default();
+        let mut test = Test { is_complete: true, ..Test::default() };
         test.add(ty);
         let is_plain = |ty: &Type| matches!(ty, Type::Builtin(Builtin::Double | Builtin::Nothing));
         test.widens = test.tags & 1 << tag::DOUBLE != 0 && ty.alternatives().iter().all(is_plain);
@@ -52,13 +54,14 @@ impl Test {
             Type::Builtin(Builtin::Function) => self.tags |= 1 << tag::FUNCTION | 1 << tag::NATIVE,
             Type::Builtin(builtin) => match (exact_tags(*builtin), builtin.range()) {
                 (Some(tags), _) => self.tags |= tags,
+                (None, Some(_)) if self.ints.1 > 0 => self.is_complete = false,
                 (None, Some(range)) => self.ints = (*range.start(), range.end().abs_diff(*range.start()) + 1),
-                (None, None) => {}
+                (None, None) => self.is_complete = false,
             },
             Type::Object(lineage) => self.lineages.push(lineage.clone()),
             Type::Union(alternatives) => alternatives.iter().for_each(|alternative| self.add(alternative)),
             Type::Named(named) if named.check.is_none() => self.add(&named.base),
-            Type::Named(_) => {}
+            Type::Named(_) => self.is_complete = false,
         }
     }
 
@@ -66,6 +69,18 @@ impl Test {
     #[inline(always)]
     pub fn admit<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
         if self.passes_as_it_is(value) { value } else { self.admit_further(value) }
+    }
+
+    /// `value is T`, if that takes no closer look.
+    pub fn decides(&self, value: Value) -> Option<bool> {
+        let is_of_lineage =
+            |object: Gc<Object>| self.lineages.iter().any(|lineage| object.shape.get().lineage.is(lineage));
+        match value {
+            _ if self.passes_as_it_is(value) => Some(true),
+            Value::Object(object) if is_of_lineage(object) => Some(true),
+            Value::Object(_) | Value::Foreign(_) if self.tags & 1 << tag::FUNCTION != 0 => None,
+            _ => self.is_complete.then_some(false),
+        }
     }
 
     /// The cases that need no call.

@@ -5,7 +5,7 @@ use gc_arena::Gc;
 use super::class::{Added, Scope};
 use super::members::Reached;
 use super::names::not_yet_defined;
-use super::routine::Dependence;
+use super::routine::{Dependence, Role};
 use super::{Outcome, Stop, Vm, fail};
 use crate::compile::{Captured, HOST, NameSite, Reach};
 use crate::heap::{Object, Value};
@@ -282,7 +282,11 @@ impl<'gc> Vm<'gc> {
                 error.help(format!("write `import {name}` first"))
             }
             None => error
-                .help(format!("define it with `{name} := value` in a scope that this code can see"))
+                .note("`:=` in an `if`, a loop or a `try` makes a local of that block, which ends with it")
+                .help(match self.own_level().filter(|level| level.outer().is_some()).map(|_| self.frame().routine.plan.role) {
+                    Some(Role::Constructor) => format!("braces are built where they stand; to use them only after a base that has `{name}`, start them with `require({name})`"),
+                    _ => format!("define `{name}` where this code can see it, before the block, and assign to it there with `=`"),
+                })
                 .suggest(name.as_str(), known),
         }
     }

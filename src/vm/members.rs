@@ -159,10 +159,13 @@ impl<'gc> Vm<'gc> {
                         .map(|id| layout.declaration(id).label())
                 });
                 let mut chain: Vec<&str> = std::iter::once(name).chain(computing.take(SHOWN)).collect();
+                if !chain[1..].contains(&name) {
+                    chain.push(name);
+                }
                 chain.reverse();
                 fail("cyclic-definition", format!("`{name}` depends on itself"))
                     .note(format!("being computed: {}", chain.join(" needs ")))
-                    .help(format!("break the cycle; for the value that a definition replaces, write `super.{name}`"))
+                    .help("give one of them a value that does not need the others")
             }
             _ => not_yet_defined(name),
         };

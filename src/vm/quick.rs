@@ -7,7 +7,7 @@ use gc_arena::Gc;
 
 use super::fast::{BuiltinSite, Maker, OperatorSite};
 use super::types::Gate;
-use super::{Native, Routine, Shape};
+use super::{Native, Routine, Shape, TypeValue};
 use crate::compile::Reg;
 use crate::heap::{Closure, Object, Value};
 use crate::lineage::Symbol;
@@ -102,6 +102,8 @@ pub enum Quick<'gc> {
     Not { to: Slot, from: Slot },
     Is { to: Slot, value: Slot, ty: Slot },
     HasTag { to: Slot, value: Slot, tags: u32 },
+    /// For operands that are the two types in `known`, whose third is their union.
+    Union { to: Slot, left: Slot, right: Slot, known: &'gc [Gc<'gc, TypeValue<'gc>>; 3] },
     Interpolate { to: Slot, first: Slot, count: u16 },
 
     Jump { offset: Offset },
@@ -172,6 +174,8 @@ pub enum Quick<'gc> {
     CallSelf { count: u8, to: Slot, base: Slot, routine: &'gc Routine<'gc> },
     CallBound { count: u8, to: Slot, base: Slot, method: Gc<'gc, Closure<'gc>> },
     CallMethod { count: u8, to: Slot, base: Slot, object: Slot, routine: &'gc Routine<'gc> },
+    /// As `CallMethod`, for a method with variants.
+    CallVariant { count: u8, to: Slot, base: Slot, object: Slot, routine: &'gc Routine<'gc> },
     CallAnyMethod { count: u8, to: Slot, base: Slot, object: Slot, name: Symbol },
     CallSlot { count: u8, to: Slot, base: Slot, slot: u32 },
     CallGlobal { count: u8, to: Slot, base: Slot, slot: u16, object: Obj<'gc> },
@@ -203,6 +207,8 @@ pub enum Quick<'gc> {
     DefineUnlessNothing { value: Slot, slot: u32 },
     DefineChecked { value: Slot, slot: u32, gate: &'gc Gate<'gc> },
     DefineConstant { slot: u32, value: &'gc Value<'gc> },
+    /// `x :: T` that has run before, and keeps its value.
+    KeepDefined { slot: u32 },
     DefineEmpty { is_map: bool, slot: u32 },
     DefineBuilt { value: Slot, slot: u32, shape: &'gc Shape<'gc> },
     DefineBuiltLocal { to: Slot, value: Slot, ty: Slot },

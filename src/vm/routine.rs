@@ -170,6 +170,10 @@ impl<'gc> Routine<'gc> {
         Some(Place::new(&proto.source, proto.spans[position.checked_sub(self.plan.glue.len())?]))
     }
 
+    pub fn has_variants(&self) -> bool {
+        matches!(self.plan.entry, Entry::Variants(_))
+    }
+
     pub fn label(&self) -> &'static str {
         match (self.plan.definition, self.plan.scope) {
             (Some(definition), Some(scope)) => scope.layout().declaration(definition).label(),

@@ -137,7 +137,7 @@ impl<'gc> Vm<'gc> {
             }
             Op::Script { to, path, is_built } => (to, self.import_path(&proto.source, self.get(path), is_built)?),
 
-            Op::Union { to, left, right } => (to, self.union(self.get(left), self.get(right))?),
+            Op::Union { to, left, right } => return self.union_into(to, left, right),
             Op::NameType { to, base, name, check } => {
                 (to, self.name_type(self.get(base), name, check.map(|check| self.get(check)))?)
             }

@@ -7,8 +7,10 @@ use super::arithmetic::exact_int;
 use super::ask::Question;
 use super::call::Callable;
 pub use super::gate::{Gate, Test, exact_tags};
+use super::quick::Quick;
 use super::routine::{Captures, Dependence};
 use super::{Class, Outcome, Routine, Stop, Vm, fail};
+use crate::compile::Reg;
 use crate::heap::{Closure, Map, Value, count_live};
 use crate::lineage::{Builtin, Code, NamedType, Symbol, Type, redefine};
 use crate::syntax::{source, with_stack};
@@ -109,19 +111,28 @@ impl<'gc> Vm<'gc> {
         }
     }
 
-    fn compound_type(&self, ty: Type, checks: Vec<(u64, Value<'gc>)>) -> Outcome<Value<'gc>> {
+    fn compound_type(&self, ty: Type, checks: Vec<(u64, Value<'gc>)>) -> Outcome<Gc<'gc, TypeValue<'gc>>> {
         if ty.size() > MAX_TYPE_SIZE {
             return Err(fail("too-large", format!("a type cannot be made of more than {MAX_TYPE_SIZE} others"))
                 .help("give the alternatives a common parent"));
         }
-        Ok(Value::Type(self.new_type(ty, checks)))
+        Ok(self.new_type(ty, checks))
     }
 
-    pub(super) fn union(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<Value<'gc>> {
-        let (left, right) = (self.type_of_written(left)?, self.type_of_written(right)?);
+    pub(super) fn union_into(&mut self, to: Reg, first: Reg, second: Reg) -> Outcome<()> {
+        let (left, right) = (self.type_of_written(self.get(first))?, self.type_of_written(self.get(second))?);
         let mut checks = left.checks.clone();
         checks.extend(right.checks.iter().filter(|(id, _)| left.checks.iter().all(|(known, _)| known != id)));
-        self.compound_type(left.ty.or(&right.ty), checks)
+        let union = self.compound_type(left.ty.or(&right.ty), checks)?;
+        self.set(to, Value::Type(union));
+        self.rewrite(|vm| {
+            let known = [left, right, union].map(|ty| {
+                vm.permanent.pin(Value::Type(ty));
+                ty
+            });
+            Some(Quick::Union { to: to.into(), left: first.into(), right: second.into(), known: vm.keep(known) })
+        });
+        Ok(())
     }
 
     pub(super) fn name_type(
@@ -144,7 +155,7 @@ impl<'gc> Vm<'gc> {
             );
         let checks = base.checks.iter().copied().chain(id.zip(check)).collect();
         let named = NamedType { name, base: base.ty.clone(), check: id.zip(code.map(|code| code.place.clone())) };
-        self.compound_type(Type::Named(named.into()), checks)
+        self.compound_type(Type::Named(named.into()), checks).map(Value::Type)
     }
 
     /// `value is ty`. It may ask.

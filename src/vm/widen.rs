@@ -27,7 +27,7 @@ impl<'gc> Vm<'gc> {
                 return self.widen_to_method(Some(to), left, name, &[right]);
             }
             Op::Negate { to, from } if is_object(from) => return self.widen_to_method(Some(to), from, negate, &[]),
-            Op::GetIndex { to, container, index } if is_object(container) => {
+            Op::GetIndex { to, container, index } if self.has_protocol(self.get(container), self.words.get_item) => {
                 return self.widen_to_method(Some(to), container, self.words.get_item, &[index]);
             }
             Op::SetIndex { container, index, value } if is_object(container) => {

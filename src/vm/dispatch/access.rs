@@ -19,7 +19,7 @@ unsafe fn store<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
 
 #[inline(always)]
 unsafe fn define<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
-    ensure(matches!(*place, Value::Undefined))?;
+    ensure(!matches!(*place, Value::Removed))?;
     *place = value;
     Ok(())
 }
@@ -140,15 +140,17 @@ handlers! { cpu;
         }
     },
 
-    DefineSelf { value, slot } => {
-        ensure(!matches!(*slot_of(cpu.host(), slot), Value::Removed))?;
-        *slot_of(cpu.host(), slot) = cpu.get(value);
-    },
+    DefineSelf { value, slot } => define(slot_of(cpu.host(), slot), cpu.get(value))?,
     DefineUnlessNothing { value, slot } => {
         ensure(cpu.get(value).is_nothing() && matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
     },
     DefineChecked { value, slot, gate } => define(slot_of(cpu.host(), slot), cpu.through(gate, cpu.host(), cpu.get(value))?)?,
-    DefineConstant { slot, value } => define(slot_of(cpu.host(), slot), *value)?,
+    DefineConstant { slot, value } => {
+        if (*slot_of(cpu.host(), slot)).is_hole() {
+            define(slot_of(cpu.host(), slot), *value)?;
+        }
+    },
+    KeepDefined { slot } => _ = filled(*slot_of(cpu.host(), slot))?,
     DefineEmpty { is_map, slot } => {
         ensure(matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
         *slot_of(cpu.host(), slot) = if is_map { Value::Map(Map::new(&cpu.vm.heap)) } else { cpu.vm.array_quickly(&[]) };
@@ -205,7 +207,10 @@ handlers! { cpu;
         other => expect!(Map, other).len(),
     }),
     Unpack { first, from, count } => {
-        let values = elements(expect!(Array, cpu.get(from)));
+        let values = match cpu.get(from) {
+            Value::Object(object) if object.shape.get().is_record => std::slice::from_raw_parts(object.slots.as_ptr(), object.shape.get().layout.slot_count),
+            other => elements(expect!(Array, other)),
+        };
         ensure(values.len() == usize::from(count) && !values.iter().any(Value::is_hole))?;
         values.iter().enumerate().for_each(|(position, &value)| *cpu.at(first).add(position) = value);
     },

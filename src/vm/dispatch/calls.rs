@@ -8,7 +8,7 @@ use crate::compile::{ARG_COUNT, ASSIGNED_ARGS};
 use crate::heap::{Object, Value};
 use crate::vm::fast::{self, BuiltinMethod};
 use crate::vm::quick::{Quick, Slot};
-use crate::vm::routine::ARGS_ARITY;
+use crate::vm::routine::{ARGS_ARITY, Entry};
 use crate::vm::stack::Frame;
 use crate::vm::{Native, Routine, Vm};
 
@@ -48,6 +48,16 @@ impl<'gc> Cpu<'_, 'gc> {
                 (Value::Int(count.into()), Value::Int(0));
             return self.push_frame(routine, above, to);
         }
+        self.enter_irregular(routine, base, (count, to))
+    }
+
+    #[inline(always)]
+    unsafe fn enter_irregular(
+        &mut self,
+        routine: &'gc Routine<'gc>,
+        base: *mut Value<'gc>,
+        (count, to): (u8, Slot),
+    ) -> Flow {
         self.ensure_room(routine, base)?;
         ((*self.frame).pc, (*self.frame).result) = (self.pc, to);
         ensure(self.vm.enter_irregular(self.frame.add(1), routine, base, count.into()))?;
@@ -125,6 +135,21 @@ handlers! { cpu;
     },
     CallMethod { count, to, base, object, routine } => {
         cpu.call_expected(expect!(Object, cpu.get(object)), routine, (count, to, base))?;
+    },
+    CallVariant { count, to, base, object, routine } => {
+        let (object, base) = (expect!(Object, cpu.get(object)), cpu.at(base).add(1));
+        ensure(fast::is_expected(routine, object))?;
+        let Entry::Variants(variants) = &routine.plan.entry else { std::hint::unreachable_unchecked() };
+        let (chosen, skipped) = some(variants.known_choice(std::slice::from_raw_parts(base.add(1), count.into())))?;
+        *base = Value::Object(object);
+        if chosen.arity != u32::from(count) {
+            cpu.rare()?;
+            return cpu.enter_irregular(chosen, base, (count, to));
+        }
+        cpu.ensure_room(chosen, base)?;
+        let fuel = cpu.push_frame(chosen, base, to);
+        cpu.pc = cpu.pc.add(skipped);
+        fuel?;
     },
     CallAnyMethod { count, to, base, object, name } => {
         let object = expect!(Object, cpu.get(object));

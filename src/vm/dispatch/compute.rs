@@ -130,6 +130,10 @@ handlers! { cpu;
     Not { to, from } => cpu.set(to, !cpu.get(from).is_truthy()),
     Is { to, value, ty } => cpu.set(to, some(fast::is(cpu.get(value), cpu.get(ty)))?),
     HasTag { to, value, tags } => cpu.set(to, tags >> cpu.get(value).tag() & 1 != 0),
+    Union { to, left, right, known } => {
+        ensure(fast::stands_for(cpu.get(left), known[0]) && fast::stands_for(cpu.get(right), known[1]))?;
+        cpu.set(to, Value::Type(known[2]));
+    },
     Interpolate { to, first, count } => {
         let text = filled(cpu.vm.interpolate_quickly(std::slice::from_raw_parts(cpu.at(first), count.into())))?;
         cpu.set_new(to, text)?;
