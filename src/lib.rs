@@ -1,12 +1,19 @@
-//! Yalo, a prototype-object scripting language.
+#![doc = include_str!("../docs/embedding.md")]
+#![warn(missing_docs)]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod compile;
+mod embed;
+#[doc(hidden)]
+pub mod fuzzing;
 mod heap;
 mod library;
 mod lineage;
 mod syntax;
 mod tools;
 mod vm;
+
+pub use embed::{Builder, Capture, Error, Grant, Handle, Interrupter, Place, Progress, Result, Script, Vm};
+pub use lineage::Model as Semantics;

@@ -1,0 +1,145 @@
+//! The settings of a new VM.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::io::{self, BufRead, Write};
+use std::rc::Rc;
+
+use super::Vm;
+use crate::lineage::Model;
+use crate::vm::Host;
+
+/// Something outside the VM that scripts may be allowed to reach.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Grant {
+    /// Reading files and folders, and importing scripts other than the standard library's.
+    ReadFiles,
+    /// Creating, changing and removing files and folders.
+    WriteFiles,
+    /// Environment variables.
+    Environment,
+    /// Running other programs, which can do whatever this process can.
+    Processes,
+}
+
+/// Makes a [`Vm`]. It starts with no grants, no limits, no input, and output that goes nowhere.
+#[must_use]
+pub struct Builder {
+    host: Host,
+}
+
+impl Builder {
+    pub(super) fn new() -> Builder {
+        Builder { host: Host::default() }
+    }
+
+    /// Lets scripts reach one more thing.
+    pub fn grant(mut self, grant: Grant) -> Builder {
+        let grants = &mut self.host.grants;
+        match grant {
+            Grant::ReadFiles => grants.read_files = true,
+            Grant::WriteFiles => grants.write_files = true,
+            Grant::Environment => grants.environment = true,
+            Grant::Processes => grants.processes = true,
+        }
+        self
+    }
+
+    /// Ends any work with a `limit` error once the VM holds more than this, garbage aside.
+    pub fn max_memory(mut self, bytes: usize) -> Builder {
+        self.host.limits.memory_bytes = Some(bytes);
+        self
+    }
+
+    /// Ends a run or call with a `limit` error after this many steps. Each one starts from zero.
+    pub fn max_steps(mut self, steps: u64) -> Builder {
+        self.host.limits.steps = Some(steps);
+        self
+    }
+
+    /// Where `print` writes: standard output, say, or a [`Capture`].
+    pub fn output(mut self, output: impl Write + 'static) -> Builder {
+        self.host.output = Box::new(output);
+        self
+    }
+
+    /// What scripts have as their standard error.
+    pub fn errors(mut self, errors: impl Write + 'static) -> Builder {
+        self.host.errors = Box::new(errors);
+        self
+    }
+
+    /// What scripts have as their standard input.
+    pub fn input(mut self, input: impl BufRead + 'static) -> Builder {
+        self.host.input = Box::new(input);
+        self
+    }
+
+    /// What scripts find in `os.args`.
+    pub fn arguments(mut self, arguments: impl IntoIterator<Item: Into<String>>) -> Builder {
+        self.host.arguments = arguments.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// What `:` does with a name that is defined again.
+    pub fn semantics(mut self, model: Model) -> Builder {
+        self.host.model = model;
+        self
+    }
+
+    /// For the project's own tests: collects at every chance.
+    #[doc(hidden)]
+    pub fn stress_collector(mut self) -> Builder {
+        self.host.stresses_collector = true;
+        self
+    }
+
+    /// For the project's own tests: runs every instruction in its general form.
+    #[doc(hidden)]
+    pub fn without_fast_paths(mut self) -> Builder {
+        // Tracing turns rewriting off, and no member has this name.
+        self.host.trace = Some("no such name".to_owned());
+        self
+    }
+
+    /// Makes the VM.
+    pub fn build(self) -> Vm {
+        Vm::with_host(self.host)
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Host { grants, limits, model, .. } = &self.host;
+        f.debug_struct("Builder").field("grants", grants).field("limits", limits).field("semantics", model).finish()
+    }
+}
+
+/// Keeps what is written to it. Give a clone to [`Builder::output`], and read from the original.
+///
+/// What it holds is the host's memory, so only the step limit bounds it.
+#[derive(Clone, Debug, Default)]
+pub struct Capture(Rc<RefCell<Vec<u8>>>);
+
+impl Capture {
+    /// An empty one.
+    pub fn new() -> Capture {
+        Capture::default()
+    }
+
+    /// What has been written since the last `take`.
+    pub fn take(&self) -> String {
+        String::from_utf8_lossy(&self.0.take()).into_owned()
+    }
+}
+
+impl Write for Capture {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
