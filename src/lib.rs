@@ -11,6 +11,8 @@ pub mod fuzzing;
 mod heap;
 mod library;
 mod lineage;
+#[cfg(feature = "cli")]
+mod study;
 mod syntax;
 mod tools;
 mod vm;

@@ -5,6 +5,7 @@ mod files;
 mod fmt;
 mod options;
 mod run;
+mod study;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -30,6 +31,10 @@ enum Command {
     Run(run::Arguments),
     /// Give files the standard indentation and spacing
     Fmt(fmt::Arguments),
+    /// Run a program under each model of inheritance, and show where they differ
+    Compare(study::CompareArguments),
+    /// Take an object apart: its layers, slots and methods
+    Explain(study::ExplainArguments),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -39,6 +44,8 @@ impl Command {
         match self {
             Command::Run(arguments) => run::main(arguments),
             Command::Fmt(arguments) => fmt::main(arguments),
+            Command::Compare(arguments) => study::compare(arguments),
+            Command::Explain(arguments) => study::explain(arguments),
             Command::Completions { shell } => print_completions(shell),
         }
     }

@@ -156,6 +156,11 @@ pub struct Classes<'gc> {
 }
 
 impl<'gc> Vm<'gc> {
+    /// The object of each file that has been started, even one whose constructor failed.
+    pub fn file_objects(&self) -> impl Iterator<Item = Gc<'gc, Object<'gc>>> {
+        self.classes.shapes.values().filter_map(|shape| shape.class.owner.get())
+    }
+
     pub(super) fn new_class(&self, lineage: Lineage, layers: Vec<Link<'gc>>) -> &'gc Class<'gc> {
         let (ready, owner, linked, as_type) = Default::default();
         let held = layers.len() * 128;

@@ -1,0 +1,145 @@
+//! `yalo compare`: one program under several models, lined up.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use super::gallery::{self, Exhibit};
+use super::inspect::Inspector;
+use super::redefinitions::{self, Meeting, Verdict};
+use super::rows::{Cell, RowKey, Transcript};
+use super::run::{Budget, Run};
+use super::statements::{Spot, Statements};
+use super::{Shared, counted, group};
+use crate::lineage::Model;
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Source;
+
+pub struct Comparison {
+    pub(super) source: Rc<Source>,
+    pub(super) models: Vec<Model>,
+    /// The table's columns: the models that agree on every row.
+    pub(super) groups: Vec<Vec<Model>>,
+    pub(super) rows: Vec<Row>,
+    pub(super) redefinitions: Vec<Redefinition>,
+    pub(super) failures: Vec<Shared<Failure>>,
+    pub(super) exhibits: Vec<Exhibit>,
+    /// False if two runs under one model differed, as they do when a program reads a clock.
+    pub(super) is_repeatable: bool,
+}
+
+pub struct Row {
+    pub spot: Option<Spot>,
+    pub statement: String,
+    /// One for each group.
+    pub cells: Vec<Cell>,
+}
+
+impl Row {
+    pub fn differs(&self) -> bool {
+        self.cells.iter().any(|cell| *cell != self.cells[0])
+    }
+}
+
+pub struct Redefinition {
+    pub meeting: Meeting,
+    pub verdicts: Vec<Shared<Verdict>>,
+}
+
+/// The error that ended a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Failure {
+    pub spot: Option<Spot>,
+    pub kind: String,
+    pub message: String,
+}
+
+impl std::fmt::Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let place = self.spot.as_ref().map(|spot| format!(" at {spot}")).unwrap_or_default();
+        write!(f, "{}{place}: {}", self.kind, self.message)
+    }
+}
+
+impl Comparison {
+    /// Runs `source` once under each of `models`. Only a page needs the objects drawn.
+    pub fn of(
+        source: &Rc<Source>,
+        models: &[Model],
+        budget: Budget,
+        draws: bool,
+    ) -> Result<Comparison, Box<Diagnostic>> {
+        let mut statements = Statements::new(Some(source));
+        let (mut transcripts, mut verdicts, mut failures, mut candidates) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for &model in models {
+            let mut run = Run::of(source, model, budget)?;
+            transcripts.push(Transcript::of(&run, &mut statements));
+            let failure = run.failure().map(|error| Failure {
+                spot: error.place.as_ref().map(|place| statements.spot(place)),
+                kind: error.kind.to_string(),
+                message: error.message.clone(),
+            });
+            let mut inspector = Inspector::of_file(&mut run.machine, source);
+            let decided = redefinitions::verdicts(&run.observations, &mut inspector, &mut statements);
+            verdicts.push((model, decided, failure.is_some()));
+            failures.extend(failure.map(|failure| (model, failure)));
+            if draws {
+                candidates.push((model, gallery::candidates(&run.observations, &mut inspector, &mut statements)));
+            }
+        }
+        let (groups, rows) = table(models, &transcripts);
+        let is_repeatable =
+            groups.len() < 2 || Transcript::of(&Run::of(source, models[0], budget)?, &mut statements) == transcripts[0];
+        let meetings: BTreeSet<&Meeting> = verdicts.iter().flat_map(|(_, decided, _)| decided.keys()).collect();
+        let redefinition = |meeting: &Meeting| Redefinition {
+            meeting: meeting.clone(),
+            verdicts: group(verdicts.iter().map(|(model, decided, has_failed)| {
+                (*model, decided.get(meeting).cloned().unwrap_or_else(|| Verdict::absent(*has_failed)))
+            })),
+        };
+        Ok(Comparison {
+            source: source.clone(),
+            models: models.to_vec(),
+            groups,
+            rows,
+            redefinitions: meetings.into_iter().map(redefinition).collect(),
+            failures: group(failures),
+            exhibits: Exhibit::of_candidates(&candidates),
+            is_repeatable,
+        })
+    }
+
+    pub(super) fn summary(&self) -> String {
+        let (models, rows) = (counted(self.models.len(), "model"), self.rows.len());
+        let differing = self.rows.iter().filter(|row| row.differs()).count();
+        match (rows, self.groups.len()) {
+            (0, _) => format!("Nothing was printed and nothing failed, under {models}."),
+            (_, 1) => format!("{models}, 1 behaviour: no row differs."),
+            (_, groups) => {
+                let verb = if differing == 1 { "differs" } else { "differ" };
+                format!("{models}, {groups} behaviours: {differing} of {} {verb} (*).", counted(rows, "row"))
+            }
+        }
+    }
+
+    pub(super) fn caveat(&self) -> Option<String> {
+        (!self.is_repeatable).then(|| {
+            let model = self.models[0].name();
+            format!("Two runs under {model} also differ, so chance or the clock may be the cause, and not the model.")
+        })
+    }
+}
+
+fn table(models: &[Model], transcripts: &[Transcript]) -> (Vec<Vec<Model>>, Vec<Row>) {
+    let statements: BTreeMap<&RowKey, &String> =
+        transcripts.iter().flat_map(|transcript| &transcript.rows).map(|(key, (text, _))| (key, text)).collect();
+    let column = |transcript: &Transcript| statements.keys().map(|key| transcript.cell(key)).collect::<Vec<_>>();
+    let columns = group(models.iter().copied().zip(transcripts.iter().map(column)));
+    let rows = statements.iter().enumerate().map(|(position, (key, text))| Row {
+        spot: key.spot().cloned(),
+        statement: (*text).clone(),
+        cells: columns.iter().map(|column| column.value[position].clone()).collect(),
+    });
+    let rows = rows.collect();
+    (columns.into_iter().map(|column| column.models).collect(), rows)
+}

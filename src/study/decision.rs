@@ -1,0 +1,112 @@
+//! What the linker did with a definition that met an earlier one, put into words.
+
+use super::inspect::{Held, Inspector, Unsettled};
+use super::statements::Statements;
+use crate::lineage::{DefId, Definition, How, Kind, Layout, shadow};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Place;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Decision {
+    /// One word or two, for a diagram and for `--json`.
+    pub verb: &'static str,
+    /// A phrase whose subject is the later definition.
+    pub text: String,
+}
+
+impl Decision {
+    pub fn new(verb: &'static str, text: impl Into<String>) -> Decision {
+        Decision { verb, text: text.into() }
+    }
+
+    pub fn refused(refusal: &Diagnostic) -> Decision {
+        Decision::new("refused", format!("is refused ({}): {}", refusal.kind, refusal.message))
+    }
+
+    /// `None` for a definition that met no other.
+    pub fn about(inspector: &mut Inspector, of: (&Layout, Option<&Held>), id: DefId) -> Option<Decision> {
+        let layout = of.0;
+        let Definition { how, met, layer, .. } = layout.definitions[id];
+        let met = met?;
+        let (earlier, later) = (layout.declaration(met), layout.declaration(id));
+        let owner = layout.code_of(met).label();
+        let is_method = earlier.kind == Kind::Method && later.kind == Kind::Method;
+        Some(match how {
+            How::New => return None,
+            How::Variant if layout.definitions[met].layer == layer => Decision::new("variant", "is a further variant"),
+            How::Merge | How::Variant if is_method => by_signature(inspector, of, id, met),
+            How::Variant => Decision::new("variant", format!("is a variant beside {owner}'s")),
+            How::Shadow => Decision::new("shadows", format!("shadows {owner}'s: the object holds both")),
+            How::Override { .. } if later.is_refinement && later.is_abstract() => {
+                Decision::new("refines", format!("refines the heading of {owner}'s, and keeps its body"))
+            }
+            How::Override { .. } if later.label() == "init" => overrides(layout, met, ""),
+            How::Override { is_checked: true } if earlier.heading.is_some() && later.heading.is_some() => {
+                overrides(layout, met, " under the inherited contract")
+            }
+            How::Override { .. } => overrides(layout, met, ", unchecked"),
+            How::Replace if is_method => Decision::new("replaces", format!("replaces {owner}'s, unchecked")),
+            How::Replace => {
+                Decision::new("replaces", format!("replaces {owner}'s: {owner}'s own definitions see the new one"))
+            }
+            How::Merge => Decision::new("merges", format!("merges with {owner}'s: one member of one type")),
+            How::Refine => Decision::new("refines", format!("refines {owner}'s: one member, changed only as stated")),
+            How::Redefine => Decision::new("redefines", format!("redefines {owner}'s: one member, defined again")),
+            How::Share => Decision::new("shares", format!("shares {owner}'s: one member, of whatever type came last")),
+            How::Unneeded => Decision::new("unneeded", format!("is a default that {owner}'s makes needless")),
+        })
+    }
+}
+
+fn overrides(layout: &Layout, overridden: DefId, manner: &str) -> Decision {
+    Decision::new("overrides", format!("overrides {}'s{manner}", layout.code_of(overridden).label()))
+}
+
+/// Whether a method overrides or stands beside the others shows in which versions are left.
+fn by_signature(inspector: &mut Inspector, of: (&Layout, Option<&Held>), id: DefId, met: DefId) -> Decision {
+    let layout = of.0;
+    let owner = layout.code_of(met).label();
+    let previous = layout.member_of(id).definitions.iter().copied().rfind(|&earlier| earlier < id).unwrap_or(met);
+    match inspector.versions(of, previous).and_then(|before| Ok((before, inspector.versions(of, id)?))) {
+        Ok((before, after)) => {
+            let is_left = |definition: DefId| after.iter().any(|version| version.definition == definition);
+            match before.iter().rfind(|version| !is_left(version.definition)) {
+                _ if !is_left(id) => Decision::new("supplied", format!("is abstract, and {owner}'s supplies the body")),
+                Some(dropped) => overrides(layout, dropped.definition, ""),
+                None => Decision::new("variant", format!("is a variant beside {owner}'s: each call chooses")),
+            }
+        }
+        Err(Unsettled::Refused(refusal)) => Decision::refused(&refusal),
+        Err(Unsettled::UnknownType) => {
+            Decision::new("joins", format!("overrides {owner}'s if their parameter types agree, else is a variant"))
+        }
+    }
+}
+
+/// What the model does to the calls that a method makes, beyond where the method goes.
+pub fn remarks(layout: &Layout, id: DefId, statements: &mut Statements) -> Vec<String> {
+    let (definition, declaration) = (&layout.definitions[id], layout.declaration(id));
+    let mut remarks = Vec::new();
+    if declaration.kind != Kind::Method {
+        return remarks;
+    }
+    if declaration.label() == "init" && definition.met.is_some() {
+        let when =
+            if shadow::inherited_init_runs_first(layout, id) { "always runs first" } else { "runs only if called" };
+        remarks.push(format!("the inherited `init` {when}"));
+    }
+    let origin = layout.super_origin(definition.layer);
+    if origin != definition.layer && statements.uses_super(&layout.place(id)) {
+        let (last, host) = (layout.code(origin).label(), layout.code_of(id).label());
+        remarks.push(format!("under {last}, its `super` starts left of {last}, not of {host}"));
+    }
+    remarks
+}
+
+/// The earlier and the later definition that a refusal is about, if it is about two.
+pub fn refused_pair(refusal: &Diagnostic) -> Option<(&Place, &Place)> {
+    match &refusal.related[..] {
+        [(earlier, _), (later, _)] if earlier.text() == later.text() => Some((earlier, later)),
+        _ => None,
+    }
+}

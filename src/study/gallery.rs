@@ -1,0 +1,106 @@
+//! The objects that a page draws side by side, once for each way in which the models built them.
+
+use super::anatomy::{Anatomy, Specimen};
+use super::explanation::Explanation;
+use super::inspect::Inspector;
+use super::run::Run;
+use super::statements::Statements;
+use super::{Shared, group};
+use crate::lineage::{Lineage, Model};
+use crate::vm::Observation;
+
+/// How many of a run's lineages are taken apart, counting from its last.
+const MOST_SPECIMENS: usize = 24;
+
+/// One object under every model. `None` is for the models that never came to it.
+pub struct Exhibit {
+    pub name: String,
+    pub drawings: Vec<Shared<Option<Anatomy>>>,
+}
+
+impl Exhibit {
+    fn new(name: &str, anatomies: impl Iterator<Item = (Model, Option<Anatomy>)>) -> Exhibit {
+        let drawn = anatomies.map(|(model, anatomy)| (model, anatomy.map(without_wording)));
+        Exhibit { name: name.to_owned(), drawings: group(drawn) }
+    }
+
+    /// The objects that `names` mean in each of `runs`.
+    pub fn of_names(runs: impl Iterator<Item = Run>, names: &[&str]) -> Vec<Exhibit> {
+        let explain = |mut run: Run| {
+            let explained = names.iter().map(|&name| Explanation::of_run(&mut run, &[name]).ok()?.objects.pop());
+            (explained.collect::<Vec<_>>(), run.model)
+        };
+        let found: Vec<_> = runs.map(explain).collect();
+        let under_each = |at: usize| found.iter().map(move |(all, model)| (*model, all[at].clone()));
+        names.iter().enumerate().map(|(at, name)| Exhibit::new(name, under_each(at))).collect()
+    }
+
+    /// Each lineage that no other extends, since the longest shows all that its prefixes would.
+    pub fn of_candidates(candidates: &[(Model, Vec<Candidate>)]) -> Vec<Exhibit> {
+        let all = || candidates.iter().flat_map(|(_, found)| found);
+        let mut exhibits: Vec<Exhibit> = Vec::new();
+        for name in all().map(|candidate| &candidate.anatomy.name) {
+            let is_extended = all().any(|other| other.anatomy.name == *name && other.is_extended);
+            if !is_extended && exhibits.iter().all(|exhibit| exhibit.name != *name) {
+                let anatomies = candidates.iter().map(|(model, found)| {
+                    let named = found.iter().map(|candidate| &candidate.anatomy).find(|anatomy| anatomy.name == *name);
+                    (*model, named.cloned())
+                });
+                exhibits.push(Exhibit::new(name, anatomies));
+            }
+        }
+        exhibits
+    }
+}
+
+/// Drops what a diagram does not show, so that models with the same picture share it.
+fn without_wording(mut anatomy: Anatomy) -> Anatomy {
+    for member in &mut anatomy.members {
+        for version in &mut member.versions {
+            (version.heading, version.clauses) = Default::default();
+        }
+        for definition in &mut member.definitions {
+            definition.remarks.clear();
+            definition.decision.iter_mut().for_each(|decision| decision.text.clear());
+        }
+    }
+    anatomy
+}
+
+/// A lineage of one run that has more than one layer.
+pub struct Candidate {
+    anatomy: Anatomy,
+    is_extended: bool,
+}
+
+pub fn candidates(seen: &[Observation], inspector: &mut Inspector, statements: &mut Statements) -> Vec<Candidate> {
+    let mut specimens: Vec<Specimen> = Vec::new();
+    for observation in seen.iter().rev() {
+        let (lineage, refusal) = match observation {
+            Observation::Linked(layout) if is_joined_by_program(&layout.lineage) => (&layout.lineage, None),
+            Observation::Refused(lineage, refusal) => (lineage, Some(refusal.clone())),
+            _ => continue,
+        };
+        if specimens.len() < MOST_SPECIMENS && specimens.iter().all(|known| known.lineage != *lineage) {
+            let (holder, object) = inspector.object_with(lineage).cloned().unzip();
+            let name = holder.flatten().map_or_else(|| unheld_name(lineage), |name| name.to_string());
+            specimens.push(Specimen { name, lineage: lineage.clone(), object, refusal });
+        }
+    }
+    let candidate = |specimen: &Specimen| Candidate {
+        anatomy: Anatomy::of(specimen, inspector, statements),
+        is_extended: specimens
+            .iter()
+            .any(|other| other.lineage != specimen.lineage && other.lineage.is(&specimen.lineage)),
+    };
+    specimens.iter().rev().map(candidate).collect()
+}
+
+fn is_joined_by_program(lineage: &Lineage) -> bool {
+    matches!(lineage.layers(), [_, .., last] if !crate::library::is_library(&last.code.place.source))
+}
+
+fn unheld_name(lineage: &Lineage) -> String {
+    let own = lineage.layers().last().and_then(|layer| layer.code.name);
+    own.map_or_else(|| lineage.to_string(), |name| name.to_string())
+}

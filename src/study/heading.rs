@@ -1,0 +1,90 @@
+//! A method's contract as inherited, written out with the layer that states each part.
+
+use super::statements::excerpt;
+use crate::lineage::contract::Contract;
+use crate::lineage::variants::Version;
+use crate::lineage::{DefId, Heading, Layout};
+use crate::syntax::source::Span;
+
+/// One way in which a method answers calls.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct VersionView {
+    /// The layer whose code runs.
+    pub owner: &'static str,
+    /// With the types, defaults and result that it inherits.
+    pub heading: String,
+    /// Its checks and inherited parts, each with where it is stated.
+    pub clauses: Vec<String>,
+}
+
+struct Reader<'a> {
+    layout: &'a Layout,
+    own: DefId,
+    clauses: Vec<String>,
+}
+
+impl Reader<'_> {
+    fn text(&self, stating: DefId, part: impl Fn(&Heading) -> Option<Span>) -> String {
+        let span = self.layout.declaration(stating).heading.as_ref().and_then(part);
+        span.map(|span| excerpt(self.layout.code_of(stating).place.source.slice(span))).unwrap_or_default()
+    }
+
+    fn attributed(&self, stating: DefId, part: impl Fn(&Heading) -> Option<Span>) -> String {
+        format!("{} (from {})", self.text(stating, part), self.layout.code_of(stating).label())
+    }
+
+    /// A part of the heading after its `sign`, noting where it comes from if it is inherited.
+    fn part(
+        &mut self,
+        stating: Option<DefId>,
+        sign: &str,
+        what: &str,
+        part: impl Fn(&Heading) -> Option<Span>,
+    ) -> String {
+        let Some(stating) = stating else { return String::new() };
+        if stating != self.own {
+            self.clauses.push(format!("{what} is inherited from {}", self.layout.code_of(stating).label()));
+        }
+        format!(" {sign} {}", self.text(stating, part))
+    }
+
+    fn parameter(&mut self, heading: &Heading, contract: &Contract, position: usize) -> String {
+        let (name, parameter) = (heading.parameters[position].name, &contract.parameters[position]);
+        let ty = self.part(parameter.ty, "::", &format!("the type of {name}"), |of| of.parameters.get(position)?.ty);
+        let what = format!("the default of {name}");
+        let default = self.part(parameter.default, "=", &what, |of| of.parameters.get(position)?.default);
+        let aliases = contract.names.get(position).into_iter().flatten().filter(|&&alias| alias != name);
+        self.clauses.extend(aliases.map(|alias| format!("{name} also answers to the name {alias}")));
+        let checks =
+            parameter.checks.iter().map(|&(id, _)| self.attributed(id, |of| of.parameters.get(position)?.check));
+        let checks: Vec<String> = checks.collect();
+        self.clauses.extend((!checks.is_empty()).then(|| format!("{name} where {}", checks.join(" or "))));
+        format!("{name}{}{ty}{default}", if parameter.is_rest { "..." } else { "" })
+    }
+}
+
+impl VersionView {
+    pub fn summary(&self) -> String {
+        format!("{}'s body answers {}", self.owner, self.heading)
+    }
+
+    pub fn of(layout: &Layout, version: &Version) -> VersionView {
+        let owner = layout.code_of(version.body).label();
+        let (Some(heading), Some(contract)) = (&layout.declaration(version.definition).heading, &version.contract)
+        else {
+            return VersionView { owner, heading: "any arguments, through `args`".to_owned(), clauses: Vec::new() };
+        };
+        let mut reader = Reader { layout, own: version.definition, clauses: Vec::new() };
+        let positions = 0..contract.parameters.len();
+        let parameters: Vec<String> = positions.map(|position| reader.parameter(heading, contract, position)).collect();
+        let result = reader.part(contract.result, "->", "the result's type", |of| of.result);
+        let guard = reader.part(contract.guard, "when", "the guard", |of| of.guard);
+        for &stating in &contract.ensures {
+            reader.clauses.push(format!("ensure {}", reader.attributed(stating, |of| of.ensure)));
+        }
+        if layout.declaration(version.body).is_abstract() {
+            reader.clauses.push("abstract: a later layer must give it a body".to_owned());
+        }
+        VersionView { owner, heading: format!("fn({}){result}{guard}", parameters.join(", ")), clauses: reader.clauses }
+    }
+}

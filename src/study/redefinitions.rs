@@ -1,0 +1,145 @@
+//! Each name that a run defined again, and what its model did about it.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::decision::{self, Decision};
+use super::inspect::Inspector;
+use super::statements::{PlaceKey, Spot, Statements};
+use crate::library::is_library;
+use crate::lineage::{Layout, Lineage};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Place;
+use crate::vm::Observation;
+
+/// Two definitions of a name that met in some lineage. They sort by where the later one is written.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Meeting {
+    pub later: Site,
+    pub earlier: Site,
+    pub name: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Site {
+    key: PlaceKey,
+    pub layer: &'static str,
+}
+
+impl Site {
+    pub fn spot(&self) -> &Spot {
+        &self.key.0
+    }
+}
+
+impl Meeting {
+    pub fn title(&self) -> String {
+        let (earlier, later) = (&self.earlier, &self.later);
+        if earlier == later {
+            return format!("`{}` of {} ({}) meets itself in a repeated layer", self.name, later.layer, later.spot());
+        }
+        format!(
+            "`{}` of {} ({}) meets that of {} ({})",
+            self.name,
+            later.layer,
+            later.spot(),
+            earlier.layer,
+            earlier.spot()
+        )
+    }
+}
+
+/// One model's handling of a meeting. Different operators may bring the same two together.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Verdict {
+    pub decisions: Vec<Decision>,
+    pub remarks: Vec<String>,
+}
+
+impl Verdict {
+    pub fn absent(has_failed: bool) -> Verdict {
+        let text = if has_failed { "the run stopped without joining these two" } else { "these two are never joined" };
+        Verdict { decisions: vec![Decision::new("absent", text)], remarks: Vec::new() }
+    }
+
+    pub fn text(&self) -> String {
+        const MOST_REMARKS: usize = 3;
+        let decisions: Vec<&str> = self.decisions.iter().map(|decision| decision.text.as_str()).collect();
+        let mut parts = vec![decisions.join("; in another lineage it ")];
+        parts.extend(self.remarks.iter().take(MOST_REMARKS).cloned());
+        parts.extend((self.remarks.len() > MOST_REMARKS).then(|| "and so on".to_owned()));
+        parts.join("; ")
+    }
+
+    fn add(&mut self, decision: Decision) {
+        if !self.decisions.contains(&decision) {
+            self.decisions.push(decision);
+        }
+    }
+}
+
+pub type Verdicts = BTreeMap<Meeting, Verdict>;
+
+pub fn verdicts(observations: &[Observation], inspector: &mut Inspector, statements: &mut Statements) -> Verdicts {
+    let mut verdicts = Verdicts::new();
+    let mut refused = FxHashSet::default();
+    for observation in observations {
+        if let Observation::Refused(lineage, refusal) = observation
+            && let Some(meeting) = refused_meeting(lineage, refusal, statements)
+        {
+            refused.insert((lineage.clone(), meeting.later.key.clone()));
+            verdicts.entry(meeting).or_default().add(Decision::refused(refusal));
+        }
+    }
+    let mut decided = FxHashSet::default();
+    for observation in observations {
+        let Observation::Linked(layout) = observation else { continue };
+        let object = inspector.object_with(&layout.lineage).map(|(_, object)| object.clone());
+        for (id, met) in meetings_in(layout) {
+            let (definition, earlier) = (&layout.definitions[id], &layout.definitions[met]);
+            let is_super_moved = layout.super_origin(definition.layer) != definition.layer;
+            let join = layout.lineage.join_between(earlier.layer, definition.layer);
+            let is_new =
+                decided.insert((layout.code_of(id).id, definition.index, layout.code_of(met).id, join, is_super_moved));
+            if !is_new {
+                continue;
+            }
+            let site = |id| Site { key: statements.key(&layout.place(id)), layer: layout.code_of(id).label() };
+            let meeting =
+                Meeting { later: site(id), earlier: site(met), name: layout.declaration(id).label().to_owned() };
+            if refused.contains(&(layout.lineage.clone(), meeting.later.key.clone())) {
+                continue;
+            }
+            let verdict = verdicts.entry(meeting).or_default();
+            Decision::about(inspector, (layout, object.as_ref()), id)
+                .into_iter()
+                .for_each(|decision| verdict.add(decision));
+            let remarks = decision::remarks(layout, id, statements);
+            let fresh: Vec<String> = remarks.into_iter().filter(|remark| !verdict.remarks.contains(remark)).collect();
+            verdict.remarks.extend(fresh);
+        }
+    }
+    verdicts
+}
+
+/// The program's own named definitions that met one in another layer, each with the one that it met.
+fn meetings_in(layout: &Layout) -> impl Iterator<Item = (usize, usize)> {
+    layout.definitions.iter().enumerate().filter_map(|(id, definition)| {
+        let met = definition.met.filter(|&met| layout.definitions[met].layer != definition.layer)?;
+        (layout.declaration(id).name.is_some() && !is_library(&layout.code_of(id).place.source)).then_some((id, met))
+    })
+}
+
+fn refused_meeting(lineage: &Lineage, refusal: &Diagnostic, statements: &Statements) -> Option<Meeting> {
+    let (earlier, later) = decision::refused_pair(refusal)?;
+    let site = |place: &Place| {
+        let mut codes = lineage.layers().iter().map(|layer| &layer.code);
+        let code = codes.find(|code| {
+            std::rc::Rc::ptr_eq(&code.place.source, &place.source)
+                && code.declarations.iter().any(|declaration| declaration.span == place.span)
+        })?;
+        Some(Site { key: statements.key(place), layer: code.label() })
+    };
+    Some(Meeting { later: site(later)?, earlier: site(earlier)?, name: later.text().to_owned() })
+}

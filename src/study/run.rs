@@ -1,0 +1,80 @@
+//! One run of a program under one model, in a VM of its own that is limited and cannot change files.
+
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use crate::lineage::Model;
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Source;
+use crate::vm::{Ending, Grants, Host, Limits, Machine, Observation};
+
+/// What each run may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    pub steps: u64,
+    pub memory_bytes: usize,
+    /// A loop that sleeps takes few steps, so only a clock can end it.
+    pub time: Duration,
+}
+
+pub struct Run {
+    pub(super) source: Rc<Source>,
+    pub(super) model: Model,
+    pub(super) machine: Machine,
+    pub(super) observations: Vec<Observation>,
+    pub(super) ending: Ending,
+}
+
+impl Run {
+    /// Fails only for a program that cannot start, which is then so under every model.
+    pub fn of(source: &Rc<Source>, model: Model, budget: Budget) -> Result<Run, Box<Diagnostic>> {
+        let mut machine = Machine::new(Host {
+            grants: Grants { read_files: true, ..Grants::default() },
+            limits: Limits { memory_bytes: Some(budget.memory_bytes), steps: Some(budget.steps) },
+            model,
+            observations: Some(Vec::new()),
+            ..Host::default()
+        });
+        machine.with(|vm| vm.start_file(source))?;
+        let mut ending = run_against_clock(&mut machine, budget.time);
+        let mut observations = machine.with(|vm| vm.host.observations.take()).unwrap_or_default();
+        if let (Ending::Failed(error), Some(Observation::Thrown { error: observed, .. })) =
+            (&mut ending, observations.last_mut())
+            && error.kind == "interrupted"
+        {
+            error.kind = "limit".into();
+            error.message = format!("the program took more than its {} s", budget.time.as_secs());
+            error.help = Some("look for an endless loop, or allow more with `--max-seconds`".to_owned());
+            observed.clone_from(error);
+        }
+        Ok(Run { source: source.clone(), model, machine, observations, ending })
+    }
+
+    /// The error that ended it.
+    pub(super) fn failure(&self) -> Option<&Diagnostic> {
+        match &self.ending {
+            Ending::Failed(error) => Some(error),
+            _ => None,
+        }
+    }
+}
+
+fn run_against_clock(machine: &mut Machine, time: Duration) -> Ending {
+    let interrupt = machine.with(|vm| vm.host.interrupt.clone());
+    let (running, ended) = mpsc::channel::<()>();
+    let ending = std::thread::scope(|scope| {
+        let interrupt = &interrupt;
+        scope.spawn(move || {
+            if ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
+                interrupt.store(true, Ordering::Relaxed);
+            }
+        });
+        let ending = machine.run(None);
+        drop(running);
+        ending
+    });
+    interrupt.store(false, Ordering::Relaxed);
+    ending
+}
