@@ -4,20 +4,27 @@ mod console;
 mod files;
 mod fmt;
 mod options;
+mod repl;
 mod run;
 mod study;
+mod test;
 
 use std::ffi::OsString;
+use std::io::IsTerminal;
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::syntax::diagnostic::Diagnostic;
+pub use crate::tools::test_runner;
 
 /// Yalo, a prototype-object scripting language.
 #[derive(Parser)]
 #[command(name = "yalo", version, args_conflicts_with_subcommands = true)]
+#[command(
+    override_usage = "yalo [OPTIONS] FILE [ARGS]...\n       yalo [OPTIONS] -e CODE [ARGS]...\n       yalo COMMAND ..."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -29,6 +36,10 @@ struct Cli {
 enum Command {
     /// Run a program
     Run(run::Arguments),
+    /// Try the language one entry at a time
+    Repl(options::VmOptions),
+    /// Run files with `| expect:` comments, and suites written with the `test` module
+    Test(test::Arguments),
     /// Give files the standard indentation and spacing
     Fmt(fmt::Arguments),
     /// Run a program under each model of inheritance, and show where they differ
@@ -43,6 +54,8 @@ impl Command {
     fn main(self) -> Status {
         match self {
             Command::Run(arguments) => run::main(arguments),
+            Command::Repl(options) => repl::main(options),
+            Command::Test(arguments) => test::main(arguments),
             Command::Fmt(arguments) => fmt::main(arguments),
             Command::Compare(arguments) => study::compare(arguments),
             Command::Explain(arguments) => study::explain(arguments),
@@ -89,11 +102,11 @@ pub fn main() -> ExitCode {
 
 fn dispatch(words: Vec<OsString>) -> Status {
     if let Some(script) = plain_script(&words) {
-        return run::main(run::Arguments::of_script(script.to_vec()));
+        return run::main(run::Arguments::of_script(script.to_vec(), options::VmOptions::default()));
     }
     match Cli::try_parse_from(words) {
         Ok(Cli { command: Some(command), .. }) => command.main(),
-        Ok(Cli { command: None, run }) => run::main(run),
+        Ok(Cli { command: None, run }) => without_command(run),
         Err(answer) => {
             let printed = answer.print();
             if answer.use_stderr() {
@@ -101,6 +114,15 @@ fn dispatch(words: Vec<OsString>) -> Status {
             }
             console::check_written(printed).map(|()| ExitCode::SUCCESS)
         }
+    }
+}
+
+/// With no program either, a terminal gets the REPL, and anything else is read as the program.
+fn without_command(arguments: run::Arguments) -> Status {
+    match (arguments.has_program(), std::io::stdin().is_terminal()) {
+        (true, _) => run::main(arguments),
+        (false, true) => repl::main(arguments.options),
+        (false, false) => run::main(run::Arguments::of_script(vec!["-".into()], arguments.options)),
     }
 }
 

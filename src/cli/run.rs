@@ -13,7 +13,7 @@ use crate::syntax::source::Source;
 use crate::syntax::suggest;
 use crate::vm::{Ending, Machine};
 
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
     pub options: VmOptions,
@@ -26,8 +26,12 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn of_script(script: Vec<OsString>) -> Arguments {
-        Arguments { script, ..Arguments::default() }
+    pub fn of_script(script: Vec<OsString>, options: VmOptions) -> Arguments {
+        Arguments { options, code: None, script }
+    }
+
+    pub fn has_program(&self) -> bool {
+        self.code.is_some() || !self.script.is_empty()
     }
 }
 

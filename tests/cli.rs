@@ -1,0 +1,332 @@
+//! The command as a shell sees it: arguments, streams and exit statuses.
+#![cfg(feature = "cli")]
+
+use std::fs;
+use std::process::Stdio;
+use std::time::Duration;
+
+use rstest::rstest;
+use tempfile::TempDir;
+
+const YALO: &str = env!("CARGO_BIN_EXE_yalo");
+const SHADOWING: &str = "A :: { x := 1, get :: fn() => x }\nB :: A : { x := 2 }\nprintln(B.get())";
+
+struct Folder(TempDir);
+
+#[derive(Debug)]
+struct Run {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Folder {
+        let folder = TempDir::new().unwrap();
+        for (name, text) in files {
+            let path = folder.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        Folder(folder)
+    }
+
+    fn command(&self, words: &[&str]) -> std::process::Command {
+        let mut command = std::process::Command::new(YALO);
+        command.args(words).current_dir(&self.0).stdin(Stdio::null());
+        command
+    }
+
+    fn feed(&self, words: &[&str], input: &str) -> Run {
+        let mut command = assert_cmd::Command::from_std(self.command(words));
+        let output = command.write_stdin(input).timeout(Duration::from_secs(120)).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { status: output.status.code().unwrap(), out, err }
+    }
+
+    fn yalo(&self, words: &[&str]) -> Run {
+        self.feed(words, "")
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+}
+
+fn yalo(words: &[&str]) -> Run {
+    Folder::with(&[]).yalo(words)
+}
+
+impl Run {
+    #[track_caller]
+    fn prints(&self, out: &str) {
+        assert_eq!((self.status, &*self.out, &*self.err), (0, out, ""));
+    }
+
+    #[track_caller]
+    fn fails(&self, status: i32, said: &str) {
+        assert!(self.status == status && self.err.contains(said), "{self:#?}");
+    }
+
+    #[track_caller]
+    fn reports(&self, status: i32, pieces: &[&str], summary: &str) {
+        let has_pieces = pieces.iter().all(|piece| self.out.contains(piece));
+        assert!(self.status == status && has_pieces && self.out.lines().last() == Some(summary), "{self:#?}");
+    }
+}
+
+mod run {
+    use super::*;
+
+    #[rstest]
+    #[case::subcommand(&["run", "a.yalo"])]
+    #[case::bare(&["a.yalo"])]
+    #[case::after_a_flag(&["--sandbox", "a.yalo"])]
+    #[case::no_extension(&["tool"])]
+    #[case::text(&["-e", "println(42)"])]
+    #[case::text_with_a_hyphen(&["run", "-e", "-1, println(42)"])]
+    #[case::dash(&["-"])]
+    #[case::nothing_named(&[])]
+    fn each_way_to_name_a_program(#[case] words: &[&str]) {
+        let folder = Folder::with(&[("a.yalo", "println(42)"), ("tool", "#!/usr/bin/env yalo\nprintln(42)")]);
+        folder.feed(words, "\u{feff}println(42)\r\n").prints("42\n");
+    }
+
+    #[rstest]
+    fn all_after_the_file_is_the_scripts(
+        #[values(&["a.yalo"], &["run", "tool"], &["tool"], &["--max-steps", "9999", "a.yalo"], &["-"])]
+        start: &[&str],
+    ) {
+        let script = "import os\nprintln(os.args)";
+        let words = [start, &["test", "--help", "--", "-e", "--trace", "é"]].concat();
+        let run = Folder::with(&[("a.yalo", script), ("tool", script)]).feed(&words, script);
+        run.prints("[\"test\", \"--help\", \"--\", \"-e\", \"--trace\", \"é\"]\n");
+    }
+
+    #[rstest]
+    #[case(&["missing.yalo"], "there is no file `missing.yalo`")]
+    #[case(&["a"], "did you mean `a.yalo`?")]
+    #[case(&["sub"], "`sub` is a folder")]
+    #[case(&["tset"], "did you mean the command `yalo test`?")]
+    #[case(&["--sandbox", "run", "a.yalo"], "a command comes before its flags")]
+    #[case(&["run"], "there is no program to run")]
+    #[case(&["--fast", "a.yalo"], "--fast")]
+    #[case(&["--semantics", "java", "a.yalo"], "shared-fields")]
+    #[case(&["--max-memory", "lots", "a.yalo"], "such as 64M")]
+    #[case(&["--max-memory", "99999999999G", "a.yalo"], "more than this computer can address")]
+    #[case(&["--max-steps", "0", "a.yalo"], "above 0")]
+    fn wrong_usage_is_status_two(#[case] words: &[&str], #[case] said: &str) {
+        Folder::with(&[("a.yalo", ""), ("sub/b.yalo", "")]).yalo(words).fails(2, said);
+    }
+
+    #[test]
+    fn output_comes_before_the_error_which_has_no_colour() {
+        let folder = Folder::with(&[("a.yalo", "print(\"first\")\nthrow \"second\"")]);
+        let both = fs::File::create(folder.0.path().join("both")).unwrap();
+        let status = folder.command(&["a.yalo"]).stdout(both.try_clone().unwrap()).stderr(both).status().unwrap();
+        assert_eq!(status.code(), Some(1));
+        assert!(folder.read("both").starts_with("firsterror[error]: second\n --> a.yalo:2:1"));
+    }
+
+    #[test]
+    fn exit_gives_its_status_and_keeps_the_output() {
+        let run = yalo(&["-e", "print(1), exit(7)"]);
+        assert_eq!((run.status, &*run.out), (7, "1"));
+    }
+
+    #[test]
+    fn the_model_changes_the_answer() {
+        yalo(&["-e", SHADOWING]).prints("1\n");
+        yalo(&["--semantics", "shared-fields", "-e", SHADOWING]).prints("2\n");
+    }
+
+    #[test]
+    fn trace_reports_everything_or_one_member() {
+        let folder = Folder::with(&[("a.yalo", SHADOWING)]);
+        assert!(folder.yalo(&["--trace", "a.yalo"]).err.contains("send get"));
+        assert!(folder.yalo(&["--trace=get", "a.yalo"]).err.contains("send get"));
+        folder.yalo(&["--trace=other", "a.yalo"]).prints("1\n");
+    }
+
+    #[rstest]
+    #[case("--max-steps", "1_000", "1_000_000", "for i in [1, 50000], end for")]
+    #[case("--max-memory", "1M", "64mb", "a := [0] * 500000")]
+    fn limits_hold_on_both_sides(#[case] flag: &str, #[case] low: &str, #[case] high: &str, #[case] code: &str) {
+        yalo(&[flag, low, "-e", code]).fails(1, "error[limit]");
+        yalo(&[flag, high, "-e", code]).prints("");
+    }
+
+    #[test]
+    fn the_sandbox_refuses_a_file() {
+        let folder = Folder::with(&[("a.yalo", "import b"), ("b.yalo", "println(1)")]);
+        folder.yalo(&["a.yalo"]).prints("1\n");
+        folder.yalo(&["--sandbox", "a.yalo"]).fails(1, "may not use files");
+    }
+}
+
+mod streams {
+    use super::*;
+
+    fn closed_pipe() -> std::io::PipeWriter {
+        std::io::pipe().unwrap().1
+    }
+
+    fn folder() -> Folder {
+        Folder::with(&[("a.yalo", "println( 1 ) | expect: 1")])
+    }
+
+    #[rstest]
+    #[case(&["-e", "while true, println(1), end"], 0)]
+    #[case(&["a.yalo"], 0)]
+    #[case(&["--help"], 0)]
+    #[case(&["completions", "bash"], 0)]
+    #[case(&["test", "a.yalo"], 0)]
+    #[case(&["fmt", "--check", "a.yalo"], 1)]
+    fn a_closed_output_is_quiet(#[case] words: &[&str], #[case] status: i32) {
+        let run = folder().command(words).stdout(closed_pipe()).output().unwrap();
+        assert_eq!((run.status.code(), &*String::from_utf8_lossy(&run.stderr)), (Some(status), ""));
+    }
+
+    #[rstest]
+    #[case(&["-e", "throw \"x\""], 1)]
+    #[case(&["--trace", "-e", SHADOWING], 0)]
+    #[case(&["--fast"], 2)]
+    fn a_closed_error_stream_is_no_panic(#[case] words: &[&str], #[case] status: i32) {
+        assert_eq!(folder().command(words).stderr(closed_pipe()).output().unwrap().status.code(), Some(status));
+    }
+
+    #[cfg(target_os = "linux")]
+    #[rstest]
+    #[case(&["a.yalo"])]
+    #[case(&["-e", "while true, println(1), end"])]
+    #[case(&["-e", "print(1), exit(0)"])]
+    #[case(&["--help"])]
+    #[case(&["completions", "zsh"])]
+    #[case(&["test", "a.yalo"])]
+    #[case(&["fmt", "-"])]
+    #[case(&["repl"])]
+    fn a_full_disk_is_an_error(#[case] words: &[&str]) {
+        let folder = folder();
+        let full = fs::File::options().write(true).open("/dev/full").unwrap();
+        let input = fs::File::open(folder.0.path().join("a.yalo")).unwrap();
+        let run = folder.command(words).stdin(input).stdout(full).output().unwrap();
+        assert_eq!(run.status.code(), Some(1));
+        assert!(String::from_utf8_lossy(&run.stderr).contains("cannot write the output"));
+    }
+
+    #[rstest]
+    fn completions_name_the_flags(#[values("bash", "zsh", "fish", "powershell")] shell: &str) {
+        assert!(yalo(&["completions", shell]).out.contains("max-memory"));
+    }
+}
+
+mod fmt {
+    use super::*;
+
+    #[test]
+    fn check_lists_and_changes_nothing() {
+        let folder = Folder::with(&[("a.yalo", "x:=1\n"), ("b.yalo", "x := 1\n")]);
+        let run = folder.yalo(&["fmt", "--check", "a.yalo", "b.yalo", "./a.yalo"]);
+        assert_eq!((run.status, &*run.out, &*folder.read("a.yalo")), (1, "a.yalo is not formatted\n", "x:=1\n"));
+        folder.yalo(&["fmt", "--check", "b.yalo"]).prints("");
+    }
+
+    #[test]
+    fn a_folder_is_formatted_past_a_broken_file() {
+        let names = ["a.yalo", "sub/b.yalo", "notes.txt", ".hidden/c.yalo"];
+        let folder = Folder::with(&names.map(|name| (name, if name == "a.yalo" { "x:=(" } else { "x:=1\r\n" })));
+        folder.yalo(&["fmt", "."]).fails(1, "a.yalo:1:");
+        assert_eq!(names.map(|name| folder.read(name)), ["x:=(", "x := 1\r\n", "x:=1\r\n", "x:=1\r\n"]);
+    }
+
+    #[test]
+    fn standard_input_goes_to_standard_output() {
+        Folder::with(&[]).feed(&["fmt", "-"], "x:=1\n").prints("x := 1\n");
+        Folder::with(&[]).feed(&["fmt", "-"], "x := 1\n").prints("x := 1\n");
+    }
+
+    #[cfg(unix)]
+    #[rstest]
+    #[case(0o751, 0, "x := 1\n")]
+    #[case(0o444, 1, "x:=1\n")]
+    fn links_and_permissions_stay(#[case] mode: u32, #[case] status: i32, #[case] text: &str) {
+        use std::os::unix::fs::{PermissionsExt, symlink};
+        let folder = Folder::with(&[("a.yalo", "x:=1\n")]);
+        let [file, link] = ["a.yalo", "link.yalo"].map(|name| folder.0.path().join(name));
+        fs::set_permissions(&file, fs::Permissions::from_mode(mode)).unwrap();
+        symlink(&file, &link).unwrap();
+        assert_eq!((folder.yalo(&["fmt", "link.yalo"]).status, &*folder.read("a.yalo")), (status, text));
+        assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, mode);
+        assert!(link.is_symlink());
+        assert_eq!(folder.0.path().read_dir().unwrap().count(), 2);
+    }
+}
+
+mod test {
+    use super::*;
+
+    fn test_file(text: &str) -> Run {
+        Folder::with(&[("tests/a.yalo", text), ("tests/_helper.yalo", "throw \"not a test\"")]).yalo(&["test"])
+    }
+
+    #[rstest]
+    #[case::lines("println(1) | expect: 1\nprintln() | expect:\nprint(\" a\") | expect:  a")]
+    #[case::error("println(1) | expect: 1\n1 div 0 | expect error: division-by-zero")]
+    #[case::models(&format!("{SHADOWING}\n| under yalo ooplai: 1\n| under shared-fields: 2"))]
+    #[case::saved_on_windows("\u{feff}println(1) | expect: 1\r\n")]
+    #[case::prose("println(1) | expect: 1\n| under no circumstances, ever: 2")]
+    fn a_right_file_passes(#[case] text: &str) {
+        test_file(text).prints("1 passed, 0 failed\n");
+    }
+
+    #[rstest]
+    #[case::wrong_line("println(1) | expect: 2", "    -2\n    +1\n")]
+    #[case::extra_line("println(1) | expect: 1\nprintln(2)", "+2")]
+    #[case::missing_line("| expect: 1", "-1")]
+    #[case::trailing_space("println(\"a \") | expect: a", "+a <- ends in white space")]
+    #[case::surprise("println(1) | expect: 1\nthrow \"boom\"", "error[error]: boom")]
+    #[case::exit("println(1) | expect: 1\nexit(3)", ": 3")]
+    #[case::no_error("x := 1 | expect error: overflow", "it ended without an error")]
+    #[case::wrong_kind("1 div 0 | expect error: overflow", "expected error[overflow] at line 1")]
+    #[case::wrong_place("1 div 0\n| expect error: division-by-zero", "at line 2")]
+    #[case::wrong_model(&format!("{SHADOWING}\n| under yalo shared-fields: 1"), "under shared-fields:")]
+    #[case::unknown_model("println(1) | under java: 1", "invalid value 'java'")]
+    #[case::no_test("println(1)", "no `| expect:` comments")]
+    #[case::flood("s := \"x\" * 100000\nwhile true, println(s), end | expect: x", "printed more than 64 MB")]
+    fn a_wrong_file_fails(#[case] text: &str, #[case] said: &str) {
+        test_file(text).reports(1, &["FAIL tests", said], "0 passed, 1 failed");
+    }
+
+    #[test]
+    fn an_endless_test_is_stopped() {
+        let run = Folder::with(&[("a.yalo", "while true, end | expect: 1")]).yalo(&["test", ".", "--timeout", "1"]);
+        run.reports(1, &["stopped after 1 s"], "0 passed, 1 failed");
+    }
+
+    #[test]
+    fn each_case_of_a_suite_counts() {
+        let run = test_file(r#"println("ok one\nnoise\nnot ok two\n  wanted 2\nok three"), exit(1)"#);
+        run.reports(1, &["a.yalo: two\n    wanted 2\n"], "2 passed, 1 failed");
+    }
+
+    #[test]
+    fn a_suite_that_breaks_off_fails() {
+        test_file("println(\"ok one\"), throw \"boom\"").reports(1, &["boom"], "1 passed, 1 failed");
+    }
+
+    #[rstest]
+    #[case::file("sums", 0, "1 passed, 0 failed")]
+    #[case::case("two", 0, "1 passed, 0 failed")]
+    #[case::whole_suite("cases", 0, "2 passed, 0 failed")]
+    #[case::none("absent", 1, "0 passed, 0 failed")]
+    fn the_filter_chooses_files_and_cases(#[case] filter: &str, #[case] status: i32, #[case] summary: &str) {
+        let suite = "import test\ntest.case(\"one\", fn() { })\ntest.case(\"two\", fn() { test.equal(2, 2) })";
+        let files = [("sums.yalo", "println(1) | expect: 1"), ("bad.yalo", "| expect: 1"), ("cases.yalo", suite)];
+        Folder::with(&files).yalo(&["test", ".", "--filter", filter]).reports(status, &[], summary);
+    }
+
+    #[test]
+    fn a_missing_folder_is_wrong_usage() {
+        yalo(&["test"]).fails(2, "`tests`");
+    }
+}
