@@ -2,18 +2,27 @@
 
 mod argument;
 mod arrays;
+mod csv;
 #[cfg(test)]
 mod documented;
 mod formatting;
+mod io;
+mod json;
 mod maps;
+mod math;
 mod methods;
 mod numbers;
+mod os;
 mod prelude;
+mod random;
 mod reflection;
+mod regex;
 mod runtime;
 mod sorting;
 mod strings;
+mod system;
 mod testing;
+mod time;
 
 use std::rc::Rc;
 
@@ -52,6 +61,14 @@ const SOURCES: &[(&str, &str)] = sources![
     "mixins",
     "reflect",
     "test",
+    "csv",
+    "io",
+    "json",
+    "math",
+    "os",
+    "random",
+    "regex",
+    "time",
 ];
 
 /// The natives that only the library's own sources can name.
@@ -62,6 +79,14 @@ const INTRINSICS: &[&[Native]] = &[
     runtime::INTRINSICS,
     sorting::INTRINSICS,
     testing::INTRINSICS,
+    csv::INTRINSICS,
+    io::INTRINSICS,
+    json::INTRINSICS,
+    math::INTRINSICS,
+    os::INTRINSICS,
+    random::INTRINSICS,
+    regex::INTRINSICS,
+    time::INTRINSICS,
 ];
 
 pub fn is_library(source: &Source) -> bool {

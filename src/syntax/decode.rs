@@ -112,7 +112,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, DecodeError> {
     }
 }
 
-fn utf8(bytes: &[u8]) -> Result<&str, DecodeError> {
+pub fn utf8(bytes: &[u8]) -> Result<&str, DecodeError> {
     str::from_utf8(bytes).map_err(|error| {
         let (good, bad) = bytes.split_at(error.valid_up_to());
         let before = String::from_utf8_lossy(good);

@@ -1,0 +1,127 @@
+//! The natives behind `io`: files, folders, paths and the standard streams.
+
+pub mod encoding;
+mod reader;
+mod write;
+
+use std::ffi::OsStr;
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::system::{array_of_strings, checked_string, io_failure, quoted, require, text_of};
+use crate::heap::Value;
+use crate::vm::{Native, Outcome, Vm, output_failure};
+
+pub const INTRINSICS: &[Native] = &[
+    Native::new("native_io_open", &["path", "encoding", "keeps_line_ends"], reader::open),
+    Native::new("native_io_write", &["path", "text", "encoding", "appends"], write::write),
+    Native::new("native_io_flush", &[], |vm, _| vm.flush().map(|()| Value::Nothing)),
+    Native::new("native_io_write_error", &["values..."], write_error),
+    Native::new("native_io_exists", &["path"], |vm, arguments| test(vm, arguments[0], Path::exists)),
+    Native::new("native_io_is_file", &["path"], |vm, arguments| test(vm, arguments[0], Path::is_file)),
+    Native::new("native_io_is_folder", &["path"], |vm, arguments| test(vm, arguments[0], Path::is_dir)),
+    Native::new("native_io_is_link", &["path"], |vm, arguments| test(vm, arguments[0], Path::is_symlink)),
+    Native::new("native_io_size", &["path"], |vm, arguments| {
+        inspect(vm, arguments[0], "find the size of", |path| Ok(Value::Int(path.metadata()?.len() as i64)))
+    }),
+    Native::new("native_io_modified", &["path"], |vm, arguments| {
+        let modified = inspect(vm, arguments[0], "find the age of", |path| path.metadata()?.modified())?;
+        Ok(super::time::seconds_since_1970(modified).into())
+    }),
+    Native::new("native_io_list", &["folder"], list),
+    Native::new("native_io_make_folder", &["path"], |vm, arguments| {
+        change(vm, arguments, "make the folder", || fs::create_dir_all(path_of(arguments[0])))
+    }),
+    Native::new("native_io_remove", &["path", "recursive"], |vm, arguments| {
+        change(vm, &arguments[..1], "remove", || remove(path_of(arguments[0]), arguments[1].is_truthy()))
+    }),
+    Native::new("native_io_copy", &["from", "to"], |vm, arguments| {
+        require(vm.host.grants.read_files, "read files")?;
+        vm.work(path_of(arguments[0]).metadata().map_or(0, |metadata| metadata.len() / 64) as usize)?;
+        change(vm, arguments, "copy", || write::copy(path_of(arguments[0]), path_of(arguments[1])))
+    }),
+    Native::new("native_io_move", &["from", "to"], |vm, arguments| {
+        change(vm, arguments, "move", || rename(path_of(arguments[0]), path_of(arguments[1])))
+    }),
+    Native::new("native_io_absolute", &["path"], |vm, arguments| {
+        let path = inspect(vm, arguments[0], "find the full path of", |path| std::path::absolute(path))?;
+        path_part(vm, Some(path.as_os_str()))
+    }),
+    Native::new("native_io_join", &["first", "second"], |vm, arguments| {
+        path_part(vm, Some(PathBuf::from_iter([path_of(arguments[0]), path_of(arguments[1])]).as_os_str()))
+    }),
+    Native::new("native_io_parent", &["path"], |vm, arguments| {
+        let path = path_of(arguments[0]);
+        let parent = path.parent().unwrap_or(path).as_os_str();
+        path_part(vm, Some(if parent.is_empty() { OsStr::new(".") } else { parent }))
+    }),
+    Native::new("native_io_name", &["path"], |vm, arguments| path_part(vm, path_of(arguments[0]).file_name())),
+    Native::new("native_io_stem", &["path"], |vm, arguments| path_part(vm, path_of(arguments[0]).file_stem())),
+    Native::new("native_io_extension", &["path"], |vm, arguments| path_part(vm, path_of(arguments[0]).extension())),
+];
+
+/// What a call to the system counts for against the step limit.
+const SYSTEM_CALL_STEPS: usize = 100;
+
+fn path_of(value: Value<'_>) -> &Path {
+    Path::new(text_of(value))
+}
+
+fn path_part<'gc>(vm: &mut Vm<'gc>, part: Option<&OsStr>) -> Outcome<Value<'gc>> {
+    checked_string(vm, &part.unwrap_or_default().to_string_lossy())
+}
+
+fn inspect<T>(vm: &mut Vm, path: Value, verb: &str, look: impl FnOnce(&Path) -> io::Result<T>) -> Outcome<T> {
+    require(vm.host.grants.read_files, "read files")?;
+    vm.work(SYSTEM_CALL_STEPS)?;
+    look(path_of(path)).map_err(|error| io_failure(&format!("{verb} {}", quoted(text_of(path))), &error))
+}
+
+fn test<'gc>(vm: &mut Vm<'gc>, path: Value, holds: fn(&Path) -> bool) -> Outcome<Value<'gc>> {
+    inspect(vm, path, "examine", |path| Ok(holds(path).into()))
+}
+
+fn change<'gc>(vm: &mut Vm, paths: &[Value], verb: &str, act: impl FnOnce() -> io::Result<()>) -> Outcome<Value<'gc>> {
+    require(vm.host.grants.write_files, "write files")?;
+    vm.work(SYSTEM_CALL_STEPS)?;
+    act().map(|()| Value::Nothing).map_err(|error| {
+        let paths: Vec<String> = paths.iter().map(|&path| quoted(text_of(path))).collect();
+        io_failure(&format!("{verb} {}", paths.join(" to ")), &error)
+    })
+}
+
+fn list<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let mut names: Vec<String> = inspect(vm, arguments[0], "list", |folder| {
+        folder.read_dir()?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+    })?;
+    names.sort_unstable();
+    array_of_strings(vm, names)
+}
+
+fn remove(path: &Path, is_recursive: bool) -> io::Result<()> {
+    match path.symlink_metadata()?.is_dir() {
+        true if is_recursive => fs::remove_dir_all(path),
+        true => fs::remove_dir(path),
+        false => fs::remove_file(path),
+    }
+}
+
+fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    match fs::rename(from, to) {
+        Err(error) if error.kind() == ErrorKind::CrossesDevices && from.is_file() => {
+            write::copy(from, to).and_then(|()| fs::remove_file(from))
+        }
+        outcome => outcome,
+    }
+}
+
+fn write_error<'gc>(vm: &mut Vm<'gc>, values: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let text = vm.text(values)?;
+    vm.work(text.len() / 64)?;
+    // Where both streams go to one place, they must arrive in order.
+    vm.flush()?;
+    let errors = &mut vm.host.errors;
+    errors.write_all(text.as_bytes()).and_then(|()| errors.flush()).map_err(|error| output_failure(&error))?;
+    Ok(Value::Nothing)
+}

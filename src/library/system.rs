@@ -1,0 +1,108 @@
+//! What the modules for files, programs and data formats share.
+//!
+//! Their natives are called only by wrappers with typed parameters, so arguments are not checked again.
+
+use std::cell::RefMut;
+use std::io::{self, ErrorKind};
+
+use gc_arena::Gc;
+
+use crate::heap::Value;
+use crate::syntax::decode::normalize_line_ends;
+use crate::vm::{Outcome, Stop, Vm, fail};
+
+/// The characters of a path or of data that a message quotes.
+const EXCERPT: usize = 200;
+
+pub fn text_of(value: Value<'_>) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+pub fn int_of(value: Value) -> i64 {
+    if let Value::Int(int) = value { int } else { 0 }
+}
+
+pub fn double_of(value: Value) -> f64 {
+    value.as_number().unwrap_or_default()
+}
+
+/// The Rust data of a foreign value, such as the receiver of one of its methods.
+pub fn data_of<'gc, T: 'static>(value: Value<'gc>) -> Outcome<RefMut<'gc, T>> {
+    let data = match value {
+        Value::Foreign(foreign) => {
+            RefMut::filter_map(Gc::as_ref(foreign).data.borrow_mut(), |data| data.downcast_mut()).ok()
+        }
+        _ => None,
+    };
+    data.ok_or_else(|| fail("unset-member", "this object's `init` has not run").help("make it with `new`"))
+}
+
+pub fn array_of_strings<'gc>(vm: &mut Vm<'gc>, texts: impl IntoIterator<Item: AsRef<str>>) -> Outcome<Value<'gc>> {
+    let mut strings = Vec::new();
+    for text in texts {
+        let string = checked_string(vm, text.as_ref())?;
+        push_within_limits(vm, &mut strings, string)?;
+    }
+    Ok(vm.array(strings))
+}
+
+pub fn checked_string<'gc>(vm: &mut Vm<'gc>, text: &str) -> Outcome<Value<'gc>> {
+    vm.reserve_string(text.len())?;
+    Ok(vm.string(text))
+}
+
+/// Adds to elements that the heap does not count yet.
+pub fn push_within_limits<'gc>(vm: &mut Vm<'gc>, elements: &mut Vec<Value<'gc>>, value: Value<'gc>) -> Outcome<()> {
+    vm.reserve(size_of_val(&elements[..]))?;
+    crate::vm::check_array_size(elements.len() + 1)?;
+    elements.push(value);
+    vm.work(1)
+}
+
+/// Checks the size of a buffer that the heap does not count yet.
+pub fn check_buffer(vm: &mut Vm, bytes: usize) -> Outcome<()> {
+    vm.reserve(bytes)?;
+    crate::vm::check_string_size(bytes)
+}
+
+/// `action` completes "this script may not".
+pub fn require(is_granted: bool, action: &str) -> Outcome<()> {
+    if is_granted {
+        return Ok(());
+    }
+    Err(fail("not-allowed", format!("this script may not {action}"))
+        .help("run it without `--sandbox`, or have the host program grant that"))
+}
+
+pub fn quoted(text: &str) -> String {
+    let mut characters = text.chars();
+    let start: String = characters.by_ref().take(EXCERPT).collect();
+    let start = start.replace('\n', "\\n").replace('\0', "\\0");
+    format!("`{start}{}`", if characters.next().is_some() { "..." } else { "" })
+}
+
+/// `action` completes "cannot".
+pub fn io_failure(action: &str, error: &io::Error) -> Stop {
+    let cause = error.to_string().to_lowercase();
+    let cause = cause.split(" (os error").next().unwrap_or_default();
+    let failure = fail("io", format!("cannot {action}: {cause}"));
+    let help = match error.kind() {
+        ErrorKind::NotFound => "check the spelling; a relative path starts from the current folder",
+        ErrorKind::PermissionDenied => "check the permissions of the file and of its folder",
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => "free some space and try again",
+        ErrorKind::IsADirectory => "give the path of a file; `io.list` shows what a folder holds",
+        ErrorKind::DirectoryNotEmpty => "`io.remove(path, recursive = true)` removes a folder with what it holds",
+        _ => return failure,
+    };
+    failure.help(help)
+}
+
+/// The line and column of the character that follows `before`.
+pub fn place_after(before: &str) -> (usize, usize) {
+    let before = normalize_line_ends(before);
+    (before.matches('\n').count() + 1, before.chars().rev().take_while(|&c| c != '\n').count() + 1)
+}
+
+pub fn without_mark(text: &str) -> &str {
+    text.strip_prefix('\u{feff}').unwrap_or(text)
+}
