@@ -20,8 +20,11 @@ pub fn write<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'
     let (path, text, appends) = (text_of(arguments[0]), text_of(arguments[1]), arguments[3].is_truthy());
     let existing = if appends { existing_encoding(path) } else { None };
     let encoding = stated_encoding(arguments[2])?.or(existing).unwrap_or(UTF_8);
-    if path == "/dev/stdout" && encoding == UTF_8 {
-        return vm.print(text).map(|()| Value::Nothing);
+    // Opened again, a stream that goes to a file would have a position of its own, and be written over.
+    match path {
+        "/dev/stdout" if encoding == UTF_8 => return vm.print(text).map(|()| Value::Nothing),
+        "/dev/stderr" if encoding == UTF_8 => return super::write_error(vm, &arguments[1..2]),
+        _ => {}
     }
     vm.reserve(if encoding == UTF_8 { 0 } else { 2 * text.len() })?;
     vm.work(text.len() / 64)?;
