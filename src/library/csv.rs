@@ -13,8 +13,8 @@ pub const INTRINSICS: &[Native] = &[
     Native::new("native_csv_write", &["rows", "separator"], write),
 ];
 
-/// What spreadsheets put between fields in place of a comma, each as it is written in a script.
-const OTHER_SEPARATORS: [(char, &str); 2] = [(';', ";"), ('\t', "\\t")];
+/// What spreadsheets put between fields in place of a comma.
+const OTHER_SEPARATORS: [u8; 2] = *b";\t";
 
 fn separator_byte(separator: &str) -> Outcome<u8> {
     match *separator.as_bytes() {
@@ -44,7 +44,7 @@ impl<'gc> Rows<'gc> {
         };
         let separator = match arguments[1].as_str().or(marked) {
             Some(separator) => separator_byte(separator)?,
-            None => check_commas_are_meant(text).map(|()| b',')?,
+            None => detect_separator(text)?,
         };
         let parser = ReaderBuilder::new().delimiter(separator).build();
         Ok(Rows { text, parser, separator, offset, row_start: offset, field: vec![0; 256] })
@@ -100,18 +100,33 @@ impl<'gc> Rows<'gc> {
     }
 }
 
-/// A table with another separator would be read, without a word, as one column.
-fn check_commas_are_meant(text: &str) -> Outcome<()> {
-    let mut lines = text.split(['\r', '\n']).filter(|line| !line.is_empty());
-    let (Some(first), Some(_)) = (lines.next(), lines.next()) else { return Ok(()) };
-    let has = |separator: char| first.split('"').step_by(2).any(|unquoted| unquoted.contains(separator));
-    match OTHER_SEPARATORS.iter().find(|&&(separator, _)| has(separator) && !has(',')) {
-        Some((_, other)) => {
-            Err(fail("bad-format", format!("bad CSV: the first row has `{other}` and no comma (line 1, column 1)"))
-                .help(format!("pass `separator = \"{other}\"`, or `separator = \",\"` if it is one column")))
+/// How often `separator` stands outside quotes, for each row that is not blank.
+fn counts_by_row(text: &str, separator: u8) -> impl Iterator<Item = usize> {
+    let (mut is_quoted, mut count, mut is_blank) = (false, 0, true);
+    text.bytes().chain([b'\n']).filter_map(move |byte| {
+        is_quoted ^= byte == b'"';
+        if !is_quoted && matches!(byte, b'\r' | b'\n') {
+            return (!std::mem::replace(&mut is_blank, true)).then(|| std::mem::take(&mut count));
         }
-        None => Ok(()),
+        count += usize::from(!is_quoted && byte == separator);
+        is_blank = false;
+        None
+    })
+}
+
+/// A table with another separator must not be read, without a word, as one column.
+fn detect_separator(text: &str) -> Outcome<u8> {
+    let in_first_row = |separator: u8| counts_by_row(text, separator).next().unwrap_or_default();
+    let mut others = OTHER_SEPARATORS.into_iter().filter(|&other| in_first_row(other) > 0);
+    let may_differ = in_first_row(b',') == 0 && counts_by_row(text, b',').nth(1).is_some();
+    let Some(other) = others.next().filter(|_| may_differ) else { return Ok(b',') };
+    let expected = in_first_row(other);
+    if others.next().is_none() && counts_by_row(text, other).all(|count| count == expected) {
+        return Ok(other);
     }
+    let other = other.escape_ascii();
+    Err(fail("bad-format", format!("bad CSV: it is unclear whether `{other}` separates the fields (line 1, column 1)"))
+        .help(format!("pass `separator = \"{other}\"`, or `separator = \",\"` if it does not")))
 }
 
 fn parse<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
@@ -181,7 +196,7 @@ fn write<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
             vm.work(1 + field.len() / 64)?;
             text.extend((column > 1).then_some(separator));
             // Unquoted, a field alone could be read as a blank line, or as a row with another separator.
-            let is_unclear = row.len() == 1 && (field.is_empty() || field.contains(OTHER_SEPARATORS.map(|it| it.0)));
+            let is_unclear = row.len() == 1 && (field.is_empty() || field.contains(OTHER_SEPARATORS.map(char::from)));
             if is_unclear || field.contains([separator, '"', '\r', '\n']) {
                 text.extend(["\"", &field.replace('"', "\"\""), "\""]);
             } else {
