@@ -1,5 +1,6 @@
 //! The `yalo` command. Each subcommand is a file with its `Arguments` and a `main`.
 
+mod check;
 mod console;
 mod files;
 mod fmt;
@@ -40,12 +41,20 @@ enum Command {
     Repl(options::VmOptions),
     /// Run files with `| expect:` comments, and suites written with the `test` module
     Test(test::Arguments),
+    /// Find errors without running anything
+    Check(check::Arguments),
     /// Give files the standard indentation and spacing
     Fmt(fmt::Arguments),
     /// Run a program under each model of inheritance, and show where they differ
     Compare(study::CompareArguments),
     /// Take an object apart: its layers, slots and methods
     Explain(study::ExplainArguments),
+    /// Serve an editor over the standard streams
+    Lsp {
+        /// Has no effect; some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -56,9 +65,11 @@ impl Command {
             Command::Run(arguments) => run::main(arguments),
             Command::Repl(options) => repl::main(options),
             Command::Test(arguments) => test::main(arguments),
+            Command::Check(arguments) => check::main(arguments),
             Command::Fmt(arguments) => fmt::main(arguments),
             Command::Compare(arguments) => study::compare(arguments),
             Command::Explain(arguments) => study::explain(arguments),
+            Command::Lsp { .. } => Ok(crate::tools::lsp::serve()?),
             Command::Completions { shell } => print_completions(shell),
         }
     }

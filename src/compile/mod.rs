@@ -11,14 +11,14 @@ mod braces;
 mod bytecode;
 mod call;
 mod control;
-mod declare;
+pub mod declare;
 mod define;
 mod emit;
 mod expression;
 mod function;
 mod scope;
 mod statement;
-mod survey;
+pub mod survey;
 
 use std::rc::Rc;
 

@@ -2,6 +2,7 @@
 
 use super::{arrays, maps, numbers, source_text, strings};
 use crate::heap::Value;
+use crate::lineage::Builtin;
 use crate::vm::Native;
 
 /// The methods that are written in Rust.
@@ -24,6 +25,18 @@ pub fn scripted_methods(receiver: Value) -> Option<&'static str> {
 pub fn method_names(receiver: Value) -> impl Iterator<Item = &'static str> {
     let scripted = scripted_methods(receiver).into_iter().flat_map(|name| source_text(name).lines());
     native_methods(receiver).iter().map(|native| native.name).chain(scripted.filter_map(public_method))
+}
+
+/// The methods that every value of a type has, for an editor to offer.
+pub fn method_names_of(ty: Builtin) -> impl Iterator<Item = &'static str> {
+    let (natives, scripted) = match ty {
+        Builtin::String => (strings::METHODS, ""),
+        Builtin::Array => (arrays::METHODS, source_text("core/array")),
+        Builtin::Map => (maps::METHODS, ""),
+        Builtin::Any | Builtin::Nothing | Builtin::Bool | Builtin::Function => (&[][..], ""),
+        _ => (numbers::METHODS, ""),
+    };
+    natives.iter().map(|native| native.name).chain(scripted.lines().filter_map(public_method))
 }
 
 /// The name of the method that an unindented line defines, unless it is `local`.

@@ -26,7 +26,7 @@ mod time;
 
 use std::rc::Rc;
 
-pub use methods::{foreign_method_hint, method_names, native_methods, scripted_methods};
+pub use methods::{foreign_method_hint, method_names, method_names_of, native_methods, scripted_methods};
 pub use prelude::converter;
 
 use crate::heap::Value;
@@ -101,9 +101,17 @@ pub fn source(name: &str) -> Rc<Source> {
     Source::new(&format!("{SOURCE_PREFIX}{name}.yalo"), None, source_text(name))
 }
 
+pub fn source_names() -> impl Iterator<Item = &'static str> {
+    SOURCES.iter().map(|&(name, _)| name)
+}
+
+pub fn is_intrinsic(name: &str) -> bool {
+    INTRINSICS.iter().any(|natives| Native::find(natives, name).is_some())
+}
+
 /// What `import` can name.
 pub fn module_names() -> impl Iterator<Item = &'static str> {
-    SOURCES.iter().map(|&(name, _)| name).filter(|name| !name.contains('/'))
+    source_names().filter(|name| !name.contains('/'))
 }
 
 pub fn prelude_names() -> impl Iterator<Item = &'static str> {

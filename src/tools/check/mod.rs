@@ -1,0 +1,109 @@
+//! `yalo check`: the errors that can be read from a program's text, with nothing run.
+//!
+//! [`walk`] indexes the [`program`]'s scopes. The [`analysis`] finds lineages and types on demand, and has no
+//! answer wherever a run could give another. The checks put what it finds to the rules in `lineage`.
+//! The language server asks the same analysis.
+
+mod ambiguity;
+pub mod analysis;
+mod caught;
+mod evaluate;
+mod imports;
+pub mod index;
+mod joins;
+mod json;
+mod names;
+pub mod program;
+mod redefinitions;
+pub mod resolve;
+pub mod walk;
+mod warnings;
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use analysis::{Analysis, Mode};
+use caught::Caught;
+use index::Index;
+pub use json::to_json;
+use program::{MAIN, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::lineage::{Lineage, Model};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::{Source, Span};
+use crate::vm::read_script;
+
+pub struct Report {
+    /// Those of the file itself first, in source order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The files that it uses only as layers, and never builds on their own.
+    layers: Vec<PathBuf>,
+}
+
+struct Checker<'a> {
+    analysis: Analysis<'a>,
+    caught: Caught<'a>,
+    found: Vec<Diagnostic>,
+    /// The lineages built with `with` or `include`, which can be two unrelated types at once.
+    multiply_inherited: Vec<Lineage>,
+    /// The definitions that have been warned of for shadowing.
+    shadowing: FxHashSet<Span>,
+}
+
+/// Checks each file with the scripts that it names. What several of them share is reported once.
+pub fn check_files(sources: &[Rc<Source>], model: Model) -> Vec<Diagnostic> {
+    let check = |source| {
+        let program = Program::load(source, &read_script);
+        check_program(&program, &walk::index(&program), model)
+    };
+    let reports: Vec<Report> = sources.iter().map(check).collect();
+    let layers: FxHashSet<PathBuf> = reports.iter().flat_map(|report| report.layers.clone()).collect();
+    let mut all = Vec::new();
+    for (source, report) in sources.iter().zip(reports) {
+        // A file that is written to be a layer gets these from the program that joins it.
+        let is_layer = !layers.is_empty() && real_path(source).is_some_and(|path| layers.contains(&path));
+        let is_supplied = |found: &Diagnostic| matches!(&*found.kind, "undefined-name" | "nothing-to-override");
+        all.extend(report.diagnostics.into_iter().filter(|found| !(is_layer && is_supplied(found))));
+    }
+    let (mut paths, mut seen) = (FxHashMap::default(), FxHashSet::default());
+    all.retain(|found| {
+        let Some(place) = &found.place else { return true };
+        let name = &place.source.name;
+        let path = paths.entry(name.clone()).or_insert_with(|| real_path(&place.source).unwrap_or(name.into()));
+        seen.insert((path.clone(), place.span, found.kind.clone()))
+    });
+    all
+}
+
+fn real_path(source: &Source) -> Option<PathBuf> {
+    source.path.as_ref()?.canonicalize().ok()
+}
+
+pub fn check_program<'a>(program: &'a Program, index: &'a Index<'a>, model: Model) -> Report {
+    let analysis = Analysis::new(program, index, model, Mode::Certain);
+    let caught = Caught::of(&analysis);
+    let (found, multiply_inherited, shadowing) = Default::default();
+    let mut checker = Checker { analysis, caught, found, multiply_inherited, shadowing };
+    checker.check_imports();
+    checker.check_joins();
+    checker.check_mixin_uses();
+    checker.check_redefinitions();
+    checker.check_names();
+    checker.warn_of_reuse();
+
+    let joined = index.imports.iter().filter(|import| !import.is_built);
+    let joined = joined.filter_map(|import| checker.imported(import)?.ok());
+    let layers = joined.filter(|&script| !checker.caught.is_built[script]);
+    let layers = layers.filter_map(|script| real_path(&program.scripts[script].source)).collect();
+    let position = |found: &Diagnostic| {
+        let place = found.place.as_ref()?;
+        let script = program.scripts.iter().position(|script| Rc::ptr_eq(&script.source, &place.source))?;
+        Some((script, place.span.start))
+    };
+    let mut diagnostics = checker.found;
+    diagnostics.retain(|found| !found.is_warning || position(found).is_some_and(|(script, _)| script == MAIN));
+    diagnostics.sort_by_cached_key(|found| (position(found), found.kind.clone()));
+    diagnostics.dedup_by_key(|found| (position(found), found.kind.clone()));
+    Report { diagnostics, layers }
+}

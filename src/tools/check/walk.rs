@@ -1,0 +1,461 @@
+//! The walk that fills the [`Index`].
+
+use super::index::{Binding, Bound, Import, Index, Later, Reference, Scope, ScopeId, ScopeKind, Standing, Start};
+use super::program::{Program, ScriptId};
+use crate::compile::ScriptName;
+use crate::compile::declare::has_modifier;
+use crate::compile::survey::{has_operand, is_code, is_plain_function, name_of};
+use crate::lineage::{Builtin, Symbol};
+use crate::syntax::ast::{
+    Argument, BinaryOp, Braces, Definition, Expr, ExprKind, Form, Function, Name, Stmt, StmtKind, Target,
+};
+use crate::syntax::source::Span;
+use crate::syntax::visit::{Visitor, walk_block, walk_expr, walk_stmt};
+use crate::syntax::with_stack;
+
+pub fn index(program: &Program) -> Index<'_> {
+    let mut index = Index::default();
+    for (id, script) in program.scripts.iter().enumerate() {
+        let blueprints = script.unit.as_ref().map_or(&[][..], |unit| &unit.blueprints);
+        for (position, blueprint) in blueprints.iter().enumerate() {
+            let (code, is_file) = (&blueprint.code, position + 1 == blueprints.len());
+            for name in code.declared.keys() {
+                index.members.entry(name.as_str()).and_modify(|only| *only = None).or_insert(is_file.then_some(id));
+            }
+            let span = if code.is_customization { code.declarations[0].span } else { code.place.span };
+            if !is_file {
+                index.codes.entry((id, span)).or_insert(code);
+            }
+        }
+        let mut walker = Walker { index: &mut index, script: id, at: Standing::default(), statement: Span::default() };
+        walker.inside(ScopeKind::Outside, |walker| {
+            let code = blueprints.last().map(|file| &file.code);
+            walker.braces(&script.tree, ScopeKind::Braces { code, whole: None, is_built: true });
+        });
+    }
+    index
+}
+
+/// The path in `script("path")`, if the call has that form.
+pub fn script_path(callee: &Expr, arguments: &[Argument]) -> Option<ScriptName> {
+    match arguments {
+        [Argument { name: None, value: Expr { kind: ExprKind::Str(path), .. }, is_spread: false }] => {
+            (name_of(callee) == Some("script")).then(|| ScriptName::Path(path.clone()))
+        }
+        _ => None,
+    }
+}
+
+pub fn is_customization(arguments: &[Argument]) -> bool {
+    !arguments.is_empty() && arguments.iter().all(|argument| argument.name.is_some())
+}
+
+pub fn is_union(ty: &Expr) -> bool {
+    matches!(ty.kind, ExprKind::Optional(_) | ExprKind::Binary(BinaryOp::Or, ..))
+}
+
+/// Whether `include name` or `overlay name` means a script that the same braces import.
+pub fn is_imported_by(braces: &Braces, name: &str) -> bool {
+    braces.constructor.iter().any(|stmt| matches!(&stmt.kind, StmtKind::Import(imported) if &*imported.text == name))
+}
+
+struct Walker<'i, 'a> {
+    index: &'i mut Index<'a>,
+    script: ScriptId,
+    at: Standing,
+    statement: Span,
+}
+
+impl<'a> Walker<'_, 'a> {
+    fn inside(&mut self, kind: ScopeKind<'a>, walk: impl FnOnce(&mut Self)) -> ScopeId {
+        let (id, outer, first) = (self.index.scopes.len(), self.at.scope, self.index.references.len());
+        let parent = Some(outer).filter(|_| !matches!(kind, ScopeKind::Outside));
+        let (names, uses) = Default::default();
+        self.index.scopes.push(Scope { script: self.script, parent, kind, names, uses, references: first..first });
+        self.at.scope = id;
+        walk(self);
+        self.at.scope = outer;
+        self.index.scopes[id].references.end = self.index.references.len();
+        id
+    }
+
+    fn later(&mut self, name: Option<&'a str>, role: Later, walk: impl FnOnce(&mut Self)) -> ScopeId {
+        self.inside(ScopeKind::Later { name, role }, walk)
+    }
+
+    fn block(&mut self, is_loop: bool, given: &[(Option<&'a Name>, Option<&'a Expr>)], body: &'a [Stmt]) {
+        self.inside(ScopeKind::Block { is_loop }, |this| {
+            given.iter().for_each(|&(name, ty)| name.into_iter().for_each(|name| this.give(name, ty)));
+            walk_block(this, body);
+        });
+    }
+
+    fn trapped(&mut self, walk: impl FnOnce(&mut Self)) {
+        self.index.catches_errors = true;
+        let was_trapped = std::mem::replace(&mut self.at.is_trapped, true);
+        walk(self);
+        self.at.is_trapped = was_trapped;
+    }
+
+    /// The scope that a `::` defines in: the nearest braces, or in a function, the block.
+    fn member_scope(&self) -> ScopeId {
+        let nearest = self.index.chain(self.at.scope).find(|(_, scope)| !matches!(scope.kind, ScopeKind::Block { .. }));
+        nearest.map(|(id, _)| id).filter(|&id| self.index.is_braces(id)).unwrap_or(self.at.scope)
+    }
+
+    fn bind(&mut self, (name, span): (&'a str, Span), owner: ScopeId, inner: ScopeId, form: Bound<'a>) {
+        let (index, standing) = (&mut *self.index, self.at);
+        let all = index.scopes[owner].names.entry(name).or_default();
+        if let Some(&earlier) = all.last() {
+            index.redefined.insert(name);
+            let is_own_object = matches!(
+                index.bindings[earlier].form,
+                Bound::Typed { start: Start::Automatic | Start::Array, .. } | Bound::Stated(_) | Bound::Removed
+            );
+            index.changes_aliases |= matches!(form, Bound::Typed { .. }) && !is_own_object;
+        }
+        all.push(index.bindings.len());
+        index.bindings.push(Binding { name, span, statement: self.statement, standing, owner, inner, form });
+    }
+
+    /// A variable that has its value before its scope starts.
+    fn give(&mut self, name: &'a Name, ty: Option<&'a Expr>) {
+        let outer = std::mem::replace(&mut self.statement, name.span);
+        self.bind((&name.text, name.span), self.at.scope, self.at.scope, Bound::Given(ty));
+        self.statement = outer;
+    }
+
+    fn refer(&mut self, expr: &'a Expr, escapes: bool) {
+        let name = match &expr.kind {
+            ExprKind::Name(name) => name,
+            ExprKind::Super(name) => &name.text,
+            ExprKind::Member(owner, name) => {
+                self.held(owner);
+                &name.text
+            }
+            _ => return self.expr(expr),
+        };
+        self.index.references.push(Reference { expr, name, standing: self.at, escapes });
+    }
+
+    /// A value that is used on the spot, and gets no other name.
+    fn held(&mut self, expr: &'a Expr) {
+        with_stack(|| self.refer(expr, false));
+    }
+
+    fn change(&mut self, target: &'a Expr) {
+        match &target.kind {
+            ExprKind::Name(text) | ExprKind::Member(_, Name { text, .. }) | ExprKind::Super(Name { text, .. }) => {
+                *self.index.changes.entry(text).or_default() += 1;
+            }
+            ExprKind::Index(container, _) => self.index.changes_aliases |= matches!(container.kind, ExprKind::Args),
+            _ => {}
+        }
+        self.held(target);
+    }
+
+    fn import(&mut self, name: ScriptName, span: Span, is_built: bool) {
+        self.index.imports.push(Import { name, span, standing: self.at, is_built });
+    }
+
+    fn braces(&mut self, braces: &'a Braces, kind: ScopeKind<'a>) {
+        let ScopeKind::Braces { code, whole, .. } = kind else { return };
+        for stmt in &braces.constructor {
+            let (StmtKind::Include(operand) | StmtKind::Overlay(operand)) = &stmt.kind else { continue };
+            match name_of(operand).filter(|name| is_imported_by(braces, name)) {
+                Some(name) => self.import(ScriptName::Module(Symbol::new(name)), operand.span, false),
+                None => self.operand(operand, operand, false),
+            }
+        }
+        let id = self.inside(kind, |this| {
+            walk_block(this, &braces.constructor);
+            braces.body.iter().for_each(|body| _ = this.later(None, Later::Body, |this| walk_block(this, body)));
+        });
+        self.index.scope_of_code.extend(code.map(|code| (code.id, id)));
+        self.index.files.extend(whole.is_none().then_some(id));
+    }
+
+    fn function(&mut self, expr: &'a Expr, name: Option<&'a str>) -> ScopeId {
+        self.later(name, Later::Function, |this| match &expr.kind {
+            ExprKind::Function(function) => this.named_function(function),
+            ExprKind::Braces(braces) => walk_block(this, braces.body.as_deref().unwrap_or_default()),
+            _ => {}
+        })
+    }
+
+    /// The heading's types do not see the parameters, so those get a block of their own.
+    fn named_function(&mut self, function: &'a Function) {
+        let types = function.parameters.iter().map(|parameter| &parameter.ty).chain([&function.result]);
+        types.flatten().for_each(|ty| self.ty(ty));
+        self.inside(ScopeKind::Block { is_loop: false }, |this| {
+            for parameter in &function.parameters {
+                parameter.default.iter().for_each(|default| this.expr(default));
+                this.give(&parameter.name, parameter.ty.as_ref().filter(|_| !parameter.is_rest));
+            }
+            let checks = function.parameters.iter().map(|parameter| &parameter.check);
+            checks.chain([&function.guard, &function.ensure]).flatten().for_each(|check| this.expr(check));
+            walk_block(this, function.body.as_deref().unwrap_or_default());
+        });
+    }
+
+    fn build(&mut self, expr: &'a Expr) {
+        self.index.builds.push((expr, self.at));
+        self.operand(expr, expr, true);
+    }
+
+    /// A part of `whole`, which is not built on its own.
+    fn operand(&mut self, expr: &'a Expr, whole: &'a Expr, is_built: bool) {
+        with_stack(|| match &expr.kind {
+            _ if is_plain_function(expr) && std::ptr::eq(expr, whole) => _ = self.function(expr, None),
+            // As a layer, a function sees the members of the layers to its left.
+            ExprKind::Function(function) => {
+                let code = self.index.codes.get(&(self.script, expr.span)).copied();
+                self.inside(ScopeKind::Braces { code, whole: Some(whole), is_built }, |this| {
+                    this.later(None, Later::Body, |this| this.named_function(function));
+                });
+            }
+            ExprKind::Braces(braces) => {
+                let code = self.index.codes.get(&(self.script, braces.span)).copied();
+                let is_built = is_built && code.is_none_or(|code| code.required.is_none());
+                self.braces(braces, ScopeKind::Braces { code, whole: Some(whole), is_built });
+            }
+            ExprKind::Join(_, left, right) => {
+                self.operand(left, whole, is_built);
+                self.operand(right, whole, is_built);
+            }
+            ExprKind::Opens(inner) => self.operand(inner, whole, is_built),
+            ExprKind::Call(callee, arguments) if is_customization(arguments) => {
+                self.operand(callee, whole, is_built);
+                arguments.iter().for_each(|argument| self.expr(&argument.value));
+            }
+            ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments, false),
+            _ => self.held(expr),
+        });
+    }
+
+    fn call(&mut self, call: &'a Expr, callee: &'a Expr, arguments: &'a [Argument], is_built: bool) {
+        match script_path(callee, arguments).filter(|_| !self.index.is_defined_around("script", self.at.scope)) {
+            Some(path) => self.import(path, call.span, is_built),
+            None => self.held(callee),
+        }
+        arguments.iter().for_each(|argument| self.expr(&argument.value));
+    }
+
+    /// A type from which nothing is built.
+    fn ty(&mut self, ty: &'a Expr) {
+        with_stack(|| match &ty.kind {
+            ExprKind::Optional(inner) => self.ty(inner),
+            ExprKind::Binary(BinaryOp::Or, left, right) => [left, right].into_iter().for_each(|side| self.ty(side)),
+            _ => self.operand(ty, ty, false),
+        });
+    }
+
+    /// The type of the member `name`. It gives the scope that the type is evaluated in.
+    fn member_type(&mut self, name: &'a str, ty: &'a Expr, builds: bool) -> ScopeId {
+        let is_builtin = name_of(ty).is_some_and(|name| Builtin::named(name).is_some());
+        if is_plain_function(ty) {
+            return self.function(ty, Some(name));
+        } else if is_builtin {
+            self.held(ty);
+        } else if builds && !is_union(ty) {
+            self.build(ty);
+        } else {
+            return self.later(Some(name), Later::Type, |this| this.ty(ty));
+        }
+        self.at.scope
+    }
+
+    fn check(&mut self, check: &'a Option<Expr>) {
+        check.iter().for_each(|check| _ = self.later(None, Later::Function, |this| this.expr(check)));
+    }
+
+    fn definition(&mut self, definition: &'a Definition) {
+        let Some(first) = definition.targets.first() else { return };
+        let (name, mut inner) = (&*first.name.text, self.at.scope);
+        let form = match &definition.form {
+            Form::Value(value) if is_plain_function(value) => {
+                self.function(value, Some(name));
+                Bound::Value(value)
+            }
+            Form::Value(value) => {
+                self.expr(value);
+                Bound::Value(value)
+            }
+            Form::Let(value) => {
+                inner = self.later(Some(name), Later::Function, |this| this.expr(value));
+                Bound::Value(value)
+            }
+            Form::Event(ty) => {
+                inner = self.member_type(name, ty, false);
+                Bound::Stated(Some(ty))
+            }
+            Form::Typed { ty, value, check, unset } => {
+                inner = self.member_type(name, ty, value.is_none() && !unset);
+                value.iter().for_each(|value| self.expr(value));
+                self.check(check);
+                let start = match value {
+                    Some(_) => Start::Value,
+                    None if *unset => Start::Unset,
+                    None => Start::Automatic,
+                };
+                let typed = Bound::Typed { ty, start, has_check: check.is_some() };
+                if definition.is_variant { Bound::Stated(Some(ty)) } else { typed }
+            }
+        };
+        let is_in_block = matches!(definition.form, Form::Value(_)) && !has_modifier(definition);
+        let owner = if is_in_block { self.at.scope } else { self.member_scope() };
+        definition.targets.iter().for_each(|target| self.target(target, owner, inner, form));
+    }
+
+    fn target(&mut self, target: &'a Target, owner: ScopeId, inner: ScopeId, mut form: Bound<'a>) {
+        let (name, span) = (&*target.name.text, target.name.span);
+        target.dimensions.iter().for_each(|size| self.expr(size));
+        if let Bound::Typed { ty, start, .. } = &mut form {
+            *start = if target.dimensions.is_empty() { *start } else { Start::Array };
+            if Builtin::named(name).is_some() && has_operand(ty, is_code) && !is_plain_function(ty) {
+                self.index.hidden_types.insert(name);
+            }
+        }
+        let Some(object) = &target.owner else { return self.bind((name, span), owner, inner, form) };
+        self.held(object);
+        *self.index.changes.entry(name).or_default() += 1;
+        self.index.changes_aliases |= matches!(form, Bound::Typed { start: Start::Automatic, .. });
+        self.index.additions.push((object, self.index.bindings.len()));
+        let (statement, standing) = (self.statement, self.at);
+        self.index.bindings.push(Binding { name, span, statement, standing, owner, inner, form });
+    }
+
+    fn use_script(&mut self, operand: &'a Expr) {
+        let owner = self.member_scope();
+        self.index.scopes[owner].uses.push(operand);
+        match name_of(operand).filter(|name| !self.index.is_defined_around(name, self.at.scope)) {
+            Some(name) => self.import(ScriptName::Module(Symbol::new(name)), operand.span, true),
+            None => self.held(operand),
+        }
+    }
+
+    fn control(&mut self, stmt: &'a Stmt) {
+        match &stmt.kind {
+            StmtKind::If { branches, otherwise } => {
+                for (condition, body) in branches {
+                    self.expr(condition);
+                    self.block(false, &[], body);
+                }
+                otherwise.iter().for_each(|body| self.block(false, &[], body));
+            }
+            StmtKind::While { condition, body } => {
+                self.expr(condition);
+                self.block(true, &[], body);
+            }
+            StmtKind::DoUntil { .. } => {
+                _ = self.inside(ScopeKind::Block { is_loop: true }, |this| walk_stmt(this, stmt))
+            }
+            StmtKind::ForRange { variable, from, to, step, body } => {
+                [from, to].into_iter().chain(step).for_each(|bound| self.expr(bound));
+                self.block(true, &[(Some(variable), None)], body);
+            }
+            StmtKind::ForEach { key, value, items, body } => {
+                self.expr(items);
+                self.block(true, &[(key.as_ref(), None), (Some(value), None)], body);
+            }
+            StmtKind::Try { body, catches, finally } => self.trapped(|this| {
+                this.block(false, &[], body);
+                for catch in catches {
+                    catch.ty.iter().for_each(|ty| this.ty(ty));
+                    this.block(false, &[(catch.name.as_ref(), catch.ty.as_ref())], &catch.body);
+                }
+                finally.iter().for_each(|body| this.block(false, &[], body));
+            }),
+            _ => walk_stmt(self, stmt),
+        }
+    }
+
+    fn statement(&mut self, stmt: &'a Stmt) {
+        let here = self.at.scope;
+        match &stmt.kind {
+            StmtKind::Define(definition) => self.definition(definition),
+            StmtKind::Assign { targets, value, .. } | StmtKind::Unpack { targets, value, defines: false } => {
+                targets.iter().for_each(|target| self.change(target));
+                self.expr(value);
+            }
+            StmtKind::Unpack { targets, value, .. } => {
+                self.expr(value);
+                for (name, target) in targets.iter().filter_map(|target| Some((name_of(target)?, target))) {
+                    self.bind((name, target.span), here, here, Bound::Given(None));
+                }
+            }
+            StmtKind::Remove(target) => match name_of(target) {
+                Some(name) => {
+                    let owner = self.index.chain(here).find(|(_, scope)| scope.names.contains_key(name));
+                    if let Some((owner, _)) = owner.filter(|&(id, _)| id >= self.member_scope()) {
+                        return self.bind((name, target.span), owner, here, Bound::Removed);
+                    }
+                    *self.index.changes.entry(name).or_default() += 1;
+                    self.index.removed.insert(name);
+                }
+                None => {
+                    if let ExprKind::Member(_, name) = &target.kind {
+                        self.index.removed.insert(&name.text);
+                    }
+                    self.change(target);
+                }
+            },
+            StmtKind::Type { name, ty, check } => {
+                self.index.hidden_types.extend(Builtin::named(&name.text).map(|_| &*name.text));
+                let inner = self.later(Some(&name.text), Later::Function, |this| this.ty(ty));
+                self.check(check);
+                self.bind((&name.text, name.span), here, inner, Bound::Type { ty, check: check.as_ref() });
+            }
+            StmtKind::Refine(refined) => {
+                let name = &*refined.name.text;
+                let inner = refined.ty.as_ref().map_or(here, |ty| self.member_type(name, ty, false));
+                refined.value.iter().for_each(|value| self.expr(value));
+                self.check(&refined.check);
+                self.bind((name, refined.name.span), self.member_scope(), inner, Bound::Stated(refined.ty.as_ref()));
+            }
+            StmtKind::Require(names) => {
+                walk_stmt(self, stmt);
+                names.iter().for_each(|(name, _)| self.give(name, None));
+            }
+            StmtKind::Import(name) => {
+                self.import(ScriptName::Module(Symbol::new(&name.text)), name.span, true);
+                self.bind((&name.text, name.span), here, here, Bound::Import);
+            }
+            StmtKind::Use(operand) => self.use_script(operand),
+            StmtKind::Invariant(condition) => _ = self.later(None, Later::Function, |this| this.expr(condition)),
+            // Their operands are evaluated outside the braces.
+            StmtKind::Include(_) | StmtKind::Overlay(_) => {}
+            _ => self.control(stmt),
+        }
+    }
+}
+
+impl<'a> Visitor<'a> for Walker<'_, 'a> {
+    fn stmt(&mut self, stmt: &'a Stmt) {
+        let outer = std::mem::replace(&mut self.statement, stmt.span);
+        with_stack(|| self.statement(stmt));
+        self.statement = outer;
+    }
+
+    fn expr(&mut self, expr: &'a Expr) {
+        with_stack(|| match &expr.kind {
+            ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Super(_) => self.refer(expr, true),
+            _ if is_plain_function(expr) => _ = self.function(expr, None),
+            ExprKind::Braces(_) | ExprKind::Join(..) | ExprKind::Opens(_) => self.build(expr),
+            ExprKind::Call(_, arguments) if is_customization(arguments) => self.build(expr),
+            ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments, true),
+            ExprKind::New(template, arguments) => {
+                self.index.news.push((template, self.at));
+                self.build(template);
+                arguments.iter().for_each(|argument| self.expr(&argument.value));
+            }
+            ExprKind::Is(value, ty) => {
+                self.held(value);
+                self.ty(ty);
+            }
+            ExprKind::Optional(_) => self.ty(expr),
+            ExprKind::Trap(block) => self.trapped(|this| walk_block(this, block)),
+            _ => walk_expr(self, expr),
+        });
+    }
+}

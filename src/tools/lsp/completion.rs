@@ -1,0 +1,171 @@
+//! The names and members that can stand at the cursor.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use lsp_types::{CompletionItem, CompletionItemKind, SymbolKind};
+
+use super::definition::{additions_to, as_written, reference_at};
+use super::documents::Documents;
+use super::outline::{kind_of, summary};
+use crate::library;
+use crate::lineage::Builtin;
+use crate::syntax::ast::ExprKind;
+use crate::syntax::source::Source;
+use crate::syntax::token::{Kind, Token};
+use crate::syntax::{RESERVED, lexer};
+use crate::tools::check::analysis::{Analysis, Context, ObjectId, Value};
+use crate::tools::check::index::Reference;
+use crate::tools::check::program::blank;
+use crate::tools::check::resolve::Meaning;
+
+/// Put at the cursor, it makes a name of whatever has been typed of one, even nothing or a keyword.
+const FILLER: &str = "_";
+
+pub fn at(documents: &Documents, source: &Rc<Source>, offset: u32) -> Vec<CompletionItem> {
+    let (before, after) = source.text.split_at(offset as usize);
+    let typed = format!("{before}{FILLER}");
+    let (line_start, rest) = (source.line_span(source.line(offset)).start, after.find('\n').unwrap_or(after.len()));
+    let mut tokens = lexer::scan(&format!("{typed}{after}"));
+    tokens.retain(|token| (line_start..=offset).contains(&token.span.start));
+    // In a comment, a string or a number there is nothing to offer.
+    if tokens.last().is_none_or(|last| last.kind != Kind::Name || last.span.end <= offset) {
+        return Vec::new();
+    }
+    if matches!(&tokens[..], [.., word, _] if matches!(source.slice(word.span), "import" | "use")) {
+        return modules(source);
+    }
+    // A statement that is half typed is left out of the tree, so it is mended until it is read.
+    let chain = tokens[start_of_chain(&tokens)].span.start as usize;
+    let (above, left) = (&typed[..line_start as usize], blank(&typed[line_start as usize..chain]));
+    let drafts = [
+        format!("{typed}{after}"),
+        format!("{typed}{}{after}", closers(&tokens)),
+        format!("{above}{left}{}{}", &typed[chain..], &after[rest..]),
+    ];
+    let offered = drafts.iter().find_map(|draft| {
+        documents.analyse(&Source::new(&source.name, source.path.clone(), draft), |analysis| {
+            reference_at(analysis, offset + 1).map(|reference| items(analysis, reference))
+        })
+    });
+    offered.unwrap_or_default()
+}
+
+/// What closes the parentheses and square brackets that the line leaves open inside its last braces.
+fn closers(line: &[Token]) -> String {
+    let mut open = Vec::new();
+    for token in line {
+        if token.kind.opens_bracket() {
+            open.push(token.kind);
+        } else if token.kind.closes_bracket() {
+            open.pop();
+        }
+    }
+    let closer = |kind: &Kind| match kind {
+        Kind::OpenParen => Some(')'),
+        Kind::OpenBracket => Some(']'),
+        _ => None,
+    };
+    open.iter().rev().map_while(closer).collect()
+}
+
+/// The token that starts the `a.b(c).d` in which the line ends.
+fn start_of_chain(line: &[Token]) -> usize {
+    let (mut start, mut depth) = (line.len() - 1, 0usize);
+    while start > 0 {
+        let (left, here) = (line[start - 1], line[start]);
+        let is_attached = here.kind == Kind::Dot || here.kind.opens_bracket() && !here.spaced;
+        if depth == 0 && left.kind != Kind::Dot && !(is_attached && (left.kind.ends_operand() || left.kind.is_word())) {
+            break;
+        }
+        depth =
+            (depth + usize::from(left.kind.closes_bracket())).saturating_sub(usize::from(left.kind.opens_bracket()));
+        start -= 1;
+    }
+    start
+}
+
+fn plain(label: &str, kind: CompletionItemKind) -> CompletionItem {
+    CompletionItem { label: label.to_owned(), kind: Some(kind), ..CompletionItem::default() }
+}
+
+/// The standard library's modules, and the scripts beside the file.
+fn modules(source: &Source) -> Vec<CompletionItem> {
+    let folder = source.path.as_ref().and_then(|path| path.parent()?.read_dir().ok());
+    let files = folder.into_iter().flatten().flatten().map(|entry| entry.path());
+    let scripts =
+        files.filter(|path| path.extension().is_some_and(|it| it == "yalo") && Some(path) != source.path.as_ref());
+    let beside = scripts.filter_map(|path| Some(path.file_stem()?.to_str()?.to_owned()));
+    let names: BTreeSet<String> = beside.chain(library::module_names().map(str::to_owned)).collect();
+    names.iter().map(|name| plain(name, CompletionItemKind::MODULE)).collect()
+}
+
+/// Gathers every name nearby, and keeps those that would mean something if they were written here.
+fn items<'a>(analysis: &mut Analysis<'a>, reference: &Reference<'a>) -> Vec<CompletionItem> {
+    let (index, context) = (analysis.index, analysis.context(reference.standing.scope));
+    let mut names: BTreeSet<&'a str> =
+        index.chain(context.scope).flat_map(|(_, it)| it.names.keys().copied()).collect();
+    let mut items = Vec::new();
+    let objects = match &reference.expr.kind {
+        ExprKind::Member(owner, _) => match analysis.value(owner, context) {
+            Some(Value::Primitive(ty)) => {
+                return library::method_names_of(ty).map(|name| plain(name, CompletionItemKind::METHOD)).collect();
+            }
+            Some(Value::Object(object)) => {
+                for binding in additions_to(analysis, object) {
+                    let meaning = as_written(analysis, binding);
+                    items.extend(item(analysis, index.bindings[binding].name, meaning));
+                }
+                vec![object]
+            }
+            _ => Vec::new(),
+        },
+        ExprKind::Name(_) => {
+            names.extend(library::prelude_names().map(|name| -> &'a str { name }));
+            items.extend(RESERVED.iter().map(|word| plain(word, CompletionItemKind::KEYWORD)));
+            objects_around(analysis, context)
+        }
+        _ => objects_around(analysis, context),
+    };
+    for layout in objects.into_iter().filter_map(|object| analysis.layout(object)) {
+        names.extend(layout.members.iter().filter_map(|member| -> Option<&'a str> { Some(member.name?.as_str()) }));
+    }
+    for name in names {
+        let meaning = analysis.meaning_with(name, reference.expr, context);
+        items.extend(item(analysis, name, meaning));
+    }
+    items.sort_by(|a, b| a.label.cmp(&b.label));
+    items.dedup_by(|a, b| a.label == b.label);
+    items
+}
+
+/// The object of each pair of braces around the cursor, and those that they `use`.
+fn objects_around(analysis: &mut Analysis, context: Context) -> Vec<ObjectId> {
+    let (index, mut objects) = (analysis.index, Vec::new());
+    for level in analysis.levels(context) {
+        objects.extend(level.host.map(|host| host.object));
+        objects.extend(index.scopes[level.scope].uses.iter().filter_map(|operand| analysis.used(operand, level)));
+    }
+    objects
+}
+
+fn item(analysis: &mut Analysis, name: &str, meaning: Meaning) -> Option<CompletionItem> {
+    let binding = match meaning {
+        Meaning::Missing | Meaning::Unknown => return None,
+        Meaning::Prelude("pi") => return Some(plain(name, CompletionItemKind::CONSTANT)),
+        Meaning::Prelude(_) => {
+            let is_type = Builtin::named(name).is_some() || name.starts_with(char::is_uppercase);
+            return Some(plain(name, if is_type { CompletionItemKind::CLASS } else { CompletionItemKind::FUNCTION }));
+        }
+        _ => analysis.written(meaning).map(|(binding, _)| &analysis.index.bindings[binding]),
+    };
+    let kind = match binding.map_or(SymbolKind::FIELD, |binding| kind_of(analysis.index, binding)) {
+        SymbolKind::MODULE => CompletionItemKind::MODULE,
+        SymbolKind::FUNCTION => CompletionItemKind::FUNCTION,
+        SymbolKind::METHOD => CompletionItemKind::METHOD,
+        SymbolKind::CLASS | SymbolKind::TYPE_PARAMETER => CompletionItemKind::CLASS,
+        SymbolKind::FIELD => CompletionItemKind::FIELD,
+        _ => CompletionItemKind::VARIABLE,
+    };
+    Some(CompletionItem { detail: binding.map(|binding| summary(analysis, binding)), ..plain(name, kind) })
+}
