@@ -181,6 +181,7 @@ mod streams {
     #[case(&["--help"], 0)]
     #[case(&["completions", "bash"], 0)]
     #[case(&["test", "a.yalo"], 0)]
+    #[case(&["compare", "a.yalo"], 0)]
     #[case(&["fmt", "--check", "a.yalo"], 1)]
     fn a_closed_output_is_quiet(#[case] words: &[&str], #[case] status: i32) {
         let run = folder().command(words).stdout(closed_pipe()).output().unwrap();
@@ -203,6 +204,7 @@ mod streams {
     #[case(&["--help"])]
     #[case(&["completions", "zsh"])]
     #[case(&["test", "a.yalo"])]
+    #[case(&["compare", "a.yalo"])]
     #[case(&["fmt", "-"])]
     #[case(&["repl"])]
     fn a_full_disk_is_an_error(#[case] words: &[&str]) {

@@ -159,6 +159,16 @@ mod terminal {
     }
 
     #[test]
+    fn ctrl_c_stops_a_wait_for_input() {
+        let state = TempDir::new().unwrap();
+        let mut terminal = Terminal::open(&state);
+        terminal.keys("while true, trap(input(\"who\" + \"? \")), end\r", "who? ");
+        terminal.keys("\x03", "interrupted");
+        terminal.keys("", PROMPT);
+        terminal.enter("6 * 7", "42");
+    }
+
+    #[test]
     fn tab_completes_names_members_and_commands() {
         let state = TempDir::new().unwrap();
         let mut terminal = Terminal::open(&state);

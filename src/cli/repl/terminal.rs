@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -12,7 +11,7 @@ use rustyline::{CompletionType, Config, Editor};
 
 use super::complete::Completions;
 use super::session::Session;
-use super::{Entries, is_command, unreadable_input};
+use super::{Entries, interrupt, is_command, unreadable_input};
 use crate::cli::{Failure, console};
 use crate::syntax;
 use crate::syntax::diagnostic::Diagnostic;
@@ -27,8 +26,7 @@ pub struct Terminal {
 }
 
 pub fn open(mut host: Host) -> Result<(Session, Terminal), Failure> {
-    let interrupt = host.interrupt.clone();
-    ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed)).map_err(unreadable_input)?;
+    interrupt::install(&mut host).map_err(unreadable_input)?;
     let is_mid_line = Rc::new(Cell::new(false));
     host.output = Box::new(WatchedOutput { output: host.output, is_mid_line: is_mid_line.clone() });
     let session = Session::new(host);
