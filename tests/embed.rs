@@ -66,6 +66,11 @@ fn streams_and_semantics_are_the_hosts_choice() {
     vm.run("println(\"hello \", input())").unwrap();
     assert_eq!((output.take(), output.take()), ("hello Ada\n".to_owned(), String::new()));
 
+    let errors = Capture::new();
+    let mut tool = Vm::builder().arguments(["a b", "c"]).errors(errors.clone()).build();
+    tool.run("import io, import os, io.stderr.write(os.args)").unwrap();
+    assert_eq!(errors.take(), r#"["a b", "c"]"#);
+
     let text = "({ x := 1, get :: fn() => x } : { x := 2 }).get()";
     assert_eq!(vm.eval::<i64>(text).unwrap(), 1);
     assert_eq!(Vm::builder().semantics(Semantics::SharedFields).build().eval::<i64>(text).unwrap(), 2);

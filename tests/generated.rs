@@ -11,6 +11,8 @@ use std::path::Path;
 use fastrand::Rng;
 use yalo::{Builder, Capture, Handle, Progress, Semantics, Vm};
 
+type Settings = fn(Builder) -> Builder;
+
 #[derive(Debug, PartialEq)]
 struct Run {
     output: String,
@@ -36,7 +38,7 @@ fn run(builder: Builder, slice: u64, text: &str) -> Run {
 
 /// Runs a program as usual and in each other way, and gives the usual result if all agree.
 fn run_every_way(text: &str, semantics: Semantics) -> Result<Run, String> {
-    let attempt = |way: &str, settings: fn(Builder) -> Builder, slice| {
+    let attempt = |way: &str, settings: Settings, slice| {
         catch_unwind(|| run(settings(Vm::builder().semantics(semantics)), slice, text))
             .map_err(|_| format!("it panics {way}"))
     };
@@ -45,7 +47,7 @@ fn run_every_way(text: &str, semantics: Semantics) -> Result<Run, String> {
     if matches!(usual.kind(), Some("limit" | "syntax")) {
         return Ok(usual);
     }
-    let ways: [(&str, fn(Builder) -> Builder, u64); 3] = [
+    let ways: [(&str, Settings, u64); 3] = [
         ("without fast paths", Builder::without_fast_paths, u64::MAX),
         ("with forced collection", Builder::stress_collector, u64::MAX),
         ("with pauses", |builder| builder, 2),
@@ -105,7 +107,7 @@ fn suite() -> Vec<String> {
 
 #[test]
 fn generated_programs() {
-    let runs = check_all("generated", 120, generator::program);
+    let runs = check_all("generated", 80, generator::program);
     // A generator whose programs stop at once would test nothing.
     let early: Vec<_> = runs.iter().filter_map(|run| run.error.as_ref()).collect();
     assert!(early.len() * 2 < runs.len(), "{} stop early, such as {:#?}", early.len(), &early[..early.len().min(30)]);

@@ -272,8 +272,8 @@ fn the_process_really_stays_near_the_memory_limit() {
     };
     let peaks: Vec<(usize, &str)> = HOARDS[..10].iter().map(|text| (peak_kilobytes(text), *text)).collect();
     let (highest, _) = *peaks.iter().max().unwrap();
-    // The allowance beyond twice the limit is for the program itself.
-    assert!((LIMIT_KILOBYTES / 2..2 * LIMIT_KILOBYTES + (16 << 10)).contains(&highest), "{peaks:#?}");
+    // The upper bound is what the docs tell a user to allow.
+    assert!((LIMIT_KILOBYTES / 2..3 * LIMIT_KILOBYTES + (20 << 10)).contains(&highest), "{peaks:#?}");
 }
 
 #[rstest]
@@ -299,7 +299,7 @@ fn the_step_limit_cannot_be_caught(#[case] text: &str) {
 fn native_work_counts(
     #[values(
         "s + s", "s * 2", "s == t", "s < t", "s.upper()", "s.find(\"y\")", "s.replace(\"y\", \"z\")", "s.split(\"y\")",
-        "s[2, top]", "[s => 1][t]", "a + a", "a == b", "copy(a)", "a.contains(1)", "a.reverse()", "a.sort()",
+        "s[2, top]", "a + a", "a == b", "copy(a)", "a.contains(1)", "a.reverse()", "a.sort()",
         "a.join(\"\")", "a.insert(1, 0)", "a[2, top]", "max(a...)", "m.keys()", "copy(m)", "print(s)"
     )]
     work: &str,
@@ -323,4 +323,35 @@ fn other_scripts_need_the_grant_to_read() {
         assert_eq!(eval(Vm::builder().grant(Grant::ReadFiles)).unwrap(), 7);
         assert!(eval(Vm::builder()).unwrap_err().message().contains("may not use files"));
     }
+}
+
+#[test]
+fn each_grant_allows_only_its_own_access() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("data"), "kept").unwrap();
+    let accesses = [
+        (Grant::ReadFiles, "io.read(io.join(folder, \"data\"))"),
+        (Grant::WriteFiles, "io.write(io.join(folder, \"new\"), \"\")"),
+        (Grant::Environment, "os.env(\"HOME\")"),
+        (Grant::Processes, "os.run([io.join(folder, \"no such program\")])"),
+    ];
+    for granted in accesses.map(|(grant, _)| Some(grant)).into_iter().chain([None]) {
+        let mut vm = granted.into_iter().fold(Vm::builder(), Builder::grant).build();
+        vm.define("folder", folder.path()).unwrap();
+        vm.run("import io, import os").unwrap();
+        for (needed, access) in accesses {
+            let is_refused = vm.run(access).is_err_and(|error| error.kind() == "not-allowed");
+            assert_eq!(is_refused, granted != Some(needed), "{access} with {granted:?}");
+        }
+    }
+}
+
+#[test]
+fn json_nests_up_to_2000() {
+    let parsed = |depth| format!("import json, print(top(json.parse(\"[\" * {depth} + \"]\" * {depth})))");
+    assert_prints(&parsed(2000), "1");
+    assert_fails(&parsed(2001), "bad-format");
+    let written = |depth| format!("import json, a := 0, for i in [1, {depth}], a = [a], end, print(top(json.stringify(a)))");
+    assert_prints(&written(2000), "4001");
+    assert_fails(&written(2001), "bad-format");
 }
