@@ -251,7 +251,8 @@ fn work_pauses_at_any_depth_and_resumes() {
 #[test]
 fn cancelled_work_defines_nothing() {
     let mut vm = Vm::new();
-    vm.run("box :: { is_ready := false, let slow = wait(), wait :: fn() { while not is_ready, end, return 7 } }").unwrap();
+    vm.run("box :: { is_ready := false, let slow = wait(), wait :: fn() { while not is_ready, end, return 7 } }")
+        .unwrap();
     vm.start("half := 1, new Fiber(fn() => box.slow).resume()").unwrap();
     assert_eq!(vm.resume::<()>(1000).unwrap(), Progress::Paused);
     vm.cancel();

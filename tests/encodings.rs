@@ -6,7 +6,8 @@ use assert_cmd::Command;
 use rstest::rstest;
 
 /// It prints a string that spans lines, and then fails on its last line, after a letter that is not ASCII.
-const CLEAN: &str = "| A comment.\ntext := \"\"\"né\n😀\"\"\"\nif true\n println([text].len(),top(text),text)\nend\né := 1 div 0\n";
+const CLEAN: &str =
+    "| A comment.\ntext := \"\"\"né\n😀\"\"\"\nif true\n println([text].len(),top(text),text)\nend\né := 1 div 0\n";
 
 #[derive(Clone, Copy, Debug)]
 enum Route {
@@ -56,7 +57,10 @@ fn it_reads_as_the_clean_file_does(#[case] bytes: Vec<u8>) {
     for route in ROUTES {
         let (status, output, errors) = run(route, &bytes);
         assert_eq!((status, output.as_str()), (Some(1), "14né\n😀\n"), "{route:?}: {errors}");
-        assert!(errors.starts_with("error[division-by-zero]") && errors.contains("saved.yalo:7:6"), "{route:?}: {errors}");
+        assert!(
+            errors.starts_with("error[division-by-zero]") && errors.contains("saved.yalo:7:6"),
+            "{route:?}: {errors}"
+        );
     }
 }
 

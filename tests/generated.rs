@@ -56,7 +56,10 @@ fn run_every_way(text: &str, semantics: Semantics) -> Result<Run, String> {
         let other = attempt(way, settings, slice)?;
         if other != usual && other.kind() != Some("limit") {
             let lines = usual.output.lines().zip(other.output.lines()).enumerate().find(|(_, (a, b))| a != b);
-            return Err(format!("it differs {way}, in the output {lines:?} or in {:?} / {:?}", usual.error, other.error));
+            return Err(format!(
+                "it differs {way}, in the output {lines:?} or in {:?} / {:?}",
+                usual.error, other.error
+            ));
         }
     }
     Ok(usual)

@@ -119,7 +119,8 @@ fn a_literal_of_100_000(#[case] open: &str, #[case] element: fn(usize) -> String
 
 #[test]
 fn calls_nest_up_to_400_000() {
-    let recursion = |depth| format!("f :: fn(n) {{ if n == 0, return 0, end, return 1 + f(n - 1) }}, print(f({depth}))");
+    let recursion =
+        |depth| format!("f :: fn(n) {{ if n == 0, return 0, end, return 1 + f(n - 1) }}, print(f({depth}))");
     assert_prints(&recursion(399_990), "399990");
     assert_fails(&recursion(400_001), "stack-overflow");
 }
@@ -127,7 +128,8 @@ fn calls_nest_up_to_400_000() {
 #[test]
 fn large_frames_run_out_of_values_first() {
     let locals = numbered(1000, |n| format!("v{n} := n\n"));
-    let recursion = |depth| format!("f :: fn(n) {{ if n == 0, return 0, end\n{locals}return 1 + f(n - 1) }}, print(f({depth}))");
+    let recursion =
+        |depth| format!("f :: fn(n) {{ if n == 0, return 0, end\n{locals}return 1 + f(n - 1) }}, print(f({depth}))");
     assert_prints(&recursion(16_000), "16000");
     assert_fails(&recursion(17_000), "stack-overflow");
 }
@@ -298,9 +300,28 @@ fn the_step_limit_cannot_be_caught(#[case] text: &str) {
 #[rstest]
 fn native_work_counts(
     #[values(
-        "s + s", "s * 2", "s == t", "s < t", "s.upper()", "s.find(\"y\")", "s.replace(\"y\", \"z\")", "s.split(\"y\")",
-        "s[2, top]", "a + a", "a == b", "copy(a)", "a.contains(1)", "a.reverse()", "a.sort()",
-        "a.join(\"\")", "a.insert(1, 0)", "a[2, top]", "max(a...)", "m.keys()", "copy(m)", "print(s)"
+        "s + s",
+        "s * 2",
+        "s == t",
+        "s < t",
+        "s.upper()",
+        "s.find(\"y\")",
+        "s.replace(\"y\", \"z\")",
+        "s.split(\"y\")",
+        "s[2, top]",
+        "a + a",
+        "a == b",
+        "copy(a)",
+        "a.contains(1)",
+        "a.reverse()",
+        "a.sort()",
+        "a.join(\"\")",
+        "a.insert(1, 0)",
+        "a[2, top]",
+        "max(a...)",
+        "m.keys()",
+        "copy(m)",
+        "print(s)"
     )]
     work: &str,
 ) {
@@ -316,7 +337,9 @@ fn native_work_counts(
 fn other_scripts_need_the_grant_to_read() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("helper.yalo"), "n := 7").unwrap();
-    for text in ["import helper, helper.n", "script(\"helper.yalo\").n", "name := \"helper\", script(name + \".yalo\").n"] {
+    for text in
+        ["import helper, helper.n", "script(\"helper.yalo\").n", "name := \"helper\", script(name + \".yalo\").n"]
+    {
         let main = folder.path().join("main.yalo");
         std::fs::write(&main, text).unwrap();
         let eval = |builder: Builder| builder.build().eval::<i64>(Script::read(&main).unwrap());
@@ -350,8 +373,9 @@ fn each_grant_allows_only_its_own_access() {
 fn json_nests_up_to_2000() {
     let parsed = |depth| format!("import json, print(top(json.parse(\"[\" * {depth} + \"]\" * {depth})))");
     assert_prints(&parsed(2000), "1");
-    assert_fails(&parsed(2001), "bad-format");
-    let written = |depth| format!("import json, a := 0, for i in [1, {depth}], a = [a], end, print(top(json.stringify(a)))");
+    assert_eq!(run_with(|builder| builder, &parsed(2001)).1.unwrap_err().kind(), "bad-format");
+    let written =
+        |depth| format!("import json, a := 0, for i in [1, {depth}], a = [a], end, print(top(json.stringify(a)))");
     assert_prints(&written(2000), "4001");
     assert_fails(&written(2001), "bad-format");
 }
