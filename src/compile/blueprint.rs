@@ -44,6 +44,8 @@ pub enum TypeCode {
 pub struct MemberCode {
     pub method: Option<Rc<Blueprint>>,
     pub ty: TypeCode,
+    /// What it starts as while its type names something that is not defined yet.
+    pub starts_as: Option<Builtin>,
     /// Takes the value.
     pub check: Option<Proto>,
     /// The expression of a `let`.

@@ -22,15 +22,15 @@ pub struct Members<'a> {
     at: FxHashMap<usize, usize>,
     /// The names of built-in types that it defines for itself.
     pub type_names: Vec<&'a str>,
-    /// The scripts that it imports.
-    pub imports: Vec<&'a str>,
+    /// What its `type` statements stand for, and whether they add a check.
+    pub named_types: FxHashMap<&'a str, (&'a Expr, bool)>,
 }
 
 impl<'a> Members<'a> {
     pub fn new(code: Code) -> Members<'a> {
         let (compiled, definition_counts, is_reached) = Default::default();
-        let (at, type_names, imports) = Default::default();
-        Members { code, compiled, definition_counts, is_reached, at, type_names, imports }
+        let (at, type_names, named_types) = Default::default();
+        Members { code, compiled, definition_counts, is_reached, at, type_names, named_types }
     }
 
     pub fn declares(&self, name: Symbol) -> bool {
@@ -175,14 +175,14 @@ impl<'a> Compiler<'a> {
                     self.declare_name(members, target, declaration, standing);
                 }
             }
-            StmtKind::Type { name, .. } if !in_block => {
+            StmtKind::Type { name, ty, check } if !in_block => {
+                members.named_types.insert(&name.text, (ty, check.is_some()));
                 members.type_names.extend(Builtin::named(&name.text).map(|_| &*name.text));
                 // Like a `let`, it is computed when first needed, and so may name a later type.
                 let declaration = if is_direct { named(name, Kind::Let) } else { with_value(name) };
                 self.declare_name(members, name, declaration, standing);
             }
             StmtKind::Import(name) if !in_block => {
-                members.imports.push(&name.text);
                 self.declare_name(members, name, with_value(name), standing);
             }
             StmtKind::Require(names) => {

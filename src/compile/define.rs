@@ -173,6 +173,7 @@ impl<'a> Compiler<'a> {
             });
         }
         self.members().compiled[index].ty = self.type_code(Some(typed.ty), Some(typed.name));
+        self.members().compiled[index].starts_as = self.starting_alternative(typed.ty);
         self.members().compiled[index].check = typed.check.map(|check| self.part(typed.name, &["it"], check));
         self.member_definition(index, true, |this| {
             if this.may_build(typed) {
@@ -187,7 +188,30 @@ impl<'a> Compiler<'a> {
 
     fn may_build(&self, typed: Typed) -> bool {
         let is_union = matches!(typed.ty.kind, ExprKind::Optional(_) | ExprKind::Binary(BinaryOp::Or, ..));
-        typed.value.is_none() && !typed.is_unset && !is_union && self.builtin_type(typed.ty).is_none()
+        let is_no_object =
+            is_union || self.builtin_type(typed.ty).is_some() || self.named_type_behind(typed.ty).is_some();
+        typed.value.is_none() && !typed.is_unset && !is_no_object
+    }
+
+    /// The alternative that a member of the type starts as, as far as the text shows one.
+    fn starting_alternative(&self, ty: &'a Expr) -> Option<Builtin> {
+        const MOST_VISITED: usize = 512;
+        let (mut pending, mut first) = (vec![(ty, false)], None);
+        for _ in 0..MOST_VISITED {
+            let Some((part, is_checked)) = pending.pop() else { break };
+            match (&part.kind, self.builtin_type(part), self.named_type_behind(part)) {
+                (ExprKind::Optional(_), ..) | (_, Some(Builtin::Nothing | Builtin::Any), _) => {
+                    return Some(Builtin::Nothing);
+                }
+                (ExprKind::Binary(BinaryOp::Or, left, right), ..) => {
+                    pending.extend([(&**right, is_checked), (&**left, is_checked)])
+                }
+                (_, Some(builtin), _) if !is_checked => first = first.or(Some(builtin)),
+                (_, None, Some((named, has_check))) => pending.push((named, is_checked || has_check)),
+                _ => {}
+            }
+        }
+        first
     }
 
     fn initial_without_building(&mut self, typed: Typed<'a>) -> Initial {

@@ -295,6 +295,17 @@ impl<'a> Compiler<'a> {
             .any(|frame| frame.scope.has(text) || frame.members.as_ref().is_some_and(|members| members.declares(name)))
     }
 
+    /// What the `type` statement that `ty` names stands for, and whether it adds a check.
+    pub fn named_type_behind(&self, ty: &Expr) -> Option<(&'a Expr, bool)> {
+        let text = survey::name_of(ty)?;
+        let name = Symbol::new(text);
+        let defines = |frame: &&super::emit::Frame| {
+            frame.scope.has(text) || frame.members.as_ref().is_some_and(|members| members.declares(name))
+        };
+        let frame = self.frames.iter().rev().find(defines)?;
+        frame.members.as_ref().filter(|_| !frame.scope.has(text))?.named_types.get(text).copied()
+    }
+
     /// The built-in type that `ty` names. A variable called `map` or `number` does not hide one.
     pub fn builtin_type(&self, ty: &Expr) -> Option<Builtin> {
         if matches!(ty.kind, crate::syntax::ast::ExprKind::Nothing) {

@@ -78,6 +78,7 @@ impl<'gc> Vm<'gc> {
     pub fn is_callable(&self, value: Value<'gc>) -> bool {
         match value {
             Value::Function(_) | Value::Native(_) => true,
+            Value::Type(ty) => matches!(ty.ty, Type::Builtin(builtin) if library::converter(builtin).is_some()),
             Value::Object(object) => object.shape.get().lineage.is_callable(),
             Value::Foreign(foreign) => Native::find(foreign.kind.methods, "call").is_some(),
             _ => false,

@@ -108,9 +108,13 @@ impl<'gc> Vm<'gc> {
                     Value::Type(ty) if let Type::Builtin(builtin) = ty.ty => library::converter(builtin),
                     _ => None,
                 };
+                let is_of_object = matches!(arguments.positional[..], [Value::Object(_)]);
                 let native = native.filter(|native| is_lasting && native.takes_count(site.count.into()));
                 self.rewrite(|_| match (native?, count?) {
                     (Native { name: "sqrt", .. }, 1) => Some(Quick::SquareRoot { to, from: (site.base + 2).into() }),
+                    (Native { name: "top", .. }, 1) if !is_of_object => {
+                        Some(Quick::Length { to, container: (site.base + 2).into() })
+                    }
                     (native, count) => Some(Quick::CallNative { count, to, base, native }),
                 });
                 Callable::Value(value)

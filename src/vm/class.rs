@@ -296,6 +296,7 @@ impl<'gc> Vm<'gc> {
             && added.is_empty()
             && layout.slot_count == layout.members.len()
             && !class.lineage.awaits_base()
+            && layers.iter().all(|layer| layer.code.removes.is_empty())
             && layout.definitions_named(self.words.get_item).is_empty()
             && layout.members.iter().enumerate().all(is_in_place);
         let shape = Shape {

@@ -243,7 +243,12 @@ impl<'gc> Vm<'gc> {
             _ if declaration.is_optional => Value::Nothing,
             _ => match unless_deferred(self.definition_type(object, definition, true))? {
                 Some(stated) => self.starting_value(stated.ty)?,
-                None => Value::Unset,
+                None => {
+                    let starts_as = object.shape.get().class.member_code(definition).starts_as;
+                    let ty =
+                        starts_as.filter(|_| declaration.check.is_none()).map(|builtin| self.builtin_type(builtin));
+                    return ty.map_or(Ok(Value::Unset), |ty| self.starting_value(ty));
+                }
             },
         };
         if value.is_hole() || value.is_nothing() && declaration.is_optional && how != How::Replace {

@@ -78,7 +78,7 @@ impl Test {
         match value {
             _ if self.passes_as_it_is(value) => Some(true),
             Value::Object(object) if is_of_lineage(object) => Some(true),
-            Value::Object(_) | Value::Foreign(_) if self.tags & 1 << tag::FUNCTION != 0 => None,
+            Value::Object(_) | Value::Foreign(_) | Value::Type(_) if self.tags & 1 << tag::FUNCTION != 0 => None,
             _ => self.is_complete.then_some(false),
         }
     }

@@ -52,7 +52,16 @@ fn positions_of<'gc>(object: Gc<'gc, Object<'gc>>) -> Vec<Position> {
         }
         _ => None,
     });
-    inherited.chain(added).collect()
+    let mut positions: Vec<Position> = inherited.collect();
+    // A member that its braces remove and define again stands where it is defined again.
+    if shape.lineage.layers().iter().any(|layer| !layer.code.removes.is_empty()) {
+        positions.sort_by_key(|position| {
+            let first = shape.layout.members[position.member?].definitions[0];
+            Some((shape.layout.definitions[first].layer, shape.layout.declaration(first).span.start))
+        });
+    }
+    positions.extend(added);
+    positions
 }
 
 impl<'gc> Vm<'gc> {

@@ -93,7 +93,9 @@ impl<'gc> Vm<'gc> {
     ) -> Outcome<Callable<'gc>> {
         let layout = method.routine.plan.scope.expect("a method has a scope").layout();
         let mut is_lasting = arguments.named.is_empty()
-            && !arguments.values().any(|value| matches!(value, Value::Function(_) | Value::Foreign(_)));
+            && !arguments
+                .values()
+                .any(|value| matches!(value, Value::Function(_) | Value::Foreign(_) | Value::Type(_)));
         for converts in [false, true] {
             let (mut candidates, mut routines) = (Vec::new(), Vec::new());
             for (version, &routine) in variants.versions.iter().zip(&variants.routines) {

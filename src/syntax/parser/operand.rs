@@ -162,10 +162,13 @@ fn construction(start: Tokens<'_>) -> Parsed<'_, ExprKind> {
         return start.expected("an object to build, as in `new Point(1)`");
     }
     let (mut input, mut template) = primary(start)?;
+    // Brackets hold the whole template, so `new (A with B).m()` calls `m` on the new object.
+    let is_path = !matches!(start.kind(), OpenParen | OpenBrace);
     loop {
         // `script("path")` names an object, as a name does.
         let is_script = matches!(&template.kind, ExprKind::Name(name) if &**name == "script");
         let (rest, kind) = match input.kind() {
+            _ if !is_path => break,
             Dot if !input.token().starts_line => member(input, template)?,
             OpenBracket if !input.token().spaced => index(input, template)?,
             OpenParen if is_script && input.touches(OpenParen) && !input.context.uses_as_name("script") => {
