@@ -78,7 +78,17 @@ impl<'a> Compiler<'a> {
             }
             _ => unreachable!("the parser allows only places here"),
         };
-        Target { kind, span: place.span }
+        Target { kind, span: self.last_link(place, place.span) }
+    }
+
+    /// In a chain of members that runs over several lines, an error belongs to the line of its own link.
+    pub fn last_link(&self, chain: &Expr, whole: Span) -> Span {
+        match &chain.kind {
+            ExprKind::Member(_, name) if self.source.line(name.span.start) != self.source.line(whole.start) => {
+                name.span.to(whole)
+            }
+            _ => whole,
+        }
     }
 
     pub fn indexing<T>(&mut self, container: Reg, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -175,7 +185,7 @@ impl<'a> Compiler<'a> {
         let span = self.span;
         let first = self.temporaries(places.len());
         match listed_values(value).filter(|values| values.len() == places.len()) {
-            Some(values) => (first..).zip(values).for_each(|(to, value)| self.expression_into(value, to)),
+            Some(values) => (first..Reg::MAX).zip(values).for_each(|(to, value)| self.expression_into(value, to)),
             None => {
                 let from = self.expression(value);
                 self.emit_at(span, Op::Unpack { first, count: places.len() as u16, from });
@@ -193,8 +203,8 @@ impl<'a> Compiler<'a> {
             }
             targets.push(target);
         }
-        (first..).zip(targets).for_each(|(value, target)| self.write(target, value));
-        for (value, place) in (first..).zip(places).filter(|_| defines) {
+        (first..Reg::MAX).zip(targets).for_each(|(value, target)| self.write(target, value));
+        for (value, place) in (first..Reg::MAX).zip(places).filter(|_| defines) {
             let name = survey::name_of(place).unwrap_or_default();
             self.define_untyped(place, name, false, |this, to| this.copy(to, value));
         }

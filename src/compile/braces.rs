@@ -185,7 +185,7 @@ impl<'a> Compiler<'a> {
             self.land([begin]);
         }
         self.emit(Op::Return { value: HOST });
-        let captures = (0..arguments.len() as Reg).map(|index| Capture::Register(first + index)).collect();
+        let captures = (first..Reg::MAX).take(arguments.len()).map(Capture::Register).collect();
         let blueprint = Rc::new(Blueprint { captures, ..self.close_constructor() });
         self.blueprints.push(blueprint.clone());
         Some(blueprint)

@@ -26,6 +26,7 @@ impl<'a> Compiler<'a> {
         }
         let values = arguments.iter().map(|argument| &argument.value);
         let is_all_named = !arguments.is_empty() && arguments.iter().all(|argument| argument.name.is_some());
+        self.span = self.last_link(callee, self.span);
         let callee = match &callee.kind {
             ExprKind::Member(owner, name) if !matches!(owner.kind, ExprKind::SelfObject) => {
                 Callee::Member { object: self.expression_before(owner, values), name: Symbol::new(&name.text) }
@@ -94,7 +95,7 @@ impl<'a> Compiler<'a> {
             }
             self.scoped(|this| {
                 let target = this.kept_target(&argument.value, kept);
-                kept += parts_to_keep(&argument.value) as Reg;
+                kept = MAX_REGISTERS.min(kept + parts_to_keep(&argument.value) as Reg);
                 this.read_into(target, register);
                 places.push((position as u16, target));
             });
@@ -119,7 +120,7 @@ impl<'a> Compiler<'a> {
         calls.push(site);
         let site = calls.len() - 1;
         let call = self.emit(Op::Call { site: site as u32 });
-        if !places.is_empty() {
+        if !places.is_empty() && self.error.is_none() {
             self.frame().write_backs.push(WriteBack { site, call, places });
         }
     }

@@ -265,7 +265,7 @@ impl<'a> Compiler<'a> {
         let ty = self.temporaries(typed.dimensions.len() + 1);
         self.type_into(typed.ty, Some(typed.name), ty);
         typed.check.into_iter().for_each(|check| self.add_check(ty, None, check));
-        (ty + 1..).zip(typed.dimensions).for_each(|(to, size)| self.expression_into(size, to));
+        (ty + 1..Reg::MAX).zip(typed.dimensions).for_each(|(to, size)| self.expression_into(size, to));
         let (to, dimensions) = (self.temporary(), typed.dimensions.len() as u16);
         self.emit_at(span, Op::MakeArray { to, ty, dimensions, is_unset: typed.is_unset, destination });
         let array = Some(TypeOperand::Builtin(Builtin::Array));

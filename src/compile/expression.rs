@@ -128,7 +128,7 @@ impl<'a> Compiler<'a> {
             ExprKind::SelfObject => Op::LoadSelf { to, nesting: self.self_nesting(expr.span) },
             ExprKind::Interpolation(pieces) => {
                 let first = self.temporaries(pieces.len());
-                (first..).zip(pieces).for_each(|(register, piece)| self.expression_into(piece, register));
+                (first..Reg::MAX).zip(pieces).for_each(|(register, piece)| self.expression_into(piece, register));
                 Op::Interpolate { to, first, count: pieces.len() as u16 }
             }
             ExprKind::Array(elements) => return self.array_into(elements, to),
@@ -212,7 +212,7 @@ impl<'a> Compiler<'a> {
             self.emit(Op::NewArray { to, first, count: 0 });
         }
         for (number, run) in elements.chunks(RUN).enumerate() {
-            (first..).zip(run).for_each(|(register, element)| self.expression_into(element, register));
+            (first..Reg::MAX).zip(run).for_each(|(register, element)| self.expression_into(element, register));
             let count = run.len() as u16;
             self.emit(if number == 0 {
                 Op::NewArray { to: array, first, count }

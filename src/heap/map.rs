@@ -103,6 +103,15 @@ impl<'gc> Map<'gc> {
         self.0.borrow_mut().entries[position].value = value;
     }
 
+    /// About how many bytes one more key would take: none, or a doubling.
+    #[inline]
+    pub fn cost_of_adding(&self) -> usize {
+        let table = self.0.borrow();
+        let is_full =
+            table.entries.len() == table.entries.capacity() || table.positions.len() == table.positions.capacity();
+        if is_full { table.bytes() } else { 0 }
+    }
+
     /// Adds a key that the map does not have.
     pub fn add(&self, heap: &Heap<'gc>, hash: u32, key: Value<'gc>, value: Value<'gc>) {
         let table = &mut *self.0.borrow_mut();

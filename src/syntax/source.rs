@@ -122,6 +122,12 @@ impl Place {
         self.source.line(self.span.start)
     }
 
+    /// Its part on the line where it starts, which is enough to mark a long definition by.
+    pub fn first_line(mut self) -> Place {
+        self.span.end = self.span.start + self.text().find('\n').unwrap_or(self.text().len()) as u32;
+        self
+    }
+
     pub fn text(&self) -> &str {
         self.source.slice(self.span)
     }

@@ -36,6 +36,9 @@ impl<'gc> Vm<'gc> {
                 (Some(&Passing::Named(name)), value) => arguments.named.push((name, value)),
                 (Some(Passing::Spread), Value::Array(array)) => {
                     self.reserve_elements(arguments.len() + array.len())?;
+                    if let Some(position) = array.elements().iter().position(Value::is_hole) {
+                        return Err(super::unset_element(position));
+                    }
                     arguments.positional.extend_from_slice(&array.elements());
                 }
                 (Some(Passing::Spread), other) => {

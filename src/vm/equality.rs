@@ -63,7 +63,7 @@ pub fn plainly_equal<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<bool> {
 #[inline(always)]
 pub fn plain_hash(key: Value) -> Option<u32> {
     Some(match key {
-        Value::Str(text) => text.hash(),
+        Value::Str(text) if text.len() <= SMALL => text.hash(),
         Value::Int(int) => hash_int(int),
         Value::Double(double) if !double.get().is_nan() => {
             exact_int(double.get()).map_or_else(|| hash_word(double.get().to_bits()), hash_int)
@@ -102,6 +102,7 @@ fn structural_hash(key: Value, depth: usize) -> u32 {
         Value::Function(_) | Value::Native(_) | Value::Foreign(_) | Value::Coroutine(_) => {
             hash_word(key.address().unwrap_or(0) as u64)
         }
+        Value::Str(text) => text.hash(),
         _ => plain_hash(key).unwrap_or(0),
     }
 }
@@ -235,6 +236,7 @@ impl<'gc> Vm<'gc> {
             return Err(fail("type-mismatch", "`nan` cannot be a key, since it equals nothing")
                 .help("test for it with `x /= x`"));
         }
+        self.work(key.as_str().map_or(0, str::len) / 64)?;
         let own_hash = if let Value::Object(_) = key { self.ask_method(key, Symbol::new("hash"), &[])? } else { None };
         let hash = structural_hash(own_hash.unwrap_or(key), HASHED_DEPTH);
         let mut candidates = Vec::new();
@@ -263,6 +265,7 @@ impl<'gc> Vm<'gc> {
         match self.find_key(map, key)? {
             (_, Some(position)) => map.set_at(position, value),
             (hash, None) => {
+                self.reserve(map.cost_of_adding())?;
                 super::errors::check_array_size(map.len() + 1)?;
                 map.add(&self.heap, hash, key, value);
             }

@@ -252,7 +252,7 @@ impl<'gc> Vm<'gc> {
         }
         trace.extend(outermost);
         error.trace = trace;
-        error.place = error.place.take().or_else(|| self.running_place());
+        error.place = error.place.take().or_else(|| self.running_place().map(Place::first_line));
         error
     }
 

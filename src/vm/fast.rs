@@ -14,7 +14,7 @@ use super::stack::Frame;
 use super::types::Gate;
 use super::{Class, Native, Routine, Shape, TypeValue, Vm, arithmetic, text};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, Capture, Op};
-use crate::heap::{Array, Closure, ForeignKind, Heap, MAX_ELEMENTS, MAX_STRING_BYTES, Object, Str, Value};
+use crate::heap::{Array, Closure, ForeignKind, Heap, MAX_STRING_BYTES, Object, Str, Value};
 use crate::lineage::Symbol;
 use crate::syntax::ast::BinaryOp;
 
@@ -335,7 +335,7 @@ impl<'gc> Vm<'gc> {
         let Some(hash) = plain_hash(key) else { return false };
         match find_plain_key(&map, hash, key) {
             Some(position) => map.set_at(position, value),
-            None if map.len() < MAX_ELEMENTS => map.add(&self.heap, hash, key, value),
+            None if map.len() < SMALL || map.cost_of_adding() == 0 => map.add(&self.heap, hash, key, value),
             None => return false,
         }
         true
