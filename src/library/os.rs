@@ -147,6 +147,7 @@ fn finish<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>
     })?;
     for stream in &mut process.streams {
         stream.decode(true);
+        stream.text.shrink_to_fit();
         stream.check(&format!("the output of {}", process.name), 0, 0)?;
     }
     vm.reserve(process.streams.iter().map(|stream| stream.text.len()).sum())?;
