@@ -81,8 +81,8 @@ fn saved_forms_read_alike(#[case] bytes: Vec<u8>) {
 #[test]
 fn an_empty_file_has_no_lines() {
     let folder = Folder::with(&[("empty", b""), ("marked", b"\xEF\xBB\xBF")]);
-    let source = r#"print([io.read("empty"), io.read("marked"), io.lines("empty").next(), io.lines("marked").next()])"#;
-    folder.prints(source, r#"["", "", nothing, nothing]"#);
+    let source = r#"print(["empty", "marked"].flat_map(fn(path) => [io.read(path), io.lines(path).next()]))"#;
+    folder.prints(source, r#"["", nothing, "", nothing]"#);
 }
 
 #[test]
@@ -366,7 +366,9 @@ mod unix {
 
     #[test]
     fn the_local_zone_follows_summer_time() {
-        let source = r#"import time, for month in [1, 7] step 6, print(time.format(time.of(2024, month, 1), "%H", "local")), end"#;
+        let source = r#"
+            import time
+            for month in [1, 7] step 6, print(time.format(time.of(2024, month, 1), "%H", "local")), end"#;
         Folder::with(&[]).script(&[], source).env("TZ", "CET-1CEST,M3.5.0,M10.5.0/3").assert().stdout("0102");
     }
 }

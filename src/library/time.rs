@@ -81,7 +81,8 @@ fn format<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>
     let text = match arguments[1].as_str() {
         Some(pattern) => {
             vm.reserve_string(pattern.len().saturating_mul(LONGEST_EXPANSION))?;
-            strtime::format(pattern, &time).map_err(|error| {
+            let config = strtime::Config::new().custom(strtime::PosixCustom::new());
+            strtime::BrokenDownTime::from(&time).to_string_with_config(&config, pattern).map_err(|error| {
                 fail("bad-format", format!("bad time pattern {}: {error}", quoted(pattern)))
                     .help("write `%%` for a percent sign")
             })?
