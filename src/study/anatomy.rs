@@ -4,7 +4,7 @@ use super::decision::{self, Decision};
 use super::heading::VersionView;
 use super::inspect::{Held, Inspector, State, Unsettled};
 use super::statements::{Spot, Statements, excerpt};
-use crate::lineage::{DefId, How, Kind, Layout, Lineage, MemberId, Symbol};
+use crate::lineage::{DefId, How, Kind, Layer, Layout, Lineage, Member, MemberId, Symbol};
 use crate::syntax::ast::Qualifier;
 use crate::syntax::diagnostic::Diagnostic;
 
@@ -31,7 +31,7 @@ pub struct LayerView {
 pub struct MemberView {
     pub name: &'static str,
     pub kind: Kind,
-    /// Counted from 1. A method that lives in the lineage has none.
+    /// Counted from 1 among the members that are not methods.
     pub slot: Option<usize>,
     pub value: Option<String>,
     /// Its qualifier, types and checks.
@@ -65,12 +65,13 @@ impl MemberView {
 
     /// A method that is defined once and checks nothing says it all in its definition.
     pub fn has_contract_to_show(&self) -> bool {
-        self.definitions.len() > 1 || self.versions.iter().any(|version| !version.clauses.is_empty())
+        self.definitions.len() > 1
+            || self.versions.iter().any(|version| !version.clauses.is_empty() || version.owner.is_none())
     }
 
     /// Where it is kept, and what is special about it.
     pub fn details(&self) -> Vec<String> {
-        let slot = self.slot.filter(|_| self.kind != Kind::Method).map(|slot| format!("slot {slot}"));
+        let slot = self.slot.map(|slot| format!("slot {slot}"));
         let variants = (self.versions.len() > 1).then(|| format!("{} variants", self.versions.len()));
         slot.into_iter().chain(variants).chain(self.traits.iter().cloned()).chain(self.fate.clone()).collect()
     }
@@ -105,6 +106,10 @@ impl Anatomy {
             members.extend(shown.into_iter().map(|id| dissection.member(id)));
             members.extend(dissection.added_members());
         }
+        // The VM's own numbers have gaps, where it keeps values that are no members.
+        for (slot, member) in (1..).zip(members.iter_mut().filter(|member| member.kind != Kind::Method)) {
+            member.slot = Some(slot);
+        }
         Anatomy {
             name: specimen.name.clone(),
             lineage: specimen.lineage.to_string(),
@@ -117,7 +122,7 @@ impl Anatomy {
 
 fn layers(lineage: &Lineage, statements: &Statements) -> Vec<LayerView> {
     let all = lineage.layers();
-    let view = |(position, layer): (usize, &crate::lineage::Layer)| {
+    let view = |(position, layer): (usize, &Layer)| {
         let code = &layer.code;
         let operator = position.checked_sub(1).map_or("", |left| layer.join_with(left).symbol());
         let mut notes = Vec::new();
@@ -165,8 +170,18 @@ impl Dissection<'_, '_> {
         self.state.as_ref()?.values.get(slot?)?.clone()
     }
 
+    /// With no object to ask, a `remove` in the source is taken to run.
     fn is_removed(&self, id: MemberId) -> bool {
-        self.state.as_ref().is_some_and(|state| state.is_removed[id])
+        self.state.as_ref().map_or_else(|| self.remover(id).is_some(), |state| state.is_removed[id])
+    }
+
+    /// The first layer whose `remove` comes after all of a member's definitions.
+    fn remover(&self, id: MemberId) -> Option<&'static str> {
+        let (layout, member) = (self.layout, &self.layout.members[id]);
+        let (name, last) = (member.name?, member.last());
+        let first = layout.definitions[last].layer + usize::from(layout.declaration(last).follows_remove);
+        let remover = layout.lineage.layers()[first..].iter().find(|layer| layer.code.removes.contains(&name));
+        remover.map(|layer| layer.code.label())
     }
 
     /// A call that gave nothing, such as a `println` in a constructor, has a slot and is no member.
@@ -208,7 +223,7 @@ impl Dissection<'_, '_> {
             definitions: definitions.collect(),
             name: member.label(),
             kind: member.kind,
-            slot: member.slot.map(|slot| slot + 1),
+            slot: None,
             value: self.value(member.slot).filter(|_| !self.is_removed(id)),
             traits,
             fate: self.fate(id),
@@ -224,11 +239,11 @@ impl Dissection<'_, '_> {
         });
         let decided = || Decision::about(self.inspector, (layout, self.specimen.object.as_ref()), id);
         let decision = refusal.map(Decision::refused).or_else(decided);
-        let text = if layout.code_of(id).is_customization { place.clone() } else { self.statements.around(&place) };
+        let statement = self.statements.around(&place);
         DefinitionView {
             layer: layout.definitions[id].layer,
             spot: self.statements.spot(&place),
-            text: excerpt(text.text()),
+            text: excerpt(statement.text()),
             decision,
             remarks: decision::remarks(layout, id, self.statements),
             is_superseded,
@@ -261,9 +276,7 @@ impl Dissection<'_, '_> {
         let (layout, member) = (self.layout, &self.layout.members[id]);
         let source = layout.code_of(member.source).label();
         if self.is_removed(id) {
-            let later = &layout.lineage.layers()[layout.definitions[member.last()].layer..];
-            let remover = later.iter().find(|layer| member.name.is_some_and(|name| layer.code.removes.contains(&name)));
-            return Some(remover.map_or("removed".to_owned(), |layer| format!("removed by {}", layer.code.label())));
+            return Some(self.remover(id).map_or("removed".to_owned(), |layer| format!("removed by {layer}")));
         }
         if member.is_local {
             return Some(format!("local to {source}"));
@@ -272,9 +285,8 @@ impl Dissection<'_, '_> {
             return Some("hidden by `local`".to_owned());
         }
         let exists = |other: MemberId| {
-            let other = (other, &layout.members[other]);
-            let is_defined = self.state.is_none() || other.1.kind != Kind::Data || self.value(other.1.slot).is_some();
-            is_defined && !self.is_removed(other.0)
+            let Member { kind, slot, .. } = layout.members[other];
+            (self.state.is_none() || kind != Kind::Data || self.value(slot).is_some()) && !self.is_removed(other)
         };
         let rival = layout.public_members(member.name?).filter(|&other| other > id && exists(other)).last()?;
         Some(format!("shadowed by {}'s", layout.code_of(layout.members[rival].definitions[0]).label()))
@@ -284,10 +296,10 @@ impl Dissection<'_, '_> {
         self.state.iter().flat_map(|state| &state.added).map(|&(name, slot)| MemberView {
             name: name.as_str(),
             kind: Kind::Data,
-            slot: Some(slot + 1),
+            slot: None,
             value: self.value(Some(slot)),
             traits: Vec::new(),
-            fate: Some("added to this object alone".to_owned()),
+            fate: Some("added to this object".to_owned()),
             definitions: Vec::new(),
             versions: Vec::new(),
         })

@@ -79,12 +79,17 @@ impl Comparison {
                 kind: error.kind.to_string(),
                 message: error.message.clone(),
             });
+            let absence = gallery::absence(&run);
             let mut inspector = Inspector::of_file(&mut run.machine, source);
             let decided = redefinitions::verdicts(&run.observations, &mut inspector, &mut statements);
             verdicts.push((model, decided, failure.is_some()));
             failures.extend(failure.map(|failure| (model, failure)));
             if draws {
-                candidates.push((model, gallery::candidates(&run.observations, &mut inspector, &mut statements)));
+                candidates.push((
+                    model,
+                    gallery::candidates(&run.observations, &mut inspector, &mut statements),
+                    absence,
+                ));
             }
         }
         let (groups, rows) = table(models, &transcripts);
@@ -94,7 +99,7 @@ impl Comparison {
         let redefinition = |meeting: &Meeting| Redefinition {
             meeting: meeting.clone(),
             verdicts: group(verdicts.iter().map(|(model, decided, has_failed)| {
-                (*model, decided.get(meeting).cloned().unwrap_or_else(|| Verdict::absent(*has_failed)))
+                (*model, decided.get(meeting).cloned().unwrap_or_else(|| Verdict::absent(meeting, *has_failed)))
             })),
         };
         Ok(Comparison {

@@ -47,12 +47,12 @@ impl Decision {
             How::Override { .. } => overrides(layout, met, ", unchecked"),
             How::Replace if is_method => Decision::new("replaces", format!("replaces {owner}'s, unchecked")),
             How::Replace => {
-                Decision::new("replaces", format!("replaces {owner}'s: {owner}'s own definitions see the new one"))
+                Decision::new("replaces", format!("replaces {owner}'s: even earlier layers see the new one"))
             }
             How::Merge => Decision::new("merges", format!("merges with {owner}'s: one member of one type")),
             How::Refine => Decision::new("refines", format!("refines {owner}'s: one member, changed only as stated")),
             How::Redefine => Decision::new("redefines", format!("redefines {owner}'s: one member, defined again")),
-            How::Share => Decision::new("shares", format!("shares {owner}'s: one member, of whatever type came last")),
+            How::Share => Decision::new("shares", format!("shares {owner}'s: one member, of the newest type")),
             How::Unneeded => Decision::new("unneeded", format!("is a default that {owner}'s makes needless")),
         })
     }
@@ -98,7 +98,7 @@ pub fn remarks(layout: &Layout, id: DefId, statements: &mut Statements) -> Vec<S
     let origin = layout.super_origin(definition.layer);
     if origin != definition.layer && statements.uses_super(&layout.place(id)) {
         let (last, host) = (layout.code(origin).label(), layout.code_of(id).label());
-        remarks.push(format!("under {last}, its `super` starts left of {last}, not of {host}"));
+        remarks.push(format!("in {last}, its `super` starts left of {last}, not of {host}"));
     }
     remarks
 }

@@ -44,8 +44,13 @@ fn cluster(object: usize, anatomy: &Anatomy) -> Vec<String> {
     }
     let layers: Vec<String> = (0..anatomy.layers.len()).map(|position| format!("layer_{object}_{position}")).collect();
     if layers.len() > 1 {
-        lines.push(format!("{{ rank=same; {} [penwidth=2] }}", layers.join(" -> ")));
+        // Within a cluster, Graphviz draws the edges of one rank upwards.
+        let upwards: Vec<&str> = layers.iter().rev().map(String::as_str).collect();
+        lines.push(format!("{{ rank=same; {} [penwidth=2, dir=back] }}", upwards.join(" -> ")));
     }
+    let members: Vec<String> =
+        (0..anatomy.members.len()).map(|position| format!("member_{object}_{position}")).collect();
+    lines.push(format!("{{ rank=same; {} }}", members.join("; ")));
     for (position, member) in anatomy.members.iter().enumerate() {
         let style = if member.fate.is_some() { "rounded,dashed" } else { "rounded" };
         let text = label([member.title(), member.details().join(", ")]);

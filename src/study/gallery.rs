@@ -12,14 +12,14 @@ use crate::vm::Observation;
 /// How many of a run's lineages are taken apart, counting from its last.
 const MOST_SPECIMENS: usize = 24;
 
-/// One object under every model. `None` is for the models that never came to it.
+/// One object under every model. A model that never came to it has the reason in its place.
 pub struct Exhibit {
     pub name: String,
-    pub drawings: Vec<Shared<Option<Anatomy>>>,
+    pub drawings: Vec<Shared<Result<Anatomy, String>>>,
 }
 
 impl Exhibit {
-    fn new(name: &str, anatomies: impl Iterator<Item = (Model, Option<Anatomy>)>) -> Exhibit {
+    fn new(name: &str, anatomies: impl Iterator<Item = (Model, Result<Anatomy, String>)>) -> Exhibit {
         let drawn = anatomies.map(|(model, anatomy)| (model, anatomy.map(without_wording)));
         Exhibit { name: name.to_owned(), drawings: group(drawn) }
     }
@@ -27,7 +27,11 @@ impl Exhibit {
     /// The objects that `names` mean in each of `runs`.
     pub fn of_names(runs: impl Iterator<Item = Run>, names: &[&str]) -> Vec<Exhibit> {
         let explain = |mut run: Run| {
-            let explained = names.iter().map(|&name| Explanation::of_run(&mut run, &[name]).ok()?.objects.pop());
+            let missing = absence(&run);
+            let explained = names.iter().map(|&name| {
+                let explanation = Explanation::of_run(&mut run, &[name]).ok();
+                explanation.and_then(|mut explanation| explanation.objects.pop()).ok_or_else(|| missing.clone())
+            });
             (explained.collect::<Vec<_>>(), run.model)
         };
         let found: Vec<_> = runs.map(explain).collect();
@@ -36,21 +40,28 @@ impl Exhibit {
     }
 
     /// Each lineage that no other extends, since the longest shows all that its prefixes would.
-    pub fn of_candidates(candidates: &[(Model, Vec<Candidate>)]) -> Vec<Exhibit> {
-        let all = || candidates.iter().flat_map(|(_, found)| found);
+    pub fn of_candidates(candidates: &[(Model, Vec<Candidate>, String)]) -> Vec<Exhibit> {
+        let all = || candidates.iter().flat_map(|(_, found, _)| found);
         let mut exhibits: Vec<Exhibit> = Vec::new();
         for name in all().map(|candidate| &candidate.anatomy.name) {
             let is_extended = all().any(|other| other.anatomy.name == *name && other.is_extended);
             if !is_extended && exhibits.iter().all(|exhibit| exhibit.name != *name) {
-                let anatomies = candidates.iter().map(|(model, found)| {
+                let anatomies = candidates.iter().map(|(model, found, missing)| {
                     let named = found.iter().map(|candidate| &candidate.anatomy).find(|anatomy| anatomy.name == *name);
-                    (*model, named.cloned())
+                    (*model, named.cloned().ok_or_else(|| missing.clone()))
                 });
                 exhibits.push(Exhibit::new(name, anatomies));
             }
         }
         exhibits
     }
+}
+
+/// What to say of an object that a run did not build.
+pub fn absence(run: &Run) -> String {
+    run.failure().map_or("Never built.".to_owned(), |error| {
+        format!("Never built. The run ended with {}: {}.", error.kind, error.message)
+    })
 }
 
 /// Drops what a diagram does not show, so that models with the same picture share it.

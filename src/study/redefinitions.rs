@@ -58,8 +58,13 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    pub fn absent(has_failed: bool) -> Verdict {
-        let text = if has_failed { "the run stopped without joining these two" } else { "these two are never joined" };
+    /// For a run in which the two definitions did not meet.
+    pub fn absent(meeting: &Meeting, has_failed: bool) -> Verdict {
+        let text = match has_failed {
+            true => "the run stopped without joining these two",
+            false if meeting.earlier == meeting.later => "no lineage holds the layer twice",
+            false => "no lineage joins these two",
+        };
         Verdict { decisions: vec![Decision::new("absent", text)], remarks: Vec::new() }
     }
 

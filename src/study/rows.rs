@@ -2,8 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::run::Run;
 use super::statements::{PlaceKey, Spot, Statements, excerpt, printable, shortened};
+use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Place;
 use crate::vm::{Ending, Observation};
 
@@ -133,22 +136,32 @@ impl Transcript {
         let mut transcript = Transcript { rows: BTreeMap::new(), failed_at: None };
         let is_thrown = |observation: &Observation| matches!(observation, Observation::Thrown { .. });
         let fatal = run.failure().and_then(|_| run.observations.iter().rposition(is_thrown));
+        // Where each error was last recorded, by its origin.
+        let mut recorded: FxHashMap<_, (RowKey, usize)> = FxHashMap::default();
         for (position, observation) in run.observations.iter().enumerate() {
-            let (places, place, event) = match observation {
-                Observation::Printed { places, text } => (places, None, Event::Output(text.clone())),
-                Observation::Thrown { places, error } => {
-                    let (kind, message) = (error.kind.to_string(), error.message.clone());
-                    (places, error.place.as_ref(), Event::Error { kind, message, is_caught: fatal != Some(position) })
+            match observation {
+                Observation::Printed { places, text } if !text.is_empty() => {
+                    let (key, statement) = row_of(places, None, statements);
+                    transcript.record(key, statement.as_ref(), Event::Output(text.clone()));
                 }
-                _ => continue,
-            };
-            let outermost = places.iter().find(|place| statements.is_in_main(place)).or(places.first()).or(place);
-            let statement = outermost.map(|place| statements.around(place));
-            let key = statement.as_ref().map_or(RowKey::End, |statement| RowKey::Statement(statements.key(statement)));
-            if fatal == Some(position) {
-                transcript.failed_at = Some(key.clone());
+                Observation::Thrown { places, error } => {
+                    let (key, statement) = row_of(places, error.place.as_ref(), statements);
+                    let (kind, message) = (error.kind.to_string(), error.message.clone());
+                    let event = Event::Error { kind, message, is_caught: fatal != Some(position) };
+                    let origin = (&error.kind, &error.message, error.place.as_ref().map(|place| statements.key(place)));
+                    let first = recorded.get(&origin).filter(|_| is_passed_on(error, places, statements)).cloned();
+                    let (key, at) = match first {
+                        Some((key, at)) => {
+                            transcript.rows.entry(key.clone()).and_modify(|(_, events)| events[at] = event);
+                            (key, at)
+                        }
+                        None => (key.clone(), transcript.record(key, statement.as_ref(), event)),
+                    };
+                    transcript.failed_at = (fatal == Some(position)).then(|| key.clone());
+                    recorded.insert(origin, (key, at));
+                }
+                _ => {}
             }
-            transcript.record(key, statement.as_ref(), event);
         }
         if let Ending::Exited(status) = run.ending
             && status != 0
@@ -158,25 +171,34 @@ impl Transcript {
         transcript
     }
 
-    fn record(&mut self, key: RowKey, statement: Option<&Place>, event: Event) {
+    /// Gives the event's position in its row.
+    fn record(&mut self, key: RowKey, statement: Option<&Place>, event: Event) -> usize {
         let text = || statement.map_or("(end of the program)".to_owned(), |statement| excerpt(statement.text()));
         let (_, events) = self.rows.entry(key).or_insert_with(|| (text(), Vec::new()));
         match (events.last_mut(), event) {
             (Some(Event::Output(earlier)), Event::Output(text)) => earlier.push_str(&text),
-            (_, Event::Output(text)) if text.is_empty() => {}
-            // An error is seen again at each `finally` and each frame of the VM's own that it passes.
-            (
-                Some(Event::Error { kind, message, is_caught }),
-                Event::Error { kind: again, message: repeated, is_caught: now },
-            ) if (&*kind, &*message) == (&again, &repeated) => {
-                *is_caught = now;
-            }
             (_, event) => events.push(event),
         }
+        events.len() - 1
     }
 
     pub fn cell(&self, key: &RowKey) -> Cell {
         let events = self.rows.get(key).map(|(_, events)| events.clone()).unwrap_or_default();
         Cell { is_unreached: events.is_empty() && self.failed_at.as_ref().is_some_and(|failed| failed < key), events }
     }
+}
+
+/// The outermost running statement, in the file being studied if any is.
+fn row_of(running: &[Place], fallback: Option<&Place>, statements: &mut Statements) -> (RowKey, Option<Place>) {
+    let outermost = running.iter().find(|place| statements.is_in_main(place)).or(running.first()).or(fallback);
+    let statement = outermost.map(|place| statements.around(place));
+    (statement.as_ref().map_or(RowKey::End, |statement| RowKey::Statement(statements.key(statement))), statement)
+}
+
+/// An error is seen again after each `finally`, and each `catch` that does not take it. It is not thrown anew there.
+fn is_passed_on(error: &Diagnostic, running: &[Place], statements: &mut Statements) -> bool {
+    let Some((origin, here)) = error.place.as_ref().zip(running.last()) else { return false };
+    let is_elsewhere = statements.key(origin) != statements.key(here);
+    is_elsewhere
+        && statements.around(here).text().split(|c: char| !c.is_alphanumeric() && c != '_').next() != Some("throw")
 }

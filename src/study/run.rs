@@ -15,7 +15,7 @@ use crate::vm::{Ending, Grants, Host, Limits, Machine, Observation};
 pub struct Budget {
     pub steps: u64,
     pub memory_bytes: usize,
-    /// A loop that sleeps takes few steps, so only a clock can end it.
+    /// Steps differ in cost, so a clock backs their limit up.
     pub time: Duration,
 }
 

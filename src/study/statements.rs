@@ -91,7 +91,7 @@ pub fn excerpt(text: &str) -> String {
                 continue;
             }
             _ if line.is_empty() => {}
-            _ if is_broken && line.ends_with('{') => return format!("{} ... }}", shortened(&line, LONGEST)),
+            _ if is_broken && line.ends_with('{') => return format!("{}...}}", shortened(&line, LONGEST)),
             _ if token.span.start > end => line.push(' '),
             _ => {}
         }

@@ -1,7 +1,7 @@
 //! The page of `yalo compare`.
 
 use super::listing::{link, listing};
-use super::{LEGEND, chips, document, escaped, gallery, prose, section};
+use super::{LEGEND, chips, document, escaped, file_name, gallery, prose, section};
 use crate::lineage::Model;
 use crate::study::comparison::{Comparison, Row};
 use crate::study::rows::{self, Tone};
@@ -23,7 +23,7 @@ pub fn comparison(comparison: &Comparison) -> String {
         gallery(&comparison.exhibits),
         if comparison.exhibits.is_empty() { String::new() } else { LEGEND.to_owned() },
     ];
-    document(&comparison.source.name, &comparison.summary(), &body.concat())
+    document(file_name(&comparison.source), &comparison.summary(), &body.concat())
 }
 
 fn by_model<'a>(entries: impl Iterator<Item = (&'a [Model], String)>) -> String {

@@ -1,7 +1,7 @@
 //! The page of `yalo explain`.
 
 use super::listing::{link, listing};
-use super::{LEGEND, document, escaped, gallery, prose, section, svg};
+use super::{LEGEND, document, escaped, file_name, gallery, prose, section, svg};
 use crate::study::anatomy::{Anatomy, MemberView};
 use crate::study::explanation::Explanation;
 use crate::study::gallery::Exhibit;
@@ -27,7 +27,7 @@ pub fn explanation(explanation: &Explanation, source: &Source, mut exhibits: Vec
     body += &gallery(&exhibits);
     body += &section("The program", &listing(source, &marked));
     let names: Vec<&str> = explanation.objects.iter().map(|anatomy| anatomy.name.as_str()).collect();
-    document(&names.join(" and "), &format!("In {}, under {}.", source.name, explanation.model.name()), &body)
+    document(&names.join(" and "), &format!("In {}, under {}.", file_name(source), explanation.model.name()), &body)
 }
 
 fn object(anatomy: &Anatomy, shared_layers: usize) -> String {
@@ -60,7 +60,7 @@ fn member(anatomy: &Anatomy, member: &MemberView) -> String {
         );
     }
     for version in member.versions.iter().filter(|_| member.has_contract_to_show()) {
-        let clauses: String = version.clauses.iter().map(|clause| format!("<li>{}</li>", escaped(clause))).collect();
+        let clauses: String = version.clauses.iter().map(|clause| format!("<li>{}</li>", prose(clause))).collect();
         story += &format!("<div class=\"contract\">{}<ul>{clauses}</ul></div>", escaped(&version.summary()));
     }
     let (title, details) = (escaped(&member.title()), prose(&member.details().join(", ")));

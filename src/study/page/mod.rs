@@ -11,12 +11,13 @@ pub use explain::explanation;
 use super::gallery::Exhibit;
 use super::statements::printable;
 use crate::lineage::Model;
+use crate::syntax::source::Source;
 
 const STYLE: &str = include_str!("page.css");
 
 const LEGEND: &str = "<p class=\"legend\">Layers run from top to bottom. Each line takes a definition to the member \
     that it went into. A dashed line is a definition whose place a later one took, and a dashed box is a member that \
-    is shadowed, hidden or removed, or is no part of the lineage.</p>";
+    is shadowed, local, hidden or removed, or is no part of the lineage.</p>";
 
 /// All that comes from the program goes through this.
 fn escaped(text: &str) -> String {
@@ -31,6 +32,11 @@ fn prose(text: &str) -> String {
     }
     let set = |(position, part): (usize, String)| if position % 2 == 1 { format!("<code>{part}</code>") } else { part };
     parts.into_iter().enumerate().map(set).collect()
+}
+
+/// A page is made to be passed on, so it does not tell the folders that its program was in.
+fn file_name(source: &Source) -> &str {
+    source.name.rsplit(std::path::is_separator).next().unwrap_or_default()
 }
 
 fn chips(models: &[Model]) -> String {
@@ -71,11 +77,11 @@ fn gallery(exhibits: &[Exhibit]) -> String {
     for exhibit in exhibits {
         let figures = exhibit.drawings.iter().map(|drawing| {
             let picture = match &drawing.value {
-                Some(anatomy) => {
+                Ok(anatomy) => {
                     let refusal = anatomy.refusal.iter().map(|why| format!("<p class=\"error\">{}</p>", prose(why)));
                     refusal.chain([svg::diagram(anatomy, 0)]).collect()
                 }
-                None => "<p class=\"aside\">Never built.</p>".to_owned(),
+                Err(absence) => format!("<p class=\"aside\">{}</p>", prose(absence)),
             };
             format!("<figure><figcaption>{}</figcaption>{picture}</figure>\n", chips(&drawing.models))
         });

@@ -11,6 +11,7 @@ use crate::study::rows::{self, Lines, Tone};
 /// A column is not squeezed below these. If the table still does not fit, its rows are stacked.
 const LEAST_STATEMENT: usize = 20;
 const LEAST_CELL: usize = 13;
+const LONGEST_WHOLE_WORD: usize = 28;
 const MODELS_WIDTH: usize = 22;
 
 pub fn comparison(comparison: &Comparison, has_colour: bool) -> String {
@@ -44,17 +45,12 @@ pub fn comparison(comparison: &Comparison, has_colour: bool) -> String {
     sheet.finish()
 }
 
-/// Packs names into lines itself, since wrapping would break them at their hyphens.
 fn models(comparison: &Comparison, models: &[Model]) -> Column {
     if models.len() > 1 && models.len() == comparison.models.len() {
         return column(MODELS_WIDTH, MODEL, "every model");
     }
     let names: Vec<&str> = models.iter().map(|model| model.name()).collect();
-    let options = textwrap::Options::new(MODELS_WIDTH).word_splitter(textwrap::WordSplitter::NoHyphenation);
-    (
-        MODELS_WIDTH,
-        textwrap::wrap(&names.join(", "), options).into_iter().map(|line| (MODEL, line.into_owned())).collect(),
-    )
+    column(MODELS_WIDTH, MODEL, names.join(", "))
 }
 
 fn line_number(row: &Row) -> String {
@@ -85,7 +81,8 @@ fn styled(lines: &Lines) -> Vec<(Style, String)> {
 /// The widths of the statement's column and each group's, if they fit in `room`.
 fn widths(comparison: &Comparison, cells: &[Vec<Lines>], room: usize) -> Option<Vec<usize>> {
     let statements = widest(comparison.rows.iter().map(statement)).max("statement".len());
-    let mut columns = vec![(statements, LEAST_STATEMENT)];
+    let word = widest(comparison.rows.iter().flat_map(|row| row.statement.split(' ')));
+    let mut columns = vec![(statements, word.clamp(LEAST_STATEMENT, LONGEST_WHOLE_WORD))];
     for (position, models) in comparison.groups.iter().enumerate() {
         let heading = widest(models.iter().map(|model| model.name()));
         let content = widest(cells.iter().flat_map(|row| &row[position]).map(|(_, line)| line));
@@ -118,11 +115,13 @@ fn grid(sheet: &mut Sheet, comparison: &Comparison, cells: &[Vec<Lines>], margin
 }
 
 /// Each statement on a line of its own, and under it each different result with the models that gave it.
+/// A model under which the statement did nothing is left out.
 fn stacked(sheet: &mut Sheet, comparison: &Comparison, cells: &[Vec<Lines>], margin: usize) {
     for (row, cells) in comparison.rows.iter().zip(cells) {
         sheet.labelled(0, marker(row, margin), vec![(STRONG, statement(row))]);
         let results = comparison.models.iter().filter_map(|model| {
-            Some((*model, &cells[comparison.groups.iter().position(|models| models.contains(model))?]))
+            let position = comparison.groups.iter().position(|models| models.contains(model))?;
+            (!row.cells[position].events.is_empty()).then(|| (*model, &cells[position]))
         });
         for result in group(results) {
             sheet.labelled(margin + 2 * GAP, models(comparison, &result.models), styled(result.value));

@@ -6,6 +6,7 @@ mod explain;
 use clap::builder::styling::{AnsiColor, Style};
 pub use compare::comparison;
 pub use explain::explanation;
+use textwrap::WordSplitter::{HyphenSplitter, NoHyphenation};
 use textwrap::core::display_width;
 
 use super::statements::printable;
@@ -56,7 +57,10 @@ impl Sheet {
             let mut lines = Vec::new();
             for (style, text) in paragraphs {
                 let text = printable(text);
-                lines.extend(textwrap::wrap(&text, *width).into_iter().map(|line| (*style, line.into_owned())));
+                // Names of models and kinds of errors have hyphens, and are easier to read whole.
+                let splitter = if widest(text.split(' ')) > *width { HyphenSplitter } else { NoHyphenation };
+                let options = textwrap::Options::new(*width).word_splitter(splitter);
+                lines.extend(textwrap::wrap(&text, options).into_iter().map(|line| (*style, line.into_owned())));
             }
             lines
         };
