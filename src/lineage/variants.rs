@@ -163,12 +163,29 @@ impl Candidate<'_> {
     }
 }
 
-/// The position of the candidate that a call takes: the most specific, then a guarded one, then the
-/// one in the rightmost layer, then the first written.
-pub fn choose(layout: &Layout, candidates: &[Candidate]) -> Option<usize> {
-    let is_beaten = |candidate: &Candidate| candidates.iter().any(|other| other.is_more_specific_than(candidate));
-    (0..candidates.len()).filter(|&position| !is_beaten(&candidates[position])).max_by_key(|&position| {
+/// The one of `among` that a call takes: the most specific, then a guarded one, then the one in the
+/// rightmost layer, then the first written. Both are positions in `candidates`.
+pub fn choose(layout: &Layout, candidates: &[Candidate], among: &[usize]) -> Option<usize> {
+    let is_beaten = |own: usize| among.iter().any(|&other| candidates[other].is_more_specific_than(&candidates[own]));
+    among.iter().copied().filter(|&position| !is_beaten(position)).max_by_key(|&position| {
         let version = candidates[position].version;
         (version.is_guarded(), layout.definitions[version.definition].layer, Reverse(version.definition))
     })
+}
+
+/// An order in which to try guards so that the first to hold is the one that [`choose`] would take,
+/// which spares asking the rest. It ends at the first version with no guard. There is none if the
+/// choice depends on which others hold.
+pub fn trial_order(layout: &Layout, candidates: &[Candidate]) -> Option<Vec<usize>> {
+    let (mut order, mut left): (Vec<usize>, Vec<usize>) = (Vec::new(), (0..candidates.len()).collect());
+    let is_guarded = |position: usize| candidates[position].version.is_guarded();
+    while let Some(best) = choose(layout, candidates, &left) {
+        let wins_alone = |&other: &usize| choose(layout, candidates, &[best, other]) == Some(best);
+        if left.iter().any(|&position| is_guarded(position)) && !left.iter().all(wins_alone) {
+            return None;
+        }
+        order.push(best);
+        left.retain(|&other| other != best && is_guarded(best));
+    }
+    Some(order)
 }

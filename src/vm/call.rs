@@ -202,8 +202,8 @@ impl<'gc> Vm<'gc> {
         position: Position,
     ) -> Outcome<()> {
         let Activation { routine, callee, host } = call;
-        if let Entry::Variants(variants) = &routine.plan.entry {
-            let chosen = self.choose_variant(call, variants, arguments)?;
+        if routine.has_variants() {
+            let chosen = self.choose_variant(call, arguments)?;
             return self.call(chosen, arguments, position);
         }
         let values = self.bind_arguments(routine, arguments)?;

@@ -2,12 +2,12 @@
 //!
 //! Each is an instruction of glue that is added to the routine only where the contract has that part.
 
-use super::call::Callable;
+use super::call::{Callable, Position};
 use super::class::Scope;
 use super::quick::Quick;
 use super::routine::{Captures, Entry, Glue, OWN, Plan, Role};
 use super::types::{Gate, Misfit, Place, Stated};
-use super::{Outcome, Routine, Shape, Vm, fail};
+use super::{Outcome, Routine, Shape, Stop, Vm, fail};
 use crate::compile::{Blueprint, DefaultCode, FunctionCode, HOST, Proto, Reg, TypeCode};
 use crate::heap::Value;
 use crate::lineage::contract::Contract;
@@ -29,11 +29,15 @@ impl<'gc> Plan<'gc> {
             fixed: contract.fixed_count(),
             has_rest: contract.has_rest(),
         });
-        for (position, parameter) in contract.iter().flat_map(|contract| contract.parameters.iter().enumerate()) {
+        for (contract, position) in contract
+            .iter()
+            .flat_map(|contract| (0..contract.parameters.len()).map(move |position| (contract, position)))
+        {
+            let (parameter, is_called) = (&contract.parameters[position], has_plain_check(contract, position));
             self.glue.extend(parameter.default.map(|_| Glue::Default(position)));
-            self.glue.extend(
-                (parameter.ty.is_some() || !parameter.checks.is_empty()).then_some(Glue::CheckParameter(position)),
-            );
+            let is_checked = parameter.ty.is_some() || !parameter.checks.is_empty() && !is_called;
+            self.glue.extend(is_checked.then_some(Glue::CheckParameter(position)));
+            self.glue.extend([Glue::CallCheck(position), Glue::Passed(position)].into_iter().filter(|_| is_called));
         }
         Plan { function: Some(blueprint), contract, ..self }
     }
@@ -49,6 +53,13 @@ impl<'gc> Plan<'gc> {
         }
         plan
     }
+}
+
+/// Whether a parameter has one check, which can take the parameters just as they stand in their registers.
+fn has_plain_check(contract: &Contract, position: usize) -> bool {
+    let (parameter, later) = (&contract.parameters[position], &contract.parameters[position + 1..]);
+    matches!(parameter.checks[..], [(_, ty)] if ty == parameter.ty)
+        && later.iter().all(|later| later.default.is_none() && !later.is_rest)
 }
 
 fn written(function: &FunctionCode, part: impl FnOnce(&Heading) -> Option<Span>) -> source::Place {
@@ -199,14 +210,15 @@ impl<'gc> Vm<'gc> {
         };
         let named = |written| Place::Parameter(contract.names[position][0], call.routine.label(), written);
         let (mut value, mut gate) = (self.get(register), None);
+        let checks = if has_plain_check(contract, position) { &[] } else { &parameter.checks[..] };
         if let Some(definition) = parameter.ty {
             let stated = self.contract_type(call, definition, Some(position))?;
             value = self.fit_or_fail(value, stated.ty, &named(place(definition, |parameter| parameter.ty)))?;
-            gate = stated.gate().filter(|_| parameter.checks.is_empty());
+            gate = stated.gate().filter(|_| checks.is_empty());
         }
         // One check must hold, of those that were written for this kind of value.
         let mut refused_by = None;
-        for &(definition, ty) in parameter.checks.iter().filter(|_| !value.is_nothing()) {
+        for &(definition, ty) in checks.iter().filter(|_| !value.is_nothing()) {
             let mut value = value;
             if let Some(ty) = ty.filter(|&ty| Some(ty) != parameter.ty) {
                 let narrower = self.contract_type(call, ty, Some(position))?.ty;
@@ -222,8 +234,8 @@ impl<'gc> Vm<'gc> {
             }
             refused_by.get_or_insert(definition);
         }
-        if let Some(check) = refused_by.map(|definition| place(definition, |parameter| parameter.check)) {
-            return Err(self.misfit(Misfit::Check(check.clone()), value, &Type::ANY, &named(check)));
+        if let Some(definition) = refused_by {
+            return Err(self.check_refused_by(definition, position, value));
         }
         let (given, to) = (self.get(register), register.into());
         self.set(register, value);
@@ -232,6 +244,43 @@ impl<'gc> Vm<'gc> {
             None => Some(Quick::Fit { to, value: to, gate: vm.keep_gate(gate?) }),
         });
         Ok(())
+    }
+
+    pub(super) fn call_check(&mut self, parameter: usize, position: Position) -> Outcome<()> {
+        let routine = self.frame().routine;
+        let (function, scope) = routine.stating(self.only_check(parameter));
+        let check = function.parameters[parameter].check.as_ref().expect("the contract says that it has one");
+        let part = self.part(check, scope, routine.plan.captures);
+        self.rewrite(|_| super::lower::call_part(routine, part, Some(parameter)));
+        self.call_part(part, Some(parameter), position)
+    }
+
+    fn only_check(&self, parameter: usize) -> DefId {
+        self.frame().routine.plan.contract.as_ref().expect("only a contract has checks").parameters[parameter].checks[0]
+            .0
+    }
+
+    /// No `where` is asked about `nothing`.
+    pub(super) fn call_part(&mut self, part: &'gc Routine<'gc>, it: Option<usize>, position: Position) -> Outcome<()> {
+        let it = it.map(|parameter| self.get(parameter as Reg + 1));
+        if it.is_some_and(|it| it.is_nothing()) {
+            self.set(position.to, Value::True);
+            return Ok(());
+        }
+        let arguments = self.registers(1, part.arity as u16 - u16::from(it.is_some())).chain(it).collect();
+        self.enter(Activation { routine: part, ..self.activation() }, &arguments, position)
+    }
+
+    pub(super) fn check_refused(&self, parameter: usize) -> Stop {
+        self.check_refused_by(self.only_check(parameter), parameter, self.get(parameter as Reg + 1))
+    }
+
+    #[cold]
+    fn check_refused_by(&self, definition: DefId, position: usize, value: Value<'gc>) -> Stop {
+        let routine = self.frame().routine;
+        let check = written(routine.stating(definition).0, |heading| heading.parameters[position].check);
+        let name = routine.plan.contract.as_ref().expect("only a contract has checks").names[position][0];
+        self.misfit(Misfit::Check(check.clone()), value, &Type::ANY, &Place::Parameter(name, routine.label(), check))
     }
 
     pub(super) fn check_guard(&mut self) -> Outcome<()> {

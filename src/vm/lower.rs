@@ -38,6 +38,12 @@ pub fn jump_if_double<'gc>(op: BinaryOp, left: Reg, right: f64, when: bool, offs
     Some(Quick::JumpIfDouble { holds_if, left: left.into(), offset, right })
 }
 
+pub fn call_part<'gc>(caller: &Routine<'gc>, part: &'gc Routine<'gc>, it: Option<usize>) -> Option<Quick<'gc>> {
+    let count = u8::try_from(part.arity - u32::from(it.is_some())).ok()?;
+    let it = it.map_or(HOST, |position| position as Reg + 1).into();
+    Some(Quick::CallPart { count, base: caller.plan.own_registers().into(), it, part })
+}
+
 fn jump_compare<'gc>(op: BinaryOp, left: Reg, right: Operand, when: bool, offset: Offset) -> Option<Quick<'gc>> {
     use BinaryOp::*;
     let (register, left) = (left, left.into());
@@ -112,6 +118,12 @@ impl<'gc> Vm<'gc> {
                     }
                     _ => Quick::Given { parameter },
                 }
+            }
+            Glue::CallPart { part, it } => return call_part(routine, part, it),
+            Glue::Passed(_) => Quick::Passed { test: routine.plan.own_registers().into() },
+            Glue::Become { version, is_guarded: false } => Quick::NextBody { routine: version },
+            Glue::Become { version, .. } => {
+                Quick::NextBodyIf { test: routine.plan.own_registers().into(), routine: version }
             }
             Glue::RunConstructor(constructor) if self.host.trace.is_none() => {
                 Quick::RunConstructor { base: routine.plan.own_registers().into(), routine: constructor }

@@ -187,6 +187,10 @@ pub enum Quick<'gc> {
     CallInit { count: u8, base: Slot },
     /// An operator or an index that an object defines.
     CallOperator { to: Slot, object: Slot, top: Slot, site: &'gc OperatorSite<'gc> },
+    /// `it` is the register of a last argument, unless it is 0.
+    CallPart { count: u8, base: Slot, it: Slot, part: &'gc Routine<'gc> },
+    Passed { test: Slot },
+    NextBodyIf { test: Slot, routine: &'gc Routine<'gc> },
     RunConstructor { base: Slot, routine: &'gc Routine<'gc> },
     GetArg { to: Slot, index: Slot },
     GetArgInt { to: Slot, index: i64 },

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::class::Scope;
 use super::quick::Quick;
-use super::variants::Variants;
+use super::variants::{REMEMBERED_ARGUMENTS, Variants};
 use super::{Shape, TypeValue, Vm};
 use crate::compile::{Blueprint, FunctionCode, Op, Proto, Reg};
 use crate::heap::Closure;
@@ -31,7 +31,22 @@ const MAX_REWRITES: u8 = 6;
 pub enum Glue<'gc> {
     Default(usize),
     CheckParameter(usize),
+    /// A parameter's one `where`, which is called like any function, and then the test of its answer.
+    CallCheck(usize),
+    Passed(usize),
     CheckGuard,
+    /// Calls a part of a heading on the parameters, and then on the one that is its `it`.
+    CallPart {
+        part: &'gc Routine<'gc>,
+        it: Option<usize>,
+    },
+    /// Goes on as a version of the method, if it has no guard or the part that was just called held.
+    Become {
+        version: &'gc Routine<'gc>,
+        is_guarded: bool,
+    },
+    /// No guard of this method held, for the arguments as they are.
+    ChooseAgain(&'gc Routine<'gc>),
     ImplicitSuperInit,
     Abstract,
     RunConstructor(&'gc Routine<'gc>),
@@ -130,7 +145,8 @@ impl<'gc> Plan<'gc> {
 
     /// The registers that its own code uses. Glue uses the few after them.
     pub fn own_registers(&self) -> Reg {
-        let parameters = self.contract.as_ref().map_or(3, |contract| contract.parameters.len() as Reg + 1);
+        let parameters =
+            self.contract.as_ref().map_or(REMEMBERED_ARGUMENTS, |contract| contract.parameters.len()) as Reg + 1;
         self.proto.map_or(0, |proto| proto.register_count).max(parameters)
     }
 

@@ -2,10 +2,11 @@
 
 use super::ask::RESULT;
 use super::call::{Arguments, Callable, Position};
+use super::contract::Activation;
 use super::lower::assigned_bit;
 use super::quick::Quick;
 use super::routine::{Entry, Glue, Instruction, Role};
-use super::{Outcome, Vm, fail};
+use super::{Outcome, Routine, Vm, fail};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, HOST, Op, Operand, Proto, Reg, TypeOperand};
 use crate::heap::{Map, Value, Variable};
 use crate::lineage::Join;
@@ -163,6 +164,19 @@ impl<'gc> Vm<'gc> {
         match glue {
             Glue::Default(parameter) => return self.supply_default(parameter),
             Glue::CheckParameter(parameter) => return self.check_parameter(parameter),
+            Glue::CallCheck(parameter) => return self.call_check(parameter, position),
+            Glue::Passed(parameter) if !self.get(spare).is_truthy() => return Err(self.check_refused(parameter)),
+            Glue::CallPart { part, it } => return self.call_part(part, it, position),
+            Glue::Become { version, is_guarded } if !is_guarded || self.get(spare).is_truthy() => {
+                return self.go_on_as(version);
+            }
+            Glue::Passed(_) | Glue::Become { .. } => {}
+            Glue::ChooseAgain(routine) => {
+                let arguments = self.registers(1, self.frame().routine.arity as u16).collect::<Arguments>();
+                let chosen = self.choose_by_converting(Activation { routine, callee, host }, &arguments)?;
+                let result = self.ask_for(chosen, &arguments.positional)?;
+                self.leave(result);
+            }
             Glue::CheckGuard => return self.check_guard(),
             Glue::ImplicitSuperInit => return self.call_inherited_init(position),
             Glue::Abstract => return Err(self.abstract_call()),
@@ -213,13 +227,18 @@ impl<'gc> Vm<'gc> {
         }
     }
 
+    /// Runs `routine` in the running frame, on the arguments that it has.
+    fn go_on_as(&mut self, routine: &'gc Routine<'gc>) -> Outcome<()> {
+        self.make_room(self.index(0) + routine.frame_size as usize)?;
+        let frame = self.frame_mut();
+        (frame.routine, frame.pc) = (routine, routine.start());
+        Ok(())
+    }
+
     fn end_body(&mut self) -> Outcome<()> {
         let plan = &self.frame().routine.plan;
         if let Some(next) = plan.next_body {
-            self.make_room(self.index(0) + next.frame_size as usize)?;
-            let frame = self.frame_mut();
-            (frame.routine, frame.pc) = (next, next.start());
-            return Ok(());
+            return self.go_on_as(next);
         }
         if plan.role == Role::JoinedBody {
             self.leave(Value::Undefined);

@@ -4,7 +4,7 @@ use gc_arena::Gc;
 
 use super::Leave;
 use super::cpu::{Cpu, Flow, captured, ensure, slot_of, some};
-use crate::compile::{ARG_COUNT, ASSIGNED_ARGS};
+use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, HOST};
 use crate::heap::{Object, Value};
 use crate::vm::fast::{self, BuiltinMethod};
 use crate::vm::quick::{Quick, Slot};
@@ -194,6 +194,17 @@ handlers! { cpu;
         }
         (*base.sub(1), *base) = (Value::Nothing, Value::Object(object));
         cpu.push_frame(routine, base, to)?;
+    },
+    CallPart { count, base: at, it, part } => {
+        let base = cpu.at(at).add(1);
+        cpu.ensure_room(part, base)?;
+        if it.register() != HOST {
+            ensure(!cpu.get(it).is_nothing())?;
+            *base.add(usize::from(count) + 1) = cpu.get(it);
+        }
+        // The callee, the host and the parameters.
+        (-1..=isize::from(count)).for_each(|register| *base.offset(register) = *cpu.base.offset(register));
+        cpu.push_frame(part, base, at)?;
     },
     RunConstructor { base, routine } => {
         cpu.ensure_room(routine, cpu.at(base).add(1))?;

@@ -139,6 +139,13 @@ handlers! { cpu;
         }
         cpu.pop_frame(if has_value { cpu.get(value) } else { Value::Nothing });
     },
+    NextBodyIf { test, routine } => {
+        if cpu.get(test).is_truthy() {
+            cpu.ensure_room(routine, cpu.base)?;
+            ((*cpu.frame).routine, cpu.pc) = (routine, routine.start());
+        }
+    },
+    Passed { test } => ensure(cpu.get(test).is_truthy())?,
     NextBody { routine } => {
         cpu.ensure_room(routine, cpu.base)?;
         ((*cpu.frame).routine, cpu.pc) = (routine, routine.start());
