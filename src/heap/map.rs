@@ -27,6 +27,8 @@ struct Table<'gc> {
     /// Each with its key's hash, so that neither growing nor a miss has to look at the entries.
     positions: HashTable<(u32, u32)>,
     next_serial: u32,
+    /// How many gaps the entries start with, so that a map used as a queue does not pass them again and again.
+    leading_gaps: usize,
 }
 
 /// What makes two keys equal is for the caller to say, since it can take running a script.
@@ -58,6 +60,7 @@ impl Table<'_> {
 
     fn close_gaps(&mut self) {
         self.entries.retain(|entry| !entry.key.is_hole());
+        self.leading_gaps = 0;
         self.entries.shrink_to(self.entries.len() * 4);
         self.positions = HashTable::with_capacity(self.entries.len());
         for (position, entry) in self.entries.iter().enumerate() {
@@ -120,7 +123,7 @@ impl<'gc> Map<'gc> {
             table.next_serial = table.entries.len() as u32;
         }
         let before = table.bytes();
-        let Table { entries, positions, next_serial } = table;
+        let Table { entries, positions, next_serial, .. } = table;
         positions.insert_unique(widen(hash), (entries.len() as u32, hash), |&(_, hash)| widen(hash));
         entries.push(Entry { key, value, hash, serial: *next_serial });
         *next_serial += 1;
@@ -135,6 +138,8 @@ impl<'gc> Map<'gc> {
         }
         entry.key = Value::Removed;
         let value = std::mem::replace(&mut entry.value, Value::Nothing);
+        table.leading_gaps +=
+            table.entries[table.leading_gaps..].iter().take_while(|entry| entry.key.is_hole()).count();
         if table.entries.len() > 2 * table.positions.len() + 8 {
             table.close_gaps();
         }
@@ -143,19 +148,20 @@ impl<'gc> Map<'gc> {
 
     pub fn clear(&self) {
         let table = &mut *self.0.borrow_mut();
-        (table.entries, table.positions) = Default::default();
+        (table.entries, table.positions, table.leading_gaps) = Default::default();
     }
 
     /// The entry at or after `cursor`, which starts at 0, with the cursor that follows it.
     #[inline]
     pub fn next(&self, cursor: i64) -> Option<(Value<'gc>, Value<'gc>, i64)> {
-        let entries = &self.0.borrow().entries;
+        let Table { entries, leading_gaps, .. } = &*self.0.borrow();
         let (serial, mut position) = ((cursor >> 32) as u32, cursor as u32 as usize);
         let is_in_place = position == 0 || entries.get(position - 1).is_some_and(|last| last.serial + 1 == serial);
         if !is_in_place {
             position = entries.partition_point(|entry| entry.serial < serial);
         }
-        let (position, entry) = entries.iter().enumerate().skip(position).find(|(_, entry)| !entry.key.is_hole())?;
+        let (position, entry) =
+            entries.iter().enumerate().skip(position.max(*leading_gaps)).find(|(_, entry)| !entry.key.is_hole())?;
         Some((entry.key, entry.value, i64::from(entry.serial + 1) << 32 | (position as i64 + 1)))
     }
 

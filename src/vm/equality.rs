@@ -39,6 +39,12 @@ pub fn is_same<'gc>(left: Value<'gc>, right: Value<'gc>) -> bool {
     }
 }
 
+/// `==@`, unless it would take comparing long strings.
+#[inline]
+pub fn plainly_same<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<bool> {
+    left.as_str().is_none_or(|text| text.len() <= SMALL).then(|| is_same(left, right))
+}
+
 /// `==`, where that takes neither a script nor much work.
 #[inline(never)]
 pub fn plainly_equal<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<bool> {
@@ -84,17 +90,21 @@ pub fn find_plain_key<'gc>(map: &Map<'gc>, hash: u32, key: Value<'gc>) -> Option
 }
 
 /// Equal values hash alike. It looks at a bounded part, so a cyclic or huge key is no trouble.
-fn structural_hash(key: Value, depth: usize) -> u32 {
+fn structural_hash(key: Value, depth: usize, visited: &mut usize) -> u32 {
+    *visited += 1;
     let mix = |hash: u32, part: u32| hash_word(u64::from(hash) << 32 | u64::from(part));
     match key {
         Value::Array(array) if depth > 0 => {
             let elements = array.elements();
             let sampled = elements.iter().step_by(elements.len() / HASHED_ELEMENTS + 1);
-            sampled.fold(elements.len() as u32, |hash, &element| mix(hash, structural_hash(element, depth - 1)))
+            sampled
+                .fold(elements.len() as u32, |hash, &element| mix(hash, structural_hash(element, depth - 1, visited)))
         }
         Value::Map(map) if depth > 0 && map.len() <= HASHED_ELEMENTS => {
             let entries = map.hashed_entries().into_iter();
-            entries.fold(0, |sum, (hash, _, value)| sum.wrapping_add(mix(hash, structural_hash(value, depth - 1))))
+            entries.fold(0, |sum, (hash, _, value)| {
+                sum.wrapping_add(mix(hash, structural_hash(value, depth - 1, visited)))
+            })
         }
         Value::Function(closure) if closure.routine.get().is_some_and(|routine| routine.plan.definition.is_some()) => {
             closure.host.map_or(0, |host| hash_word(Gc::as_ptr(host) as u64))
@@ -112,8 +122,10 @@ impl<'gc> Vm<'gc> {
         Ok(match op {
             BinaryOp::Equal => self.equal(left, right)?,
             BinaryOp::NotEqual => !self.equal(left, right)?,
-            BinaryOp::Same => is_same(left, right),
-            BinaryOp::NotSame => !is_same(left, right),
+            BinaryOp::Same | BinaryOp::NotSame => {
+                self.work(left.as_str().map_or(0, str::len) / 64)?;
+                is_same(left, right) == (op == BinaryOp::Same)
+            }
             _ => self.compare(left, right)?.is_some_and(|order| match op {
                 BinaryOp::Less => order.is_lt(),
                 BinaryOp::LessEqual => order.is_le(),
@@ -238,7 +250,9 @@ impl<'gc> Vm<'gc> {
         }
         self.work(key.as_str().map_or(0, str::len) / 64)?;
         let own_hash = if let Value::Object(_) = key { self.ask_method(key, Symbol::new("hash"), &[])? } else { None };
-        let hash = structural_hash(own_hash.unwrap_or(key), HASHED_DEPTH);
+        let mut visited = 0;
+        let hash = structural_hash(own_hash.unwrap_or(key), HASHED_DEPTH, &mut visited);
+        self.work(visited)?;
         let mut candidates = Vec::new();
         map.find(hash, |known| {
             candidates.push(known);

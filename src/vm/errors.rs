@@ -15,6 +15,8 @@ use crate::syntax::source::Place;
 
 const TRACE_INNERMOST: usize = 8;
 const TRACE_OUTERMOST: usize = 3;
+/// A script may catch an error in a loop, so the search for advice is bounded.
+const SUGGESTED_AMONG: usize = 300;
 
 /// What an error object remembers of its first throw, so that a later one can be reported in full.
 static ORIGIN: ForeignKind = ForeignKind { name: "origin", methods: &[] };
@@ -94,7 +96,7 @@ impl Stop {
 
     /// Offers the closest of `known` in place of any other help.
     pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Stop {
-        match crate::syntax::suggest::closest(name, known) {
+        match crate::syntax::suggest::closest(name, known.into_iter().take(SUGGESTED_AMONG)) {
             Some(similar) => self.help(format!("did you mean `{similar}`?")),
             None => self,
         }
@@ -155,6 +157,7 @@ impl<'gc> Vm<'gc> {
             *part = self.member_value(error, Symbol::new(name))?.unwrap_or(Value::Nothing);
         }
         let (kind, message) = (self.text(&parts[..1])?, self.text(&parts[1..])?);
+        self.work(message.len() / 16)?;
         let first = self.origin_of(value);
         let is_first = first.is_none();
         let first = first.unwrap_or_else(|| self.located(Diagnostic::error("error", "")));

@@ -6,7 +6,7 @@
 use gc_arena::Gc;
 
 use super::class::Linked;
-use super::equality::{find_plain_key, is_same, plain_hash, plainly_equal};
+use super::equality::{find_plain_key, plain_hash, plainly_equal, plainly_same};
 use super::lower::holds_if;
 use super::quick::order;
 use super::routine::{Captures, Entry, Glue, Instruction};
@@ -280,7 +280,9 @@ impl<'gc> Vm<'gc> {
             }
             (BinaryOp::Equal, ..) => plainly_equal(left, right),
             (BinaryOp::NotEqual, ..) => plainly_equal(left, right).map(|is_equal| !is_equal),
-            (BinaryOp::Same | BinaryOp::NotSame, ..) => Some(is_same(left, right) == (op == BinaryOp::Same)),
+            (BinaryOp::Same | BinaryOp::NotSame, ..) => {
+                plainly_same(left, right).map(|is_same| is_same == (op == BinaryOp::Same))
+            }
             (BinaryOp::Xor, ..) => Some(left.is_truthy() != right.is_truthy()),
             _ => match holds_if(op) {
                 Some(holds_if) => order(left, right).map(|order| order & holds_if != 0),

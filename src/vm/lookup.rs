@@ -281,6 +281,7 @@ impl<'gc> Vm<'gc> {
             None if library::module_names().any(|module| module == name.as_str()) => {
                 error.help(format!("write `import {name}` first"))
             }
+            None if !self.is_defined_in_running_file(name) => error.help(format!("define it first, with `{name} := value`")).suggest(name.as_str(), known),
             None => error
                 .note("`:=` in an `if`, a loop or a `try` makes a local of that block, which ends with it")
                 .help(match self.own_level().filter(|level| level.outer().is_some()).map(|_| self.frame().routine.plan.role) {

@@ -13,6 +13,8 @@ use crate::syntax::diagnostic::Diagnostic;
 
 /// The steps between two looks at the limits and the interrupt.
 const SLICE: u64 = 50_000;
+/// What raising an error counts as, for its trace and its advice.
+const ERROR_STEPS: usize = 200;
 /// Small enough for short-lived objects to stay in the processor's cache.
 const LEAST_ALLOWANCE: usize = 384 << 10;
 
@@ -91,6 +93,9 @@ impl Machine {
         });
         let live_bytes = measure_collection(|| self.arena.finish_cycle());
         self.with(|vm| {
+            // Close to the memory limit collections come often, and are then most of the work.
+            let is_crowded = vm.host.limits.memory_bytes.is_some_and(|limit| live_bytes > limit / 2);
+            vm.steps_taken += if is_crowded { live_bytes as u64 / 256 } else { 0 };
             vm.plan_next_collection(live_bytes);
             let limit =
                 vm.host.limits.memory_bytes.filter(|&limit| live_bytes > limit && !vm.stack.frames.is_empty())?;
@@ -188,7 +193,10 @@ impl<'gc> Vm<'gc> {
     /// Acts on whatever stopped an instruction.
     fn settle(&mut self, stop: Stop) -> Result<Option<Ending>, Need> {
         let outcome = match (stop, std::mem::replace(&mut self.signal, Signal::None)) {
-            (Stop::Error(error), _) => return Ok(self.raise(Failure::Raised(self.located(error)))),
+            (Stop::Error(error), _) => {
+                self.fuel -= (ERROR_STEPS + error.message.len() / 16) as i64;
+                return Ok(self.raise(Failure::Raised(self.located(error))));
+            }
             (Stop::Throw, Signal::Thrown(error)) => return Ok(self.raise(Failure::Thrown(error))),
             (Stop::Halt(error), _) => {
                 let error = self.located(error);

@@ -137,6 +137,12 @@ impl<'gc> Vm<'gc> {
         Ok(())
     }
 
+    pub(super) fn is_defined_in_running_file(&self, name: Symbol) -> bool {
+        let is_running =
+            |unit: &Unit| self.frame().routine.plan.proto.is_some_and(|proto| Rc::ptr_eq(&proto.source, &unit.source));
+        self.modules.all.iter().any(|module| is_running(module.unit) && module.unit.names.defined.contains(&name))
+    }
+
     pub(super) fn import(&mut self, from: &Rc<Source>, name: &ScriptName, is_built: bool) -> Outcome<Value<'gc>> {
         let module = self.load(from, name).map_err(|error| self.with_import_chain(error, None))?;
         self.script(module, is_built)

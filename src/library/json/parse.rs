@@ -49,6 +49,7 @@ fn bad_json(text: &str, error: &serde_json::Error) -> Stop {
         Some('\u{a0}') => "replace this non-breaking space with a plain one",
         _ if cause == "trailing comma" => "remove the comma before it",
         _ if cause == "trailing characters" => "if each line holds a value, parse the lines one by one",
+        _ if cause.contains("nested") => "flatten the data, or split it into several documents",
         _ => return failure,
     };
     failure.help(help)

@@ -90,7 +90,7 @@ fn tie(layout: &Layout, all: &[Signature], pair: [&Signature; 2], call: &[Type])
         return None;
     }
     let [earlier, later] = [&pair[0], &pair[1]].map(|candidate| candidate.version.definition);
-    let winner = pair[choose(layout, &pair)?].version.definition;
+    let winner = pair[choose(layout, &pair, &[0, 1])?].version.definition;
     let marker = |definition| if definition == winner { "this one is preferred" } else { "this one fits as well" };
     let name = layout.declaration(later).label();
     let arguments = call.iter().map(Type::to_string).collect::<Vec<_>>().join(", ");

@@ -4,7 +4,7 @@ use super::compute::order_of;
 use super::cpu::{Cpu, Flow, elements, ensure, filled, some};
 use crate::compile::ASSIGNED_ARGS;
 use crate::heap::Value;
-use crate::vm::equality::{is_same, plainly_equal};
+use crate::vm::equality::{plainly_equal, plainly_same};
 use crate::vm::lower::EXACT;
 use crate::vm::quick::{Quick, Slot, order};
 use crate::vm::{Vm, fast};
@@ -58,7 +58,7 @@ handlers! { cpu;
         (Value::Object(left), Value::Object(right)) => cpu.jump_if(gc_arena::Gc::ptr_eq(left, right) == when, offset),
         (left, right) => {
             cpu.rare()?;
-            cpu.jump_if(is_same(left, right) == when, offset);
+            cpu.jump_if(some(plainly_same(left, right))? == when, offset);
         }
     },
     JumpIfBelow { left, offset, bound } => cpu.jump_if(expect!(Int, cpu.get(left)) < bound, offset),
