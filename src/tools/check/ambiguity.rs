@@ -14,18 +14,24 @@ const MOST_CALLS: usize = 32;
 struct Signature<'v> {
     version: &'v Version,
     contract: &'v Contract,
-    types: Vec<Type>,
+    parameters: Vec<Parameter>,
+}
+
+struct Parameter {
+    ty: Type,
+    /// Types that an argument may have: its own alternatives, and the known lineages that are one of them.
+    examples: Vec<Type>,
 }
 
 impl<'v> Signature<'v> {
-    fn type_at(&self, position: usize) -> &Type {
-        &self.types[position.min(self.types.len() - 1)]
+    fn parameter_at(&self, position: usize) -> &Parameter {
+        &self.parameters[position.min(self.parameters.len() - 1)]
     }
 
     fn candidate_for(&self, call: &[Type]) -> Option<Candidate<'v>> {
         let fits = self.contract.takes_count(call.len())
-            && call.iter().enumerate().all(|(position, argument)| self.type_at(position).accepts(argument));
-        let types = || (0..call.len()).map(|position| self.type_at(position).clone()).collect();
+            && call.iter().enumerate().all(|(position, argument)| self.parameter_at(position).ty.accepts(argument));
+        let types = || (0..call.len()).map(|position| self.parameter_at(position).ty.clone()).collect();
         fits.then(|| Candidate { version: self.version, types: types() })
     }
 }
@@ -41,43 +47,49 @@ impl Checker<'_> {
             let stated = &mut |definition, subject| self.analysis.stated_type(object, definition, subject);
             let types = (0..contract.parameters.len()).map(|position| contract.argument_type(position, stated));
             // A version that cannot be read might be the one that settles a call.
-            let Ok(types) = types.collect() else { return };
-            signatures.push(Signature { version, contract, types });
+            let Ok(types) = types.collect::<Result<Vec<_>, _>>() else { return };
+            let parameters = types.into_iter().map(|ty| {
+                let known = self.multiply_inherited.iter().filter(|known| ty.accepts(known));
+                Parameter { examples: ty.alternatives().iter().chain(known).cloned().collect(), ty }
+            });
+            signatures.push(Signature { version, contract, parameters: parameters.collect() });
         }
         for (position, later) in signatures.iter().enumerate() {
             let tie = signatures[..position].iter().find_map(|earlier| {
-                let calls = self.shared_calls(earlier, later);
+                let calls = shared_calls(earlier, later);
                 calls.iter().find_map(|call| tie(layout, &signatures, [earlier, later], call))
             });
             tie.into_iter().for_each(|warning| self.warn(warning));
         }
     }
+}
 
-    /// The argument types of calls that both versions take.
-    fn shared_calls(&self, a: &Signature, b: &Signature) -> Vec<Vec<Type>> {
-        let count = a.contract.required_count().max(b.contract.required_count());
-        if !a.contract.takes_count(count) || !b.contract.takes_count(count) {
+/// The argument types of calls that both versions take.
+fn shared_calls(a: &Signature, b: &Signature) -> Vec<Vec<Type>> {
+    let count = a.contract.required_count().max(b.contract.required_count());
+    let shared = |position| {
+        let (a, b) = (a.parameter_at(position), b.parameter_at(position));
+        let in_both = |from: &Parameter, other: &Parameter| -> Vec<Type> {
+            from.examples.iter().filter(|ty| other.ty.accepts(ty)).take(MOST_CALLS).cloned().collect()
+        };
+        let mut found = in_both(a, b);
+        found.extend(in_both(b, a));
+        found
+    };
+    if !a.contract.takes_count(count) || !b.contract.takes_count(count) {
+        return Vec::new();
+    }
+    let mut calls = Vec::new();
+    for position in 0..count {
+        let shared = shared(position);
+        if shared.is_empty() {
             return Vec::new();
         }
-        let mut calls = vec![Vec::new()];
-        for position in 0..count {
-            let shared = self.shared_types(a.type_at(position), b.type_at(position));
-            let longer = calls.iter().flat_map(|call| shared.iter().map(|ty| [&call[..], &[ty.clone()]].concat()));
-            calls = longer.take(MOST_CALLS).collect();
-        }
-        calls
+        let shorter = if position == 0 { vec![Vec::new()] } else { calls };
+        let longer = shorter.iter().flat_map(|call| shared.iter().map(|ty| [call, std::slice::from_ref(ty)].concat()));
+        calls = longer.take(MOST_CALLS).collect();
     }
-
-    fn shared_types(&self, a: &Type, b: &Type) -> Vec<Type> {
-        let is_shared = |ty: &Type| a.accepts(ty) && b.accepts(ty);
-        let mut shared: Vec<Type> =
-            a.alternatives().iter().chain(b.alternatives()).filter(|ty| is_shared(ty)).cloned().collect();
-        if shared.is_empty() {
-            let known = self.multiply_inherited.iter().map(|lineage| Type::Object(lineage.clone()));
-            shared.extend(known.filter(is_shared).take(MOST_CALLS));
-        }
-        shared
-    }
+    if count == 0 { vec![Vec::new()] } else { calls }
 }
 
 fn tie(layout: &Layout, all: &[Signature], pair: [&Signature; 2], call: &[Type]) -> Option<Diagnostic> {

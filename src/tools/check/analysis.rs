@@ -74,6 +74,8 @@ pub struct Analysis<'a> {
     pub model: Model,
     pub objects: Vec<Object>,
     pub is_complete: bool,
+    /// One of the objects so far was made by `with` or `include`.
+    pub has_multiple_inheritance: bool,
     pub(super) prelude: FxHashSet<&'static str>,
     /// The names whose values get another name, if that can matter.
     pub(super) escaped: FxHashSet<&'a str>,
@@ -96,6 +98,7 @@ impl<'a> Analysis<'a> {
             model,
             objects: Vec::new(),
             is_complete: program.is_complete(),
+            has_multiple_inheritance: false,
             prelude: library::prelude_names().collect(),
             escaped: escaping.filter(|reference| reference.escapes).map(|reference| reference.name).collect(),
             lineages: Lineages::default(),
@@ -125,6 +128,7 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn join(&mut self, left: ObjectId, join: Join, right: ObjectId) -> Option<ObjectId> {
+        self.has_multiple_inheritance |= matches!(join, Join::With | Join::Include);
         let (first, second) = (&self.objects[left], &self.objects[right]);
         let (lineage, appended) = self.lineages.join(&first.lineage, join, &second.lineage).ok()?;
         let outers = first.outers.iter().copied().chain(appended.iter().map(|&layer| second.outers[layer])).collect();

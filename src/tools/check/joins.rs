@@ -20,12 +20,15 @@ impl Checker<'_> {
     pub(super) fn check_joins(&mut self) {
         let built = self.built_objects();
         let objects = &self.analysis.objects;
-        let lineages = built.iter().map(|&(object, _)| &objects[object].lineage);
+        let lineages = built
+            .iter()
+            .filter(|_| self.analysis.has_multiple_inheritance)
+            .map(|&(object, _)| &objects[object].lineage);
         let has_parts = |lineage: &&Lineage| {
             let mut joins = lineage.layers().iter().flat_map(|layer| layer.joins());
             joins.any(|(_, join)| matches!(join, Join::With | Join::Include))
         };
-        self.multiply_inherited = lineages.filter(has_parts).cloned().collect();
+        self.multiply_inherited = lineages.filter(has_parts).cloned().map(Type::Object).collect();
         // A layer is judged by what stands to its left, so a sound lineage vouches for those that it extends.
         let mut order: Vec<usize> = (0..built.len()).collect();
         order.sort_by_key(|&at| Reverse(objects[built[at].0].lineage.layers().len()));

@@ -29,7 +29,7 @@ pub use json::to_json;
 use program::{MAIN, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lineage::{Lineage, Model};
+use crate::lineage::{Model, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Source, Span};
 use crate::vm::read_script;
@@ -46,7 +46,7 @@ struct Checker<'a> {
     caught: Caught<'a>,
     found: Vec<Diagnostic>,
     /// The lineages built with `with` or `include`, which can be two unrelated types at once.
-    multiply_inherited: Vec<Lineage>,
+    multiply_inherited: Vec<Type>,
     /// The definitions that have been warned of for shadowing.
     shadowing: FxHashSet<Span>,
 }

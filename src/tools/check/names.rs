@@ -7,7 +7,7 @@ use super::index::{Bound, Reference, ScopeKind};
 use super::program::ScriptId;
 use super::resolve::Meaning;
 use crate::library;
-use crate::lineage::Symbol;
+use crate::lineage::{Layer, Symbol};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::lexer;
@@ -99,7 +99,14 @@ impl<'a> Checker<'a> {
             return false;
         }
         let context = self.analysis.context(scope);
-        matches!(self.analysis.meaning(reference.expr, context), Meaning::Missing)
+        // The usual case, an inherited member, needs no layout for each link of a long chain.
+        let symbol = Symbol::new(name);
+        let is_inherited = context.host.is_some_and(|host| {
+            let left = &self.analysis.objects[host.object].lineage.layers()[..host.layer];
+            let has_it = |layer: &Layer| layer.code.declared.contains_key(&symbol);
+            left.iter().zip(left.iter().rev()).any(|(far, near)| has_it(far) || has_it(near))
+        });
+        !is_inherited && matches!(self.analysis.meaning(reference.expr, context), Meaning::Missing)
     }
 
     fn out_of_sight(&self, reference: &Reference) -> Box<Diagnostic> {

@@ -59,7 +59,7 @@ impl Checker<'_> {
             Earlier::Held(old) => match (&old, &new) {
                 (_, Type::Object(_)) if start == Start::Automatic => old,
                 // Whether a number fits another type of number depends on its value.
-                (Type::Builtin(_), Type::Builtin(_)) if !new.accepts(&old) && !(is_number(&old) && is_number(&new)) => {
+                (Type::Builtin(_), Type::Builtin(_)) if !(new.accepts(&old) || is_number(&old) && is_number(&new)) => {
                     old
                 }
                 _ => return None,
