@@ -145,7 +145,7 @@ fn input<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
     }
     vm.work(bytes.len() / 64)?;
     let line = std::str::from_utf8(&bytes).map_err(|error| {
-        fail("encoding", format!("the input is not UTF-8, at byte {} of this line", error.valid_up_to() + 1))
+        fail("bad-format", format!("the input is not UTF-8, at byte {} of this line", error.valid_up_to() + 1))
             .help("convert the input to UTF-8 first")
     })?;
     let line = line.strip_suffix('\n').unwrap_or(line);

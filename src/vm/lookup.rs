@@ -7,7 +7,7 @@ use super::members::Reached;
 use super::names::not_yet_defined;
 use super::routine::{Dependence, Role};
 use super::{Outcome, Stop, Vm, fail};
-use crate::compile::{Captured, HOST, NameSite, Reach};
+use crate::compile::{Captured, HOST, NameSite, Op, Proto, Reach};
 use crate::heap::{Object, Value};
 use crate::library;
 use crate::lineage::{DefId, Symbol};
@@ -190,6 +190,29 @@ impl<'gc> Vm<'gc> {
             }
         }
         Err(self.undefined_name(name))
+    }
+
+    /// The value of a part that is only the name of a file's member, found without running it. Checking
+    /// a deep lineage needs many types, and would start again for each one that had to be asked for.
+    pub(super) fn named_in_file(
+        &self,
+        part: &Proto,
+        object: Gc<'gc, Object<'gc>>,
+        scope: Scope<'gc>,
+    ) -> Option<Value<'gc>> {
+        let (
+            [Op::GetName { .. }, Op::Return { .. }, Op::End],
+            [site @ NameSite { reach: Reach::Bare, captured: None, .. }],
+        ) = (&part.ops[..], &part.names[..])
+        else {
+            return None;
+        };
+        let mut levels = std::iter::successors(Some(Level { object, scope, depth: 0 }), |level| level.outer());
+        let (level, definition) = levels
+            .find_map(|level| Some((level, level.scope.layout().find_bare(level.scope.layer, site.name, false)?)))?;
+        let file = level.scope.class.owner.get().filter(|&file| !self.workspace.holds(file))?;
+        let member = level.scope.layout().member_of(definition);
+        Some(file.slots.get(member.slot.filter(|_| member.definitions.len() == 1)?)).filter(|value| !value.is_hole())
     }
 
     /// The objects of a level's `use` statements, the last first. One that has not run gives `None`.

@@ -5,6 +5,7 @@ use gc_arena::Gc;
 use super::routine::{Captures, Entry, Glue, Plan, Role};
 use super::variants::Variants;
 use super::{Observation, Outcome, Routine, Stop, Vm, fail};
+use crate::compile::TypeCode;
 use crate::heap::{Closure, Object, Value};
 use crate::lineage::variants::{Version, versions};
 use crate::lineage::{DefId, How, Kind, Subject, Type, merge, refine, shadow};
@@ -25,6 +26,11 @@ impl<'gc> Vm<'gc> {
             (Subject::Result, Some(function)) => &function.result,
             _ => return Ok(self.definition_type(object, definition, is_lenient)?.ty.ty.clone()),
         };
+        if let TypeCode::Computed(part) = code
+            && let Some(written) = self.named_in_file(part, object, class.scope_of(definition))
+        {
+            return Ok(self.type_of_written(written)?.ty.clone());
+        }
         let site = (Some(class.scope_of(definition)), Captures::InLayer);
         Ok(self.heading_type(code, site, (Value::Nothing, Value::Object(object)), is_lenient)?.ty.ty.clone())
     }
