@@ -24,6 +24,10 @@ impl Exhibit {
         Exhibit { name: name.to_owned(), drawings: group(drawn) }
     }
 
+    pub(super) fn differs(&self) -> bool {
+        self.drawings.len() > 1
+    }
+
     /// The objects that `names` mean in each of `runs`.
     pub fn of_names(runs: impl Iterator<Item = Run>, names: &[&str]) -> Vec<Exhibit> {
         let explain = |mut run: Run| {
@@ -40,18 +44,22 @@ impl Exhibit {
     }
 
     /// Each lineage that no other extends, since the longest shows all that its prefixes would.
+    /// Those that all models build alike are kept only if there is nothing else to draw.
     pub fn of_candidates(candidates: &[(Model, Vec<Candidate>, String)]) -> Vec<Exhibit> {
         let all = || candidates.iter().flat_map(|(_, found, _)| found);
         let mut exhibits: Vec<Exhibit> = Vec::new();
-        for name in all().map(|candidate| &candidate.anatomy.name) {
-            let is_extended = all().any(|other| other.anatomy.name == *name && other.is_extended);
+        for name in all().map(|candidate| &candidate.name) {
+            let is_extended = all().any(|other| other.name == *name && other.anatomy.is_none());
             if !is_extended && exhibits.iter().all(|exhibit| exhibit.name != *name) {
                 let anatomies = candidates.iter().map(|(model, found, missing)| {
-                    let named = found.iter().map(|candidate| &candidate.anatomy).find(|anatomy| anatomy.name == *name);
+                    let named = found.iter().find(|other| other.name == *name).and_then(|found| found.anatomy.as_ref());
                     (*model, named.cloned().ok_or_else(|| missing.clone()))
                 });
                 exhibits.push(Exhibit::new(name, anatomies));
             }
+        }
+        if exhibits.iter().any(Exhibit::differs) {
+            exhibits.retain(Exhibit::differs);
         }
         exhibits
     }
@@ -80,8 +88,9 @@ fn without_wording(mut anatomy: Anatomy) -> Anatomy {
 
 /// A lineage of one run that has more than one layer.
 pub struct Candidate {
-    anatomy: Anatomy,
-    is_extended: bool,
+    name: String,
+    /// `None` if another lineage extends it.
+    anatomy: Option<Anatomy>,
 }
 
 pub fn candidates(seen: &[Observation], inspector: &mut Inspector, statements: &mut Statements) -> Vec<Candidate> {
@@ -98,11 +107,10 @@ pub fn candidates(seen: &[Observation], inspector: &mut Inspector, statements: &
             specimens.push(Specimen { name, lineage: lineage.clone(), object, refusal });
         }
     }
-    let candidate = |specimen: &Specimen| Candidate {
-        anatomy: Anatomy::of(specimen, inspector, statements),
-        is_extended: specimens
-            .iter()
-            .any(|other| other.lineage != specimen.lineage && other.lineage.is(&specimen.lineage)),
+    let candidate = |specimen: &Specimen| {
+        let extends = |other: &Specimen| other.lineage != specimen.lineage && other.lineage.is(&specimen.lineage);
+        let anatomy = (!specimens.iter().any(extends)).then(|| Anatomy::of(specimen, inspector, statements));
+        Candidate { name: specimen.name.clone(), anatomy }
     };
     specimens.iter().rev().map(candidate).collect()
 }

@@ -218,7 +218,7 @@ fn a_silent_program_says_so() {
 
 #[test]
 fn the_page_has_one_diagram_for_each_way_of_building() {
-    let program = Program::new(FIELDS);
+    let program = Program::new(&format!("{FIELDS}BuiltAlike :: A : {{ }}"));
     program.output("compare main.yalo --models yalo,ooplai,odl --html page.html");
     let page = program.read("page.html");
     let diagrams: Vec<&str> = page.split("<svg").skip(1).collect();

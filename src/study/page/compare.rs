@@ -6,6 +6,8 @@ use crate::lineage::Model;
 use crate::study::comparison::{Comparison, Row};
 use crate::study::rows::{self, Tone};
 
+const SHADING: &str = "<p class=\"legend\">A shaded result differs from the first in its row.</p>";
+
 pub fn comparison(comparison: &Comparison) -> String {
     let differing = comparison.rows.iter().filter(|row| row.differs()).filter_map(|row| row.spot.as_ref());
     let marked: Vec<usize> = differing.filter(|spot| spot.other_file.is_none()).map(|spot| spot.line).collect();
@@ -39,9 +41,10 @@ fn table(comparison: &Comparison) -> String {
     }
     let headings: String = comparison.groups.iter().map(|models| format!("<th>{}</th>", chips(models))).collect();
     let rows: String = comparison.rows.iter().map(|each| row(each, &comparison.groups)).collect();
+    let note = if comparison.groups.len() > 1 { SHADING } else { "" };
     format!(
         "<div class=\"scroll\"><table class=\"results\">\n<thead><tr><th>Statement</th>{headings}</tr></thead>\n\
-         <tbody>\n{rows}</tbody></table></div>"
+         <tbody>\n{rows}</tbody></table></div>{note}"
     )
 }
 

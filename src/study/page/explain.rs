@@ -7,9 +7,11 @@ use crate::study::explanation::Explanation;
 use crate::study::gallery::Exhibit;
 use crate::syntax::source::Source;
 
+const COMMON_LAYERS: &str = "<p class=\"legend\">A layer that they share is drawn with a heavy border.</p>";
+
 /// `exhibits` are the same objects under every model. Those that all models build alike are left out.
 pub fn explanation(explanation: &Explanation, source: &Source, mut exhibits: Vec<Exhibit>) -> String {
-    exhibits.retain(|exhibit| exhibit.drawings.len() > 1);
+    exhibits.retain(Exhibit::differs);
     let layers = explanation.objects.iter().flat_map(|anatomy| &anatomy.layers);
     let marked: Vec<usize> =
         layers.filter(|layer| layer.spot.other_file.is_none()).map(|layer| layer.spot.line).collect();
@@ -17,7 +19,10 @@ pub fn explanation(explanation: &Explanation, source: &Source, mut exhibits: Vec
         explanation.stop.iter().map(|stop| format!("<p class=\"notice\">{}</p>\n", prose(stop))).collect();
     if let Some(relation) = &explanation.relation {
         let findings: String = relation.findings.iter().map(|finding| format!("<li>{}</li>", prose(finding))).collect();
-        body += &section("How they are related", &format!("<p>{}</p><ul>{findings}</ul>", prose(&relation.parting)));
+        body += &section(
+            "How they are related",
+            &format!("<p>{}</p><ul>{findings}</ul>{COMMON_LAYERS}", prose(&relation.parting)),
+        );
     }
     let shared_layers = explanation.relation.as_ref().map_or(0, |relation| relation.shared_layers);
     for anatomy in &explanation.objects {
