@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decision::{self, Decision};
 use super::inspect::Inspector;
@@ -88,12 +88,12 @@ pub type Verdicts = BTreeMap<Meeting, Verdict>;
 
 pub fn verdicts(observations: &[Observation], inspector: &mut Inspector, statements: &mut Statements) -> Verdicts {
     let mut verdicts = Verdicts::new();
-    let mut refused = FxHashSet::default();
+    let mut refused: FxHashMap<PlaceKey, Vec<&Lineage>> = FxHashMap::default();
     for observation in observations {
         if let Observation::Refused(lineage, refusal) = observation
             && let Some(meeting) = refused_meeting(lineage, refusal, statements)
         {
-            refused.insert((lineage.clone(), meeting.later.key.clone()));
+            refused.entry(meeting.later.key.clone()).or_default().push(lineage);
             verdicts.entry(meeting).or_default().add(Decision::refused(refusal));
         }
     }
@@ -113,7 +113,7 @@ pub fn verdicts(observations: &[Observation], inspector: &mut Inspector, stateme
             let site = |id| Site { key: statements.key(&layout.place(id)), layer: layout.code_of(id).label() };
             let meeting =
                 Meeting { later: site(id), earlier: site(met), name: layout.declaration(id).label().to_owned() };
-            if refused.contains(&(layout.lineage.clone(), meeting.later.key.clone())) {
+            if refused.get(&meeting.later.key).is_some_and(|lineages| lineages.contains(&&layout.lineage)) {
                 continue;
             }
             let verdict = verdicts.entry(meeting).or_default();

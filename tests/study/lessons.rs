@@ -77,9 +77,10 @@ fn regenerated(page: &str) -> String {
 #[rstest]
 #[case("README.md")]
 #[case("docs/inheritance.md")]
+#[case("docs/study-tools.md")]
 fn the_tables_in_a_page_are_what_the_tools_print(#[case] path: &str) {
     let (page, file) = (read(path), Path::new(ROOT).join(path));
-    assert!(page.contains("<!-- compare: "), "{path} has no table");
+    assert!(page.contains("<!-- /"), "{path} has no generated block");
     let fresh = regenerated(&page);
     if std::env::var_os("YALO_UPDATE_DOCS").is_some() {
         return fs::write(file, fresh).unwrap();
