@@ -256,6 +256,8 @@ pub struct Proto {
     pub source: Rc<Source>,
     pub ops: Vec<Op>,
     pub spans: Vec<Span>,
+    /// For each instruction, the first register that holds no variable.
+    pub first_temporaries: Vec<Reg>,
     pub parameter_count: u16,
     pub register_count: u16,
     pub constants: Vec<Constant>,

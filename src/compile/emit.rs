@@ -94,6 +94,7 @@ impl<'a> Compiler<'a> {
             source: self.source.clone(),
             ops: Vec::new(),
             spans: Vec::new(),
+            first_temporaries: Vec::new(),
             parameter_count: parameter_count as u16,
             register_count: 1,
             constants: Vec::new(),
@@ -135,7 +136,8 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn emit_at(&mut self, span: Span, op: Op) -> Pc {
-        let proto = &mut self.frame().proto;
+        let Frame { proto, first_temporary, .. } = self.frame();
+        proto.first_temporaries.push(*first_temporary);
         proto.ops.push(op);
         proto.spans.push(span);
         proto.ops.len() as Pc - 1

@@ -132,6 +132,12 @@ impl<'gc> Gate<'gc> {
         self.test.tags_admitting(value).filter(|_| self.shape.is_none() && self.surroundings.is_none())
     }
 
+    /// The int that all must be below, if it takes the ints from 0 up to one in all circumstances.
+    pub fn unsigned_limit(&self) -> Option<u64> {
+        let (first, count) = self.test.ints;
+        (first == 0 && count > 0 && self.shape.is_none() && self.surroundings.is_none()).then_some(count)
+    }
+
     #[inline(always)]
     pub fn holds_for(&self, object: Gc<'gc, Object<'gc>>) -> bool {
         self.shape.is_none_or(|shape| {

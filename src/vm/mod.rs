@@ -27,6 +27,7 @@ mod errors;
 mod events;
 mod fast;
 mod fiber;
+mod fuse;
 mod gate;
 mod host;
 mod lookup;

@@ -36,6 +36,37 @@ impl Slot {
     }
 }
 
+/// A register, or a slot of the host. The lowest bit tells which.
+#[derive(Clone, Copy)]
+pub struct Spot(u16);
+
+impl From<Slot> for Spot {
+    fn from(register: Slot) -> Spot {
+        Spot(register.0)
+    }
+}
+
+impl Spot {
+    pub fn member(slot: u32) -> Option<Spot> {
+        u16::try_from(slot * 2 + 1).ok().map(Spot)
+    }
+
+    #[inline(always)]
+    pub fn is_member(self) -> bool {
+        self.0 & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn as_register_of<'gc>(self, base: *mut Value<'gc>) -> *mut Value<'gc> {
+        Slot(self.0).of(base)
+    }
+
+    #[inline(always)]
+    pub fn as_member_of<'gc>(self, slots: *mut Value<'gc>) -> *mut Value<'gc> {
+        Slot(self.0).of(slots).wrapping_byte_sub(size_of::<u64>())
+    }
+}
+
 /// In bytes, from the next instruction.
 pub type Offset = i32;
 
@@ -106,6 +137,20 @@ pub enum Quick<'gc> {
     Union { to: Slot, left: Slot, right: Slot, known: &'gc [Gc<'gc, TypeValue<'gc>>; 3] },
     Interpolate { to: Slot, first: Slot, count: u16 },
 
+    /// Each of these also stands for one following instruction for each member among its spots.
+    FusedAdd { to: Spot, left: Spot, right: Spot },
+    FusedSubtract { to: Spot, left: Spot, right: Spot },
+    FusedMultiply { to: Spot, left: Spot, right: Spot },
+    FusedAddInt { to: Spot, left: Spot, right: i64 },
+    FusedMultiplyInt { to: Spot, left: Spot, right: i64 },
+    FusedMultiplyDouble { to: Spot, left: Spot, right: f64 },
+    FusedFloorDivideInt { to: Spot, left: Spot, right: i64 },
+    FusedModuloInt { to: Spot, left: Spot, right: i64 },
+    FusedBitAndInt { to: Spot, left: Spot, right: i64 },
+    FusedJumpIfLess { when: bool, left: Spot, right: Spot, offset: Offset },
+    FusedJumpIfLessEqual { when: bool, left: Spot, right: Spot, offset: Offset },
+    FusedJumpIfBelow { when: bool, left: Spot, offset: Offset, bound: i64 },
+
     Jump { offset: Offset },
     Loop { offset: Offset },
     JumpIfTrue { test: Slot, offset: Offset },
@@ -134,6 +179,7 @@ pub enum Quick<'gc> {
 
     GetSelf { to: Slot, slot: u32 },
     SetSelf { value: Slot, slot: u32 },
+    SetSelfUnsigned { value: Slot, slot: u32, limit: u64 },
     SetSelfChecked { value: Slot, slot: u32, gate: &'gc Gate<'gc> },
     /// A member of a file's one object.
     GetGlobal { to: Slot, slot: u32, object: Obj<'gc> },
@@ -219,6 +265,12 @@ pub enum Quick<'gc> {
 }
 
 impl Quick<'_> {
+    /// Whether it stores into a member on behalf of the instruction after it.
+    pub fn stores_ahead(&self) -> bool {
+        use Quick::*;
+        matches!(self, FusedAdd { to, .. } | FusedSubtract { to, .. } | FusedMultiply { to, .. } | FusedModuloInt { to, .. } | FusedBitAndInt { to, .. } if to.is_member())
+    }
+
     #[inline(always)]
     pub fn tag(&self) -> u8 {
         // SAFETY: a `repr(u8)` enum starts with its discriminant.

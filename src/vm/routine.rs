@@ -1,9 +1,10 @@
 //! A routine: one proto, copied for one place in one class, so that its names can become slots.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use gc_arena::Gc;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::class::Scope;
 use super::quick::Quick;
@@ -115,6 +116,8 @@ pub struct Routine<'gc> {
     pub expected: Cell<Option<&'gc Shape<'gc>>>,
     pub plan: Plan<'gc>,
     rewrites: Box<[Cell<u8>]>,
+    /// The positions that fusing has started from since the last rewrite.
+    looked_at: RefCell<SmallVec<[u32; 4]>>,
     pub dependence: Cell<Dependence>,
     /// The position in [`Routines::types`] of the type that it last gave.
     pub known_type: Cell<Option<usize>>,
@@ -186,6 +189,21 @@ impl<'gc> Routine<'gc> {
         Some(Place::new(&proto.source, proto.spans[position.checked_sub(self.plan.glue.len())?]))
     }
 
+    pub fn quick_at(&self, position: usize) -> Option<Quick<'gc>> {
+        self.code.get(position).map(Cell::get)
+    }
+
+    pub fn rewrite_count(&self, position: usize) -> Option<u8> {
+        self.rewrites.get(position).map(Cell::get)
+    }
+
+    pub fn is_first_look(&self, position: usize) -> bool {
+        let mut looked_at = self.looked_at.borrow_mut();
+        let is_first = !looked_at.contains(&(position as u32));
+        looked_at.extend(is_first.then_some(position as u32));
+        is_first
+    }
+
     pub fn has_variants(&self) -> bool {
         matches!(self.plan.entry, Entry::Variants(_))
     }
@@ -234,6 +252,7 @@ impl<'gc> Vm<'gc> {
             expected: Cell::new(None),
             plan,
             rewrites: vec![Cell::new(0); length].into(),
+            looked_at: RefCell::default(),
             dependence: Cell::new(Dependence::Files),
             known_type: Cell::new(None),
         };
@@ -245,6 +264,10 @@ impl<'gc> Vm<'gc> {
 
     fn lower_at(&mut self, routine: &'gc Routine<'gc>, position: usize) {
         let quick = self.lower(routine, position);
+        self.install(routine, position, quick);
+    }
+
+    pub(super) fn install(&mut self, routine: &'gc Routine<'gc>, position: usize, quick: Quick<'gc>) {
         self.dispatch.register(&quick);
         routine.code[position].set(quick);
     }
@@ -254,7 +277,7 @@ impl<'gc> Vm<'gc> {
         for routine in self.routines.all.clone().into_iter().filter(|routine| is_stale(routine)) {
             routine.known_type.set(None);
             for position in 0..routine.code.len() {
-                if routine.rewrites[position].replace(0) > 0 {
+                if routine.rewrites[position].replace(0) > 0 || routine.code[position].get().stores_ahead() {
                     self.lower_at(routine, position);
                 }
             }
@@ -288,6 +311,13 @@ impl<'gc> Vm<'gc> {
         self.routine_for(proto, scope, captures, |plan| plan)
     }
 
+    /// Gives the running instruction its first form back, and keeps it from being fused again.
+    pub(super) fn unfuse(&mut self) {
+        let frame = self.frame();
+        frame.routine.rewrites[frame.position()].update(|count| count.max(2));
+        self.lower_at(frame.routine, frame.position());
+    }
+
     /// Whether the running instruction has been rewritten before, and so has missed.
     pub(super) fn has_missed(&self) -> bool {
         let frame = self.frame();
@@ -303,8 +333,8 @@ impl<'gc> Vm<'gc> {
             && let Some(quick) = quick(self)
         {
             rewrites.set(rewrites.get() + 1);
-            self.dispatch.register(&quick);
-            frame.routine.code[frame.position()].set(quick);
+            frame.routine.looked_at.borrow_mut().clear();
+            self.install(frame.routine, frame.position(), quick);
         }
     }
 }

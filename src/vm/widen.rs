@@ -33,6 +33,13 @@ impl<'gc> Vm<'gc> {
             Op::SetIndex { container, index, value } if is_object(container) => {
                 return self.widen_to_method(None, container, self.words.set_item, &[index, Operand::Reg(value)]);
             }
+            // The member that a fused instruction stores into has changed its tag.
+            Op::Binary { .. }
+                if self.frame().routine.quick_at(self.frame().position()).is_some_and(|quick| quick.stores_ahead()) =>
+            {
+                self.unfuse();
+                None
+            }
             Op::Binary { op, to, left: Operand::Reg(left), right: Operand::Reg(right) } => {
                 Some(Quick::Binary { op, to: to.into(), left: left.into(), right: right.into() })
             }

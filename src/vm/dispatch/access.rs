@@ -100,6 +100,11 @@ handlers! { cpu;
         ensure(tags >> cpu.get(value).tag() & 1 != 0)?;
         store(slot_of(cpu.host(), slot), cpu.get(value))?;
     },
+    SetSelfUnsigned { value, slot, limit } => {
+        let value = expect!(Int, cpu.get(value));
+        ensure((value as u64) < limit)?;
+        store(slot_of(cpu.host(), slot), Value::Int(value))?;
+    },
     SetSelfChecked { value, slot, gate } => store(slot_of(cpu.host(), slot), cpu.through(gate, cpu.host(), cpu.get(value))?)?,
     GetGlobal { to, slot, object } => cpu.set(to, filled(*slot_of(object, slot))?),
     SetGlobal { value, slot, object } => store(slot_of(object, slot), cpu.get(value))?,

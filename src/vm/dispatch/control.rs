@@ -6,14 +6,14 @@ use crate::compile::ASSIGNED_ARGS;
 use crate::heap::Value;
 use crate::vm::equality::{plainly_equal, plainly_same};
 use crate::vm::lower::EXACT;
-use crate::vm::quick::{Quick, Slot, order};
+use crate::vm::quick::{Quick, order};
 use crate::vm::{Vm, fast};
 
-impl Cpu<'_, '_> {
+impl<'gc> Cpu<'_, 'gc> {
     /// Whether `left` is less than `right`, or with `or_equal`, no greater.
     #[inline(always)]
-    unsafe fn is_less(&self, left: Slot, right: Slot, or_equal: bool) -> Flow<bool> {
-        Ok(match (&*self.at(left), &*self.at(right)) {
+    pub unsafe fn is_less(&self, left: *const Value<'gc>, right: *const Value<'gc>, or_equal: bool) -> Flow<bool> {
+        Ok(match (&*left, &*right) {
             (&Value::Int(left), &Value::Int(right)) => {
                 if or_equal {
                     left <= right
@@ -45,8 +45,8 @@ handlers! { cpu;
     JumpIfTrue { test, offset } => cpu.jump_if(cpu.get(test).is_truthy(), offset),
     JumpIfFalse { test, offset } => cpu.jump_if(!cpu.get(test).is_truthy(), offset),
     JumpIfNothing { when, test, offset } => cpu.jump_if(cpu.get(test).is_nothing() == when, offset),
-    JumpIfLess { when, left, right, offset } => cpu.jump_if(cpu.is_less(left, right, false)? == when, offset),
-    JumpIfLessEqual { when, left, right, offset } => cpu.jump_if(cpu.is_less(left, right, true)? == when, offset),
+    JumpIfLess { when, left, right, offset } => cpu.jump_if(cpu.is_less(cpu.at(left), cpu.at(right), false)? == when, offset),
+    JumpIfLessEqual { when, left, right, offset } => cpu.jump_if(cpu.is_less(cpu.at(left), cpu.at(right), true)? == when, offset),
     JumpIfEqual { when, left, right, offset } => match (cpu.get(left), cpu.get(right)) {
         (Value::Int(left), Value::Int(right)) => cpu.jump_if((left == right) == when, offset),
         (left, right) => {

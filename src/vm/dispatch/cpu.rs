@@ -21,6 +21,14 @@ pub struct Cpu<'a, 'gc> {
     pub is_lean: bool,
 }
 
+/// Keeps the optimizer from making a conditional move of a change to the program counter, which would
+/// have the next jump wait for the condition.
+#[inline(always)]
+pub unsafe fn keep_branch() {
+    #[cfg(threaded)]
+    std::arch::asm!("", options(nomem, nostack, preserves_flags));
+}
+
 #[inline(always)]
 pub fn ensure(condition: bool) -> Flow {
     if condition { Ok(()) } else { Err(Leave::Step) }
@@ -129,9 +137,7 @@ impl<'gc> Cpu<'_, 'gc> {
     #[inline(always)]
     pub unsafe fn jump_if(&mut self, condition: bool, offset: Offset) {
         if condition {
-            // This keeps it a branch. As a conditional move, the next jump would wait for the comparison.
-            #[cfg(threaded)]
-            std::arch::asm!("", options(nomem, nostack, preserves_flags));
+            keep_branch();
             self.jump(offset);
         }
     }

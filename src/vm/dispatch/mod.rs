@@ -67,6 +67,7 @@ mod calls;
 mod compute;
 mod control;
 mod cpu;
+mod fused;
 
 use super::Vm;
 use super::quick::Quick;
@@ -75,7 +76,7 @@ use crate::heap::Value;
 
 /// Handlers return to the loop after this many calls and loop passes. Should a compiler fail to make
 /// one of their calls a jump, this bounds the machine's stack.
-const BURST: i64 = 256;
+const BURST: i64 = 250;
 
 /// Why the handlers stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,7 +116,10 @@ impl Dispatch<'_> {
         let handler = &mut self.handlers[usize::from(quick.tag())];
         if !matches!(quick, Quick::Slow) {
             let found = compute::handler(quick).or_else(|| access::handler(quick)).or_else(|| control::handler(quick));
-            *handler = found.or_else(|| calls::handler(quick)).expect("every quick instruction has a handler");
+            *handler = found
+                .or_else(|| calls::handler(quick))
+                .or_else(|| fused::handler(quick))
+                .expect("every quick instruction has a handler");
         }
     }
 }
@@ -148,6 +152,9 @@ impl<'gc> Vm<'gc> {
                 self.dispatch.handlers[usize::from((*(*frame).pc).tag())](self, (*frame).pc, (*frame).base, frame)
             };
             self.fuel -= burst - self.dispatch.burst;
+            if reason == Leave::Pause {
+                self.fuse_ahead();
+            }
             if reason != Leave::Next && (reason != Leave::Pause || self.fuel < 0 || self.heap.is_collection_due()) {
                 return reason;
             }
