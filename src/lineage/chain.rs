@@ -172,17 +172,17 @@ pub struct Lineages {
 impl Lineages {
     /// The lineage with no layers, which is a prefix of every other.
     pub fn any(&mut self) -> Lineage {
-        self.intern(Vec::new(), Vec::new())
+        self.intern(Vec::new(), &[0], Vec::new())
     }
 
     pub fn single(&mut self, code: &Rc<Code>) -> Lineage {
-        self.intern(vec![Layer { code: code.clone(), is_borrowed: false, joins: JoinRuns::new() }], Vec::new())
+        self.intern(vec![Layer { code: code.clone(), is_borrowed: false, joins: JoinRuns::new() }], &[0], Vec::new())
     }
 
     /// `opens lineage`: the same code under another identity, so that the result is not a `lineage`.
     pub fn borrow(&mut self, lineage: &Lineage) -> Lineage {
         let layers = lineage.layers().iter().map(|layer| Layer { is_borrowed: true, ..layer.clone() });
-        self.intern(layers.collect(), Vec::new())
+        self.intern(layers.collect(), &[0], Vec::new())
     }
 
     /// Joins two lineages. It also gives the positions of the right one's layers that were appended.
@@ -223,14 +223,15 @@ impl Lineages {
         if matches!(join, Join::With | Join::Include) {
             parts.extend([left.clone(), right.clone()]);
         }
-        Ok((self.intern(layers, parts), appended))
+        Ok((self.intern(layers, &left.0.prefixes, parts), appended))
     }
 
-    fn intern(&mut self, layers: Vec<Layer>, mut parts: Vec<Lineage>) -> Lineage {
+    /// `known` are the ids of its first prefixes, that of the empty one at least.
+    fn intern(&mut self, layers: Vec<Layer>, known: &[u32], mut parts: Vec<Lineage>) -> Lineage {
         let mut prefixes = Vec::with_capacity(layers.len() + 1);
-        let mut id = 0;
-        prefixes.push(id);
-        for layer in &layers {
+        prefixes.extend_from_slice(known);
+        let mut id = known[known.len() - 1];
+        for layer in &layers[known.len() - 1..] {
             let fresh = self.prefixes.len() as u32 + 1;
             id = *self.prefixes.entry((id, layer.identity(), layer.joins.clone())).or_insert(fresh);
             prefixes.push(id);

@@ -139,7 +139,9 @@ impl Shape<'_> {
     }
 }
 
-type ClassKey = (Lineage, Vec<(usize, usize)>);
+/// The address of a class, and a layer of it.
+type ScopeKey = (usize, usize);
+type ClassKey = (Lineage, Vec<ScopeKey>);
 /// A joined class, with the layers of the right operand that it took.
 type Joined<'gc> = (&'gc Class<'gc>, Rc<[usize]>);
 
@@ -147,7 +149,7 @@ type Joined<'gc> = (&'gc Class<'gc>, Rc<[usize]>);
 pub struct Classes<'gc> {
     pub lineages: Lineages,
     known: FxHashMap<ClassKey, &'gc Class<'gc>>,
-    singles: FxHashMap<(u64, Option<(usize, usize)>), &'gc Class<'gc>>,
+    singles: FxHashMap<(u64, Option<ScopeKey>), &'gc Class<'gc>>,
     joins: FxHashMap<(usize, Join, usize), Joined<'gc>>,
     /// For the stores that see many shapes, by shape and name.
     pub gates: FxHashMap<(usize, Symbol), &'gc super::types::Gate<'gc>>,

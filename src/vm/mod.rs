@@ -57,7 +57,6 @@ mod workspace;
 pub use arithmetic::{compare_numbers, exact_int, int_overflow};
 pub use class::{Class, Shape};
 pub use collections::unset_element;
-pub use equality::is_same;
 pub use errors::{Outcome, Stop, check_array_size, check_string_size, fail};
 pub use fiber::Coroutine;
 use gc_arena::collect::Trace;
