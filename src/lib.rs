@@ -1,5 +1,6 @@
 #![doc = include_str!("../docs/embedding.md")]
 #![warn(missing_docs)]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "the command's tools use them"))]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
