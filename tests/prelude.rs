@@ -21,7 +21,7 @@ fn input_gives_lines_and_then_nothing(#[case] input: &[u8]) {
 
 #[test]
 fn input_that_is_not_utf8_is_an_error() {
-    run("println(trap(input()).kind, input())", &[], b"caf\xe9\n!\n").success().stdout("encoding!\n");
+    run("println(trap(input()).kind, input())", &[], b"caf\xe9\n!\n").success().stdout("bad-format!\n");
 }
 
 #[test]

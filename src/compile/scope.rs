@@ -174,10 +174,14 @@ impl<'a> Compiler<'a> {
         let is_passed = uses.passed.contains(text);
         let is_early = binding.is_none() && (plan.is_recursive || plan.is_conditional);
         let is_cell = uses.captured.contains(text) && (is_assigned || is_passed || is_early);
+        // An `ensure`, even an inherited one, reads the arguments as they were passed.
+        let is_parameter =
+            |binding: &Binding| binding.register <= self.frames[self.frames.len() - 1].proto.parameter_count;
         let register = match binding {
-            Some(binding) if !is_cell => binding.register,
+            Some(binding) if !is_cell && !(is_assigned && is_parameter(binding)) => binding.register,
             _ => self.temporary(),
         };
+        binding.filter(|_| !is_cell).into_iter().for_each(|binding| self.copy(register, binding.register));
         let bound_type = binding.and_then(|binding| binding.ty);
         let mut ty = bound_type.and_then(|ty| self.builtin_type(ty)).map(TypeOperand::Builtin);
         let computed_type = bound_type.filter(|_| ty.is_none() && is_assigned);
