@@ -178,7 +178,7 @@ impl<'a> Compiler<'a> {
         let is_parameter =
             |binding: &Binding| binding.register <= self.frames[self.frames.len() - 1].proto.parameter_count;
         let register = match binding {
-            Some(binding) if !is_cell && !(is_assigned && is_parameter(binding)) => binding.register,
+            Some(binding) if !(is_cell || is_assigned && is_parameter(binding)) => binding.register,
             _ => self.temporary(),
         };
         binding.filter(|_| !is_cell).into_iter().for_each(|binding| self.copy(register, binding.register));
