@@ -274,7 +274,7 @@ fn the_process_really_stays_near_the_memory_limit() {
     };
     let peaks: Vec<(usize, &str)> = HOARDS[..10].iter().map(|text| (peak_kilobytes(text), *text)).collect();
     let (highest, _) = *peaks.iter().max().unwrap();
-    // The upper bound is what the docs tell a user to allow.
+    // The 20 MB are for the program itself.
     assert!((LIMIT_KILOBYTES / 2..3 * LIMIT_KILOBYTES + (20 << 10)).contains(&highest), "{peaks:#?}");
 }
 
