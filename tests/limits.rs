@@ -309,6 +309,11 @@ fn native_work_counts(
         "s.replace(\"y\", \"z\")",
         "s.split(\"y\")",
         "s[2, top]",
+        "s ==@ t",
+        "[s => 1][t]",
+        "[cube => 1]",
+        "trap(throw s)",
+        "trap(m[s])",
         "a + a",
         "a == b",
         "copy(a)",
@@ -325,12 +330,21 @@ fn native_work_counts(
     )]
     work: &str,
 ) {
-    let data = "s := \"x\" * 640_000, t := \"x\" * 640_000, a := [0] * 10_000, b := copy(a)
+    let data = "s := \"x\" * 640_000, t := \"x\" * 640_000, a := [0] * 10_000, b := copy(a), cube := [[a] * 99] * 99
                 m := [=>], for i in [1, 10_000], m[i] = i, end";
     let repeated = |count| format!("{data}\nfor i in [1, {count}], result := {work}, end");
     let limited = |builder: Builder| builder.max_steps(500_000);
     run_with(limited, &repeated(1)).1.unwrap();
     assert_clear(run_with(limited, &repeated(2000)).1, "limit");
+}
+
+#[test]
+fn names_that_a_script_computes_count_as_memory() {
+    let lookups =
+        |count| format!("import reflect, for i in [1, {count}], trap(reflect.get({{}}, \"n\\(i)\" * 10_000)), end");
+    let limited = |builder: Builder| builder.max_memory(4 * MEGABYTE);
+    run_with(limited, &lookups(10)).1.unwrap();
+    assert_clear(run_with(limited, &lookups(1000)).1, "limit");
 }
 
 #[test]
@@ -373,7 +387,7 @@ fn each_grant_allows_only_its_own_access() {
 fn json_nests_up_to_2000() {
     let parsed = |depth| format!("import json, print(top(json.parse(\"[\" * {depth} + \"]\" * {depth})))");
     assert_prints(&parsed(2000), "1");
-    assert_eq!(run_with(|builder| builder, &parsed(2001)).1.unwrap_err().kind(), "bad-format");
+    assert_fails(&parsed(2001), "bad-format");
     let written =
         |depth| format!("import json, a := 0, for i in [1, {depth}], a = [a], end, print(top(json.stringify(a)))");
     assert_prints(&written(2000), "4001");
