@@ -24,13 +24,14 @@ fn is_same_function<'gc>(left: Gc<'gc, Closure<'gc>>, right: Gc<'gc, Closure<'gc
     Gc::ptr_eq(left, right) || binding(left).is_some() && binding(left) == binding(right)
 }
 
-/// `==@`. Numbers and strings have no identity but their type and value.
+/// `==@`. Numbers, strings and types have no identity but what they are.
 #[inline(never)]
 pub fn is_same<'gc>(left: Value<'gc>, right: Value<'gc>) -> bool {
     match (left, right) {
         (Value::Int(left), Value::Int(right)) => left == right,
         (Value::Double(left), Value::Double(right)) => left.get() == right.get(),
         (Value::Str(left), Value::Str(right)) => left.as_str() == right.as_str(),
+        (Value::Type(left), Value::Type(right)) => left.ty.is_same_as(&right.ty),
         (Value::Function(left), Value::Function(right)) => is_same_function(left, right),
         (Value::Function(function), Value::Object(object)) | (Value::Object(object), Value::Function(function)) => {
             function.object.get().is_some_and(|became| Gc::ptr_eq(became, object))
@@ -58,7 +59,6 @@ pub fn plainly_equal<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<bool> {
         (Value::Object(object), _) if object.shape.get().may_have_equals => None,
         (Value::Object(left), Value::Object(right)) => Some(Gc::ptr_eq(left, right)),
         (Value::Array(_), Value::Array(_)) | (Value::Map(_), Value::Map(_)) => None,
-        (Value::Type(left), Value::Type(right)) => Some(left.ty.is_same_as(&right.ty)),
         _ => Some(
             compare_numbers(left, right).map_or_else(|| is_same(left, right), |order| order == Some(Ordering::Equal)),
         ),
