@@ -99,7 +99,7 @@ impl<'gc> Vm<'gc> {
         if layout.declaration(definition).ty.is_none() {
             return Ok(false);
         }
-        self.check_deferred_type(object, definition, true)?;
+        self.check_deferred_type(object, definition)?;
         let old = unless_deferred(refine::inherited_type(layout, definition, &mut |id, subject| {
             self.stated_type(object, id, subject, true)
         }))?;

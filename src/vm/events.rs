@@ -25,7 +25,7 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(super) fn narrow_event(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<()> {
-        self.check_deferred_type(object, definition, true)?;
+        self.check_deferred_type(object, definition)?;
         let (class, layout) = (object.shape.get().class, &object.shape.get().layout);
         let payload = match &class.member_code(definition).ty {
             TypeCode::Builtin(builtin) => Value::Type(self.builtin_type(*builtin)),

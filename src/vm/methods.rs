@@ -150,7 +150,7 @@ impl<'gc> Vm<'gc> {
                 unless_deferred(self.versions(object, member.last(), true))?;
             }
             for &definition in member.definitions.iter().skip(1).filter(|_| member.kind != Kind::Method) {
-                if unless_deferred(self.check_data_type(object, definition, true))?.is_none()
+                if unless_deferred(self.check_data_type(object, definition))?.is_none()
                     && !linked.unchecked.borrow().contains(&definition)
                 {
                     linked.unchecked.borrow_mut().push(definition);
@@ -165,9 +165,9 @@ impl<'gc> Vm<'gc> {
         Ok(())
     }
 
-    fn check_data_type(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId, is_lenient: bool) -> Outcome<()> {
+    fn check_data_type(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<()> {
         let layout = &*object.shape.get().layout;
-        let stated = &mut |definition, subject| self.stated_type(object, definition, subject, is_lenient);
+        let stated = &mut |definition, subject| self.stated_type(object, definition, subject, true);
         let outcome = match (layout.definitions[definition].how, layout.declaration(definition).kind) {
             (How::Refine, _) => refine::check_type(layout, definition, stated),
             (How::Merge, Kind::Data | Kind::Event) => merge::check_type(layout, definition, stated),
@@ -177,15 +177,10 @@ impl<'gc> Vm<'gc> {
     }
 
     /// Makes the check of a definition that had to be put off, if it can be made now.
-    pub(super) fn check_deferred_type(
-        &mut self,
-        object: Gc<'gc, Object<'gc>>,
-        definition: DefId,
-        is_lenient: bool,
-    ) -> Outcome<()> {
+    pub(super) fn check_deferred_type(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<()> {
         let unchecked = &object.shape.get().class.linked().unchecked;
         if unchecked.borrow().contains(&definition)
-            && unless_deferred(self.check_data_type(object, definition, is_lenient))?.is_some()
+            && unless_deferred(self.check_data_type(object, definition))?.is_some()
         {
             unchecked.borrow_mut().retain(|&other| other != definition);
         }

@@ -111,7 +111,7 @@ impl<'gc> Vm<'gc> {
                     other => other?,
                 },
             };
-            self.check_deferred_type(object, definition, true)?;
+            self.check_deferred_type(object, definition)?;
             value = match self.fit(value, stated.ty, true)? {
                 Ok(fitted) => fitted,
                 Err(misfit) => return Ok(Err((misfit, stated.ty.ty.clone(), definition))),
