@@ -293,6 +293,11 @@ mod test {
     #[case::wrong_place("1 div 0\n| expect error: division-by-zero", "at line 2")]
     #[case::wrong_model(&format!("{SHADOWING}\n| under yalo shared-fields: 1"), "under shared-fields:")]
     #[case::unknown_model("println(1) | under java: 1", "invalid value 'java'")]
+    #[case::near_miss("println(1) | expect: 1\nabs(1) | Expect: 2", "a.yalo:2\n    `| Expect: 2` is nearly")]
+    #[case::two_errors("abs(1) | expect error: overflow\nthrow \"x\" | expect error: error", "line 1 expects one too")]
+    #[case::kind_in_a_message("throw \"error[overflow]\" | expect error: overflow", "expected error[overflow]")]
+    #[case::no_warning("println(1) | expect warning", "expected a warning at line 1")]
+    #[case::forgotten_suite("import test\nS :: test.Suite : { test_a :: fn() { } }\nprint(1) | expect: 1", "S.run()")]
     #[case::no_test("println(1)", "no `| expect:` comments")]
     #[case::flood("s := \"x\" * 100000\nwhile true, println(s), end | expect: x", "printed more than 64 MB")]
     fn a_wrong_file_fails(#[case] text: &str, #[case] said: &str) {
@@ -314,6 +319,66 @@ mod test {
     #[test]
     fn a_suite_that_breaks_off_fails() {
         test_file("println(\"ok one\"), throw \"boom\"").reports(1, &["boom"], "1 passed, 1 failed");
+    }
+
+    const GOOD: &str = "import io\nimport os\nimport test\ntest.case(\"good\", fn() { })\n";
+    const LATER: &str = "test.case(\"later\", fn() { })";
+    const BASE: &str = "Base :: test.Suite : { size := 1, test_size :: fn() { test.equal(size, 1) } }";
+
+    #[rstest]
+    #[case::forged_inside(r#"test.case("a", fn() { println("ok b\nnot ok c") })"#, 2)]
+    #[case::forged_outside(r#"println("ok b")"#, 1)]
+    #[case::in_a_fiber(r#"for x in new Fiber(fn() { test.case("a", fn() { yield(1) }) }), end"#, 2)]
+    #[case::last_exit("exit(min(test.failed, 1))\nhelper :: fn() => abs(1)", 1)]
+    #[case::exit_in_a_branch("if true, exit(0), else, abs(1), end\nprintln(\"some failed\"), exit(1)", 1)]
+    #[case::exit_in_a_function(&format!("main :: fn() {{ {LATER}, exit(0) }}\nmain()"), 2)]
+    #[case::only_a_base(&format!("{BASE}\nChild :: Base : {{ }}\nChild.run()"), 2)]
+    #[case::joined(&format!("{BASE}\nOther :: test.Suite : {{ test_b :: fn() {{ }} }}\n(Base with Other).run()"), 3)]
+    #[case::own_run("S :: test.Suite : { test_a :: fn() { }, run :: fn() { test.case(\"a\", test_a) } }\nS.run()", 2)]
+    #[case::fixtures("S :: test.Suite : { test_a :: fn() { }, test_rows := [1], test_on := fn(x) => x }\nS.run()", 2)]
+    fn a_right_suite_passes(#[case] text: &str, #[case] count: usize) {
+        test_file(&format!("{GOOD}{text}")).prints(&format!("{count} passed, 0 failed\n"));
+    }
+
+    #[rstest]
+    #[case::printed_failure(r#"println("not ok mine")"#, "a.yalo: mine")]
+    #[case::exit_in_a_case(r#"test.case("a", fn() { println("ok a"), exit(0) })"#, "did not finish")]
+    #[case::exit_between(&format!("exit(0)\n{LATER}"), "a.yalo:6:1 did not run")]
+    #[case::exit_in_a_helper(&format!("stop :: fn() {{ exit() }}\nif true, stop(), {LATER}, end"), "did not run")]
+    #[case::exit_in_a_loop(&format!("for i in [1, 2]\nif i == 2, {LATER}, end\nexit(0)\nend"), "did not run")]
+    #[case::paused(r#"(new Fiber(fn() { test.case("a", fn() { yield(1) }) })).resume()"#, "not resumed")]
+    #[case::forgotten(BASE, "add `Base.run()`")]
+    #[case::forgotten_child(&format!("{BASE}\nChild :: Base : {{ size = 2 }}"), "add `Child.run()`")]
+    #[case::no_cases("S :: test.Suite : { testSum :: fn() { } }\nS.run()", "has no cases")]
+    #[case::stored_function("S :: test.Suite : { test_a := fn() { test.fail(\"no\") } }\nS.run()", "S.test_a")]
+    #[cfg_attr(unix, case::killed(r#"test.case("a", fn() { os.run(["sh", "-c", "kill -9 $PPID"]) })"#, "SIGKILL"))]
+    #[cfg_attr(
+        unix,
+        case::after_a_child(
+            r#"test.case("a", fn() { os.run(["printf", "busy"], capture = false), test.fail("no") })"#,
+            "output:\n      busy"
+        )
+    )]
+    fn a_case_that_failed_or_did_not_run_is_no_pass(#[case] text: &str, #[case] said: &str) {
+        test_file(&format!("{GOOD}{text}")).reports(1, &[said], "1 passed, 1 failed");
+    }
+
+    #[test]
+    fn a_failure_shows_its_trace_and_its_own_output() {
+        let case = r#"test.case("bad", fn() { println("inside"), io.stderr.write("aside"), check(1) })"#;
+        let run = test_file(&format!("{GOOD}check :: fn(n) {{ test.equal(n, 2) }}\nprintln(\"outside\")\n{case}"));
+        let pieces = ["expected: 2", "in check at", "a.yalo:7:70", "output:\n      inside\n", "error:\n      aside\n"];
+        run.reports(1, &pieces, "1 passed, 1 failed");
+        assert!(!run.out.contains("outside"), "{run:#?}");
+    }
+
+    #[test]
+    fn a_filter_keeps_inner_cases_and_counts_nothing_printed() {
+        let inner = r#"test.case("outer", fn() { test.case("inner", fn() { test.fail("no") }) })"#;
+        let folder = Folder::with(&[("a.yalo", &format!("{GOOD}println(\"ok set up\")\n{inner}\n{BASE}"))]);
+        folder.yalo(&["test", ".", "-f", "outer"]).reports(1, &["a.yalo: inner"], "1 passed, 1 failed");
+        folder.yalo(&["test", ".", "-f", "absent"]).reports(1, &[], "0 passed, 0 failed");
+        folder.yalo(&["test", ".", "-f", "test_size"]).reports(1, &["nothing ran"], "0 passed, 1 failed");
     }
 
     #[rstest]

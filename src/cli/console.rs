@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 
 use super::Failure;
+use crate::library::testing::journal;
 use crate::syntax::diagnostic::Diagnostic;
 
 const OUTPUT_BUFFER: usize = 32 << 10;
@@ -33,6 +34,7 @@ pub fn check_written(written: io::Result<()>) -> Result<(), Failure> {
 
 /// Writes an error or a warning to standard error.
 pub fn report(diagnostic: &Diagnostic) {
+    journal::record_report(diagnostic);
     let text = diagnostic.render(has_colour(&io::stderr())) + "\n";
     // If this fails there is nowhere left to say so.
     let _ = io::stderr().write_all(text.as_bytes());

@@ -1,7 +1,7 @@
 //! `yalo run`, which is also what `yalo` does when no subcommand is named.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::rc::Rc;
 
@@ -9,6 +9,8 @@ use clap::{Args, CommandFactory, ValueHint};
 
 use super::options::VmOptions;
 use super::{Cli, Failure, Status, files};
+use crate::library::testing::{self, journal};
+use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
 use crate::syntax::suggest;
 use crate::vm::{Ending, Machine};
@@ -20,6 +22,9 @@ pub struct Arguments {
     /// Run this text instead of a file
     #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
     code: Option<String>,
+    /// Where `yalo test` wants the results recorded
+    #[arg(long, value_name = "FOLDER", hide = true)]
+    journal: Option<PathBuf>,
     /// The program, or `-` for standard input; all that follows is the program's own arguments
     #[arg(value_name = "FILE", trailing_var_arg = true, value_hint = ValueHint::FilePath)]
     script: Vec<OsString>,
@@ -27,7 +32,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn of_script(script: Vec<OsString>, options: VmOptions) -> Arguments {
-        Arguments { options, code: None, script }
+        Arguments { options, code: None, journal: None, script }
     }
 
     pub fn has_program(&self) -> bool {
@@ -36,6 +41,10 @@ impl Arguments {
 }
 
 pub fn main(arguments: Arguments) -> Status {
+    if let Some(folder) = &arguments.journal {
+        journal::open(folder)
+            .map_err(|error| Diagnostic::error("io", format!("cannot record the results: {error}")))?;
+    }
     let mut words = arguments.script.into_iter();
     let source = match arguments.code {
         Some(code) => Source::new("<command line>", None, &code),
@@ -45,7 +54,9 @@ pub fn main(arguments: Arguments) -> Status {
     // The system takes the heap back at once, where dropping it would visit every object.
     let machine = Box::leak(Box::new(Machine::new(host)));
     machine.with(|vm| vm.start_file(&source))?;
-    match machine.run(None) {
+    let ending = machine.run(None);
+    machine.with(|vm| testing::close_journal(vm, &source));
+    match ending {
         Ending::Failed(error) => Err(error.into()),
         Ending::Exited(status) => Ok(exit_code(status)),
         Ending::Finished | Ending::Paused => Ok(ExitCode::SUCCESS),

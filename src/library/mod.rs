@@ -21,7 +21,7 @@ mod runtime;
 mod sorting;
 mod strings;
 mod system;
-mod testing;
+pub mod testing;
 mod time;
 
 use std::rc::Rc;

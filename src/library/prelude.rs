@@ -155,6 +155,7 @@ fn input<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
 
 fn exit<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let status = optional(arguments, 0).map_or(Ok(0), |status| vm.whole_number(status, "an exit status"))?;
+    super::testing::note_exit(vm, status);
     Err(match u8::try_from(status) {
         Ok(status) => Stop::Exit(status.into()),
         Err(_) => fail("wrong-arguments", format!("an exit status is from 0 to 255, not {status}"))

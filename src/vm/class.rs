@@ -163,6 +163,11 @@ impl<'gc> Vm<'gc> {
         self.classes.shapes.values().filter_map(|shape| shape.class.owner.get())
     }
 
+    /// Every lineage that has been laid out, in no order.
+    pub fn layouts(&self) -> impl Iterator<Item = &Rc<Layout>> {
+        self.classes.layouts.values()
+    }
+
     pub(super) fn new_class(&self, lineage: Lineage, layers: Vec<Link<'gc>>) -> &'gc Class<'gc> {
         let (ready, owner, linked, as_type) = Default::default();
         let held = layers.len() * 128;

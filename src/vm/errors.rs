@@ -234,7 +234,7 @@ impl<'gc> Vm<'gc> {
     }
 
     /// The outermost few running places, and then the innermost.
-    pub(super) fn running_places(&self) -> Vec<Place> {
+    pub fn running_places(&self) -> Vec<Place> {
         let outermost = self.own_places().rev().take(TRACE_INNERMOST).map(|(_, place)| place);
         outermost.chain(self.running_place()).collect()
     }

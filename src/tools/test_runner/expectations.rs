@@ -1,15 +1,15 @@
 //! The results that a file states in its comments, and how a run differs from them.
 
-use std::path::Path;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use indexmap::IndexMap;
 use similar::TextDiff;
 
-use super::process::Run;
+use super::comments::{self, Stated};
+use super::process::{Run, shown_line};
 
 const SHOWN_DIFF_LINES: usize = 60;
-const SHOWN_LINE_BYTES: usize = 400;
 
 #[derive(Default)]
 pub struct Expectations {
@@ -17,64 +17,85 @@ pub struct Expectations {
     outputs: IndexMap<Option<String>, Vec<String>>,
     /// The kind and line of the error that ends every run.
     error: Option<(String, usize)>,
+    /// The line of each warning, and its kind if that is stated.
+    warnings: Vec<(usize, Option<String>)>,
+    /// The comments that look like expectations and would check nothing, each with its line.
+    pub mistakes: Vec<(usize, String)>,
 }
 
 impl Expectations {
     pub fn read(text: &str) -> Expectations {
         let mut found = Expectations::default();
-        for (number, line) in (1..).zip(text.lines()) {
-            if let Some(rest) = after(line, "| expect:").next() {
-                found.outputs.entry(None).or_default().push(rest.strip_prefix(' ').unwrap_or(rest).to_owned());
-            } else if let Some(kind) = after(line, "| expect error: ").find_map(first_word) {
-                found.outputs.entry(None).or_default();
-                found.error = Some((kind.to_owned(), number));
-            } else if let Some((models, output)) = after(line, "| under ").find_map(models_and_output) {
-                for model in models.split_whitespace() {
-                    found.outputs.entry(Some(model.to_owned())).or_default().push(output.to_owned());
+        for (line, stated) in comments::read(text) {
+            match stated {
+                Stated::Output { model, text } => {
+                    found.outputs.entry(model.map(str::to_owned)).or_default().push(text.to_owned());
                 }
+                Stated::Error(kind) => {
+                    found.outputs.entry(None).or_default();
+                    if let Some((_, earlier)) = found.error.replace((kind.to_owned(), line)) {
+                        let why = format!("a run ends at its first error, and line {earlier} expects one too");
+                        found.mistakes.push((line, why + "\nto test several, print `trap(...).kind` for each"));
+                    }
+                }
+                Stated::Warning(kind) => found.warnings.push((line, kind.map(str::to_owned))),
+                Stated::Mistake(why) => found.mistakes.push((line, why)),
             }
         }
         found
     }
 
     pub fn is_empty(&self) -> bool {
-        self.outputs.is_empty()
+        !self.states_results() && !self.states_warnings() && self.mistakes.is_empty()
+    }
+
+    /// Whether it says what is printed, or how the run ends.
+    pub fn states_results(&self) -> bool {
+        !self.outputs.is_empty()
+    }
+
+    pub fn states_warnings(&self) -> bool {
+        !self.warnings.is_empty()
     }
 
     pub fn models(&self) -> impl Iterator<Item = Option<&str>> {
         self.outputs.keys().map(Option::as_deref)
     }
 
-    pub fn fault(&self, path: &Path, model: Option<&str>, run: &Run) -> Option<String> {
-        let expected = &self.outputs[&model.map(str::to_owned)];
+    pub fn wrong_output(&self, model: Option<&str>, run: &Run) -> Option<String> {
+        let (expected, output) = (&self.outputs[&model.map(str::to_owned)], run.output());
         // What a stopped run printed is cut off at no particular place.
-        let has_wrong_output = run.status.is_ok() && !run.output.lines().eq(expected);
-        let wrong_output = has_wrong_output.then(|| diff(expected, &run.output));
-        let faults: Vec<String> = wrong_output.into_iter().chain(self.wrong_ending(path, run)).collect();
-        (!faults.is_empty()).then(|| faults.join("\n"))
+        (run.status.is_ok() && !output.lines().eq(expected)).then(|| diff(expected, &output))
     }
 
-    fn wrong_ending(&self, path: &Path, run: &Run) -> Option<String> {
-        let Some((kind, line)) = &self.error else { return (!run.exited_with(0)).then(|| run.describe_ending()) };
-        let place = format!("{}:{line}:", path.file_name().unwrap_or_default().display());
+    pub fn wrong_ending(&self, file: &str, run: &Run) -> Option<String> {
+        let Some((kind, line)) = &self.error else { return (!run.succeeded()).then(|| run.describe_ending()) };
+        let place = format!(" {file}:{line}:");
         let is_right =
-            run.exited_with(1) && run.errors.contains(&format!("error[{kind}]")) && run.errors.contains(&place);
+            run.exited_with(1) && run.error().is_some_and(|(own, text)| own == kind && text.contains(&place));
         (!is_right).then(|| format!("expected error[{kind}] at line {line}, but {}", run.describe_ending()))
     }
-}
 
-/// What follows each `marker` in the line.
-fn after<'a>(line: &'a str, marker: &'a str) -> impl Iterator<Item = &'a str> {
-    line.match_indices(marker).map(move |(at, _)| &line[at + marker.len()..])
-}
-
-fn first_word(text: &str) -> Option<&str> {
-    text.split(char::is_whitespace).next().filter(|word| !word.is_empty())
-}
-
-fn models_and_output(text: &str) -> Option<(&str, &str)> {
-    let is_list = |models: &str| models.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | ' '));
-    text.split_once(": ").filter(|(models, _)| !models.is_empty() && is_list(models))
+    /// A file that states no warning may get any. Those of the scripts that it imports are not its own.
+    pub fn wrong_warnings(&self, file: &str, run: &Run) -> Option<String> {
+        if !self.states_warnings() {
+            return None;
+        }
+        let line_of = |place: &str| place.strip_prefix(file)?.strip_prefix(':')?.split(':').next()?.parse().ok();
+        let given: BTreeSet<(usize, &str, &str)> =
+            run.warnings().filter_map(|(kind, place, text)| Some((line_of(place)?, kind, text))).collect();
+        let fits = |(line, kind): &(usize, Option<String>), given: &(usize, &str, &str)| {
+            *line == given.0 && kind.as_ref().is_none_or(|kind| kind == given.1)
+        };
+        let missing = self.warnings.iter().filter(|stated| !given.iter().any(|given| fits(stated, given)));
+        let missing = missing.map(|(line, kind)| match kind {
+            Some(kind) => format!("expected warning[{kind}] at line {line}, but there was none"),
+            None => format!("expected a warning at line {line}, but there was none"),
+        });
+        let extra = given.iter().filter(|given| !self.warnings.iter().any(|stated| fits(stated, given)));
+        let extra = extra.map(|(.., text)| format!("no comment expects this warning:\n{text}"));
+        super::joined(missing.chain(extra))
+    }
 }
 
 fn diff(expected: &[String], printed: &str) -> String {
@@ -82,18 +103,14 @@ fn diff(expected: &[String], printed: &str) -> String {
     let printed: String = printed.lines().flat_map(|line| [line, "\n"]).collect();
     let changes = TextDiff::configure().timeout(Duration::from_secs(2)).diff_lines(&expected, &printed);
     let whole = changes.unified_diff().context_radius(2).header("expected", "printed").to_string();
-    let mut lines: Vec<String> = whole.lines().take(SHOWN_DIFF_LINES).map(shown_line).collect();
+    let mut lines: Vec<String> = whole.lines().take(SHOWN_DIFF_LINES).map(changed_line).collect();
     let hidden = whole.lines().count() - lines.len();
     lines.extend((hidden > 0).then(|| format!("... and {hidden} more lines")));
     lines.join("\n")
 }
 
-fn shown_line(line: &str) -> String {
-    if line.len() > SHOWN_LINE_BYTES {
-        format!("{}...", &line[..line.floor_char_boundary(SHOWN_LINE_BYTES)])
-    } else if line.starts_with(['+', '-']) && line.ends_with(char::is_whitespace) {
-        format!("{line}<- ends in white space")
-    } else {
-        line.to_owned()
-    }
+fn changed_line(line: &str) -> String {
+    let shown = shown_line(line);
+    let is_puzzling = shown.starts_with(['+', '-']) && shown.ends_with(char::is_whitespace);
+    if is_puzzling { shown + "<- ends in white space" } else { shown }
 }

@@ -3,7 +3,9 @@
 //! Every run is a process of its own, so a test that never ends, changes its folder or exhausts
 //! memory cannot affect the others.
 
+mod comments;
 mod expectations;
+mod near_miss;
 mod process;
 mod suite;
 
@@ -12,8 +14,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use expectations::Expectations;
+use process::Run;
 
 use crate::syntax::source::Source;
+
+const NOT_A_TEST: &str = "it has no `| expect:` comments and ran no cases of the `test` module\n\
+    if it is only there to be imported, start its name with `_`";
 
 /// How test files are run.
 pub struct Runner {
@@ -51,35 +57,60 @@ impl Runner {
     pub fn run_file(&self, path: &Path) -> Vec<Verdict> {
         let name = path.display().to_string();
         let case_filter = self.filter.as_deref().filter(|filter| !name.contains(filter));
-        let expectations = read_expectations(path, &name);
-        let fault = match expectations {
-            Ok(expectations) if expectations.is_empty() => match self.run(path, None, case_filter) {
-                Ok(run) => return suite::verdicts(&name, &run, case_filter.is_some()),
+        let fault = match read_expectations(path, &name) {
+            Ok(stated) if case_filter.is_some() && stated.states_results() => return Vec::new(),
+            Ok(stated) if !stated.mistakes.is_empty() => {
+                joined(stated.mistakes.iter().map(|(line, why)| format!("at {name}:{line}\n{why}")))
+            }
+            Ok(stated) if stated.states_results() => self.check(path, &name, &stated),
+            Ok(stated) => match self.run(path, None, case_filter) {
+                Ok(run) => return suite_verdicts(name, &stated, &run, case_filter.is_some()),
                 Err(fault) => Some(fault),
             },
-            _ if case_filter.is_some() => return Vec::new(),
-            Ok(expectations) => self.check(path, &expectations),
+            Err(_) if case_filter.is_some() => return Vec::new(),
             Err(fault) => Some(fault),
         };
         vec![Verdict { name, fault }]
     }
 
-    fn check(&self, path: &Path, expectations: &Expectations) -> Option<String> {
-        let fault_under = |model: Option<&str>| {
-            let fault = self.run(path, model, None).map_or_else(Some, |run| expectations.fault(path, model, &run))?;
-            Some(model.map(|model| format!("under {model}:\n")).unwrap_or_default() + &fault)
+    /// Warnings depend on the model, so they are compared in the plain run, or else in the first.
+    fn check(&self, path: &Path, name: &str, stated: &Expectations) -> Option<String> {
+        let warned_under = stated.models().min_by_key(Option::is_some);
+        let fault_in = |model: Option<&str>, run: Run| {
+            let warnings = stated.wrong_warnings(name, &run).filter(|_| warned_under == Some(model));
+            let faults = [stated.wrong_output(model, &run), stated.wrong_ending(name, &run), warnings];
+            let unrun = if run.succeeded() { suite::unrun(&run) } else { Vec::new() };
+            joined(faults.into_iter().flatten().chain(unrun))
         };
-        let faults: Vec<String> = expectations.models().filter_map(fault_under).collect();
-        (!faults.is_empty()).then(|| faults.join("\n"))
+        joined(stated.models().filter_map(|model| {
+            let fault = self.run(path, model, None).map_or_else(Some, |run| fault_in(model, run))?;
+            Some(model.map(|model| format!("under {model}:\n")).unwrap_or_default() + &fault)
+        }))
     }
 
-    fn run(&self, path: &Path, model: Option<&str>, argument: Option<&str>) -> Result<process::Run, String> {
+    fn run(&self, path: &Path, model: Option<&str>, argument: Option<&str>) -> Result<Run, String> {
         let flags = self.flags.iter().cloned().chain(model.map(|model| format!("--semantics={model}")));
-        let mut words: Vec<OsString> = std::iter::once("run".into()).chain(flags.map(OsString::from)).collect();
+        let mut words: Vec<OsString> = flags.map(OsString::from).collect();
         words.extend(["--".into(), path.into()]);
         words.extend(argument.map(OsString::from));
         process::run(&self.yalo, &words, self.timeout).map_err(|error| format!("it could not be run: {error}"))
     }
+}
+
+/// The verdicts on a file whose comments state at most its warnings. Those count as one more test.
+fn suite_verdicts(name: String, stated: &Expectations, run: &Run, is_filtered: bool) -> Vec<Verdict> {
+    let mut verdicts = suite::verdicts(&name, run);
+    let has_own_verdict = verdicts.last().is_some_and(|last| last.name == name);
+    if stated.states_warnings() && !is_filtered && !has_own_verdict {
+        verdicts.push(Verdict { fault: stated.wrong_warnings(&name, run), name });
+    } else if verdicts.is_empty() && !is_filtered {
+        verdicts.push(Verdict { name, fault: Some(NOT_A_TEST.to_owned()) });
+    }
+    verdicts
+}
+
+fn joined(faults: impl Iterator<Item = String>) -> Option<String> {
+    faults.reduce(|all, fault| all + "\n" + &fault)
 }
 
 fn read_expectations(path: &Path, name: &str) -> Result<Expectations, String> {
