@@ -26,8 +26,11 @@ mod time;
 
 use std::rc::Rc;
 
-pub use methods::{foreign_method_hint, method_names, method_names_of, native_methods, scripted_methods};
-pub use prelude::converter;
+pub use methods::{
+    foreign_method_hint, foreign_method_hint_of, handle_methods, method_names, method_names_of, native_methods,
+    native_methods_of, scripted_methods,
+};
+pub use prelude::{FUNCTIONS, converter};
 
 use crate::heap::Value;
 use crate::lineage::Builtin;
@@ -93,7 +96,7 @@ pub fn is_library(source: &Source) -> bool {
     source.path.is_none() && source.name.starts_with(SOURCE_PREFIX)
 }
 
-fn source_text(name: &str) -> &'static str {
+pub fn source_text(name: &str) -> &'static str {
     SOURCES.iter().find(|(known, _)| *known == name).expect("only listed sources are asked for").1
 }
 

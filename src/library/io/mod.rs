@@ -4,6 +4,8 @@ pub mod encoding;
 mod reader;
 mod write;
 
+pub use reader::READER;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::io::{self, ErrorKind};

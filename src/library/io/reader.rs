@@ -13,7 +13,7 @@ use crate::vm::{Native, Outcome, Vm, check_string_size};
 
 const CHUNK_BYTES: usize = 32 << 10;
 
-static READER: ForeignKind = ForeignKind {
+pub static READER: ForeignKind = ForeignKind {
     name: "reader",
     methods: &[
         Native::new("next", &[], |vm, arguments| data_of::<Reader>(arguments[0])?.next_line(vm)),

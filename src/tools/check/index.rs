@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::program::ScriptId;
 use crate::compile::ScriptName;
 use crate::lineage::Code;
-use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::ast::{Expr, ExprKind, Function, Stmt};
 use crate::syntax::source::Span;
 
 /// A position in [`Index::scopes`]. A scope comes before those inside it.
@@ -28,6 +28,13 @@ pub struct Index<'a> {
     pub builds: Vec<(&'a Expr, Standing)>,
     /// The operands of `new`.
     pub news: Vec<(&'a Expr, Standing)>,
+    /// Each `:`, `with` and `overlay`, whether or not it is built.
+    pub joins: Vec<(&'a Expr, Standing)>,
+    /// The calls, `new`s, operators, `is` tests and indices.
+    pub operations: Vec<(&'a Expr, Standing)>,
+    pub statements: Vec<(&'a Stmt, Standing)>,
+    /// Each `fn`, standing in the scope of its heading.
+    pub functions: Vec<(&'a Function, Standing)>,
     pub imports: Vec<Import>,
     /// The scope of each script's own braces.
     pub files: Vec<ScopeId>,
@@ -96,6 +103,8 @@ pub struct Standing {
     pub scope: ScopeId,
     /// Inside a `trap` or a `try`.
     pub is_trapped: bool,
+    /// Inside one that catches the language's own errors.
+    pub is_guarded: bool,
 }
 
 pub struct Binding<'a> {

@@ -65,7 +65,7 @@ impl Checker<'_> {
         let index = self.analysis.index;
         let mut built = Vec::new();
         for (script, &scope) in index.files.iter().enumerate() {
-            if !self.caught.excuses(Standing { scope, is_trapped: false }) {
+            if !self.caught.excuses(Standing { scope, ..Standing::default() }) {
                 let place = self.analysis.place(scope, self.analysis.program.scripts[script].tree.span);
                 built.extend(self.analysis.script(script).map(|object| (object, place)));
             }

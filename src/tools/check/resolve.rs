@@ -138,7 +138,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The definition in `scope` that code at `offset` sees: the last before it, or one that is seen early.
-    fn visible(&self, scope: &Scope, name: &str, offset: u32, is_nested: bool) -> Option<BindingId> {
+    pub(super) fn visible(&self, scope: &Scope, name: &str, offset: u32, is_nested: bool) -> Option<BindingId> {
         let (all, bindings) = (scope.names.get(name)?, &self.index.bindings);
         let before = &all[..all.partition_point(|&id| bindings[id].statement.end <= offset)];
         let is_removal = |id: BindingId| matches!(bindings[id].form, Bound::Removed);

@@ -1,16 +1,15 @@
 //! The walk that fills the [`Index`].
 
+mod statements;
+
 use super::index::{Binding, Bound, Import, Index, Later, Reference, Scope, ScopeId, ScopeKind, Standing, Start};
 use super::program::{Program, ScriptId};
 use crate::compile::ScriptName;
-use crate::compile::declare::has_modifier;
-use crate::compile::survey::{has_operand, is_code, is_plain_function, name_of};
+use crate::compile::survey::{is_plain_function, name_of};
 use crate::lineage::{Builtin, Symbol};
-use crate::syntax::ast::{
-    Argument, BinaryOp, Braces, Definition, Expr, ExprKind, Form, Function, Name, Stmt, StmtKind, Target,
-};
+use crate::syntax::ast::{Argument, BinaryOp, Braces, Expr, ExprKind, Function, Name, Stmt, StmtKind};
 use crate::syntax::source::Span;
-use crate::syntax::visit::{Visitor, walk_block, walk_expr, walk_stmt};
+use crate::syntax::visit::{Visitor, walk_block, walk_expr};
 use crate::syntax::with_stack;
 
 pub fn index(program: &Program) -> Index<'_> {
@@ -90,11 +89,12 @@ impl<'a> Walker<'_, 'a> {
         });
     }
 
-    fn trapped(&mut self, walk: impl FnOnce(&mut Self)) {
+    fn trapped(&mut self, catches_all: bool, walk: impl FnOnce(&mut Self)) {
         self.index.catches_errors = true;
-        let was_trapped = std::mem::replace(&mut self.at.is_trapped, true);
+        let outer = self.at;
+        self.at = Standing { is_trapped: true, is_guarded: outer.is_guarded || catches_all, ..outer };
         walk(self);
-        self.at.is_trapped = was_trapped;
+        self.at = outer;
     }
 
     /// The scope that a `::` defines in: the nearest braces, or in a function, the block.
@@ -185,6 +185,7 @@ impl<'a> Walker<'_, 'a> {
 
     /// The heading's types do not see the parameters, so those get a block of their own.
     fn named_function(&mut self, function: &'a Function) {
+        self.index.functions.push((function, self.at));
         let types = function.parameters.iter().map(|parameter| &parameter.ty).chain([&function.result]);
         types.flatten().for_each(|ty| self.ty(ty));
         self.inside(ScopeKind::Block { is_loop: false }, |this| {
@@ -220,11 +221,13 @@ impl<'a> Walker<'_, 'a> {
                 self.braces(braces, ScopeKind::Braces { code, whole: Some(whole), is_built });
             }
             ExprKind::Join(_, left, right) => {
+                self.index.joins.push((expr, self.at));
                 self.operand(left, whole, is_built);
                 self.operand(right, whole, is_built);
             }
             ExprKind::Opens(inner) => self.operand(inner, whole, is_built),
             ExprKind::Call(callee, arguments) if is_customization(arguments) => {
+                self.index.operations.push((expr, self.at));
                 self.operand(callee, whole, is_built);
                 arguments.iter().for_each(|argument| self.expr(&argument.value));
             }
@@ -234,6 +237,7 @@ impl<'a> Walker<'_, 'a> {
     }
 
     fn call(&mut self, call: &'a Expr, callee: &'a Expr, arguments: &'a [Argument], is_built: bool) {
+        self.index.operations.push((call, self.at));
         match script_path(callee, arguments).filter(|_| !self.index.is_defined_around("script", self.at.scope)) {
             Some(path) => self.import(path, call.span, is_built),
             None => self.held(callee),
@@ -264,170 +268,6 @@ impl<'a> Walker<'_, 'a> {
         }
         self.at.scope
     }
-
-    fn check(&mut self, check: &'a Option<Expr>) {
-        check.iter().for_each(|check| _ = self.later(None, Later::Function, |this| this.expr(check)));
-    }
-
-    fn definition(&mut self, definition: &'a Definition) {
-        let Some(first) = definition.targets.first() else { return };
-        let (name, mut inner) = (&*first.name.text, self.at.scope);
-        let form = match &definition.form {
-            Form::Value(value) if is_plain_function(value) => {
-                self.function(value, Some(name));
-                Bound::Value(value)
-            }
-            Form::Value(value) => {
-                self.expr(value);
-                Bound::Value(value)
-            }
-            Form::Let(value) => {
-                inner = self.later(Some(name), Later::Function, |this| this.expr(value));
-                Bound::Value(value)
-            }
-            Form::Event(ty) => {
-                inner = self.member_type(name, ty, false);
-                Bound::Stated(Some(ty))
-            }
-            Form::Typed { ty, value, check, unset } => {
-                inner = self.member_type(name, ty, value.is_none() && !unset);
-                value.iter().for_each(|value| self.expr(value));
-                self.check(check);
-                let start = match value {
-                    Some(_) => Start::Value,
-                    None if *unset => Start::Unset,
-                    None => Start::Automatic,
-                };
-                let typed = Bound::Typed { ty, start, has_check: check.is_some() };
-                if definition.is_variant { Bound::Stated(Some(ty)) } else { typed }
-            }
-        };
-        let is_in_block = matches!(definition.form, Form::Value(_)) && !has_modifier(definition);
-        let owner = if is_in_block { self.at.scope } else { self.member_scope() };
-        definition.targets.iter().for_each(|target| self.target(target, owner, inner, form));
-    }
-
-    fn target(&mut self, target: &'a Target, owner: ScopeId, inner: ScopeId, mut form: Bound<'a>) {
-        let (name, span) = (&*target.name.text, target.name.span);
-        target.dimensions.iter().for_each(|size| self.expr(size));
-        if let Bound::Typed { ty, start, .. } = &mut form {
-            *start = if target.dimensions.is_empty() { *start } else { Start::Array };
-            if Builtin::named(name).is_some() && has_operand(ty, is_code) && !is_plain_function(ty) {
-                self.index.hidden_types.insert(name);
-            }
-        }
-        let Some(object) = &target.owner else { return self.bind((name, span), owner, inner, form) };
-        self.held(object);
-        *self.index.changes.entry(name).or_default() += 1;
-        self.index.changes_aliases |= matches!(form, Bound::Typed { start: Start::Automatic, .. });
-        self.index.additions.push((object, self.index.bindings.len()));
-        let (statement, standing) = (self.statement, self.at);
-        self.index.bindings.push(Binding { name, span, statement, standing, owner, inner, form });
-    }
-
-    fn use_script(&mut self, operand: &'a Expr) {
-        let owner = self.member_scope();
-        self.index.scopes[owner].uses.push(operand);
-        match name_of(operand).filter(|name| !self.index.is_defined_around(name, self.at.scope)) {
-            Some(name) => self.import(ScriptName::Module(Symbol::new(name)), operand.span, true),
-            None => self.held(operand),
-        }
-    }
-
-    fn control(&mut self, stmt: &'a Stmt) {
-        match &stmt.kind {
-            StmtKind::If { branches, otherwise } => {
-                for (condition, body) in branches {
-                    self.expr(condition);
-                    self.block(false, &[], body);
-                }
-                otherwise.iter().for_each(|body| self.block(false, &[], body));
-            }
-            StmtKind::While { condition, body } => {
-                self.expr(condition);
-                self.block(true, &[], body);
-            }
-            StmtKind::DoUntil { .. } => {
-                _ = self.inside(ScopeKind::Block { is_loop: true }, |this| walk_stmt(this, stmt))
-            }
-            StmtKind::ForRange { variable, from, to, step, body } => {
-                [from, to].into_iter().chain(step).for_each(|bound| self.expr(bound));
-                self.block(true, &[(Some(variable), None)], body);
-            }
-            StmtKind::ForEach { key, value, items, body } => {
-                self.expr(items);
-                self.block(true, &[(key.as_ref(), None), (Some(value), None)], body);
-            }
-            StmtKind::Try { body, catches, finally } => self.trapped(|this| {
-                this.block(false, &[], body);
-                for catch in catches {
-                    catch.ty.iter().for_each(|ty| this.ty(ty));
-                    this.block(false, &[(catch.name.as_ref(), catch.ty.as_ref())], &catch.body);
-                }
-                finally.iter().for_each(|body| this.block(false, &[], body));
-            }),
-            _ => walk_stmt(self, stmt),
-        }
-    }
-
-    fn statement(&mut self, stmt: &'a Stmt) {
-        let here = self.at.scope;
-        match &stmt.kind {
-            StmtKind::Define(definition) => self.definition(definition),
-            StmtKind::Assign { targets, value, .. } | StmtKind::Unpack { targets, value, defines: false } => {
-                targets.iter().for_each(|target| self.change(target));
-                self.expr(value);
-            }
-            StmtKind::Unpack { targets, value, .. } => {
-                self.expr(value);
-                for (name, target) in targets.iter().filter_map(|target| Some((name_of(target)?, target))) {
-                    self.bind((name, target.span), here, here, Bound::Given(None));
-                }
-            }
-            StmtKind::Remove(target) => match name_of(target) {
-                Some(name) => {
-                    let owner = self.index.chain(here).find(|(_, scope)| scope.names.contains_key(name));
-                    if let Some((owner, _)) = owner.filter(|&(id, _)| id >= self.member_scope()) {
-                        return self.bind((name, target.span), owner, here, Bound::Removed);
-                    }
-                    *self.index.changes.entry(name).or_default() += 1;
-                    self.index.removed.insert(name);
-                }
-                None => {
-                    if let ExprKind::Member(_, name) = &target.kind {
-                        self.index.removed.insert(&name.text);
-                    }
-                    self.change(target);
-                }
-            },
-            StmtKind::Type { name, ty, check } => {
-                self.index.hidden_types.extend(Builtin::named(&name.text).map(|_| &*name.text));
-                let inner = self.later(Some(&name.text), Later::Function, |this| this.ty(ty));
-                self.check(check);
-                self.bind((&name.text, name.span), here, inner, Bound::Type { ty, check: check.as_ref() });
-            }
-            StmtKind::Refine(refined) => {
-                let name = &*refined.name.text;
-                let inner = refined.ty.as_ref().map_or(here, |ty| self.member_type(name, ty, false));
-                refined.value.iter().for_each(|value| self.expr(value));
-                self.check(&refined.check);
-                self.bind((name, refined.name.span), self.member_scope(), inner, Bound::Stated(refined.ty.as_ref()));
-            }
-            StmtKind::Require(names) => {
-                walk_stmt(self, stmt);
-                names.iter().for_each(|(name, _)| self.give(name, None));
-            }
-            StmtKind::Import(name) => {
-                self.import(ScriptName::Module(Symbol::new(&name.text)), name.span, true);
-                self.bind((&name.text, name.span), here, here, Bound::Import);
-            }
-            StmtKind::Use(operand) => self.use_script(operand),
-            StmtKind::Invariant(condition) => _ = self.later(None, Later::Function, |this| this.expr(condition)),
-            // Their operands are evaluated outside the braces.
-            StmtKind::Include(_) | StmtKind::Overlay(_) => {}
-            _ => self.control(stmt),
-        }
-    }
 }
 
 impl<'a> Visitor<'a> for Walker<'_, 'a> {
@@ -445,16 +285,22 @@ impl<'a> Visitor<'a> for Walker<'_, 'a> {
             ExprKind::Call(_, arguments) if is_customization(arguments) => self.build(expr),
             ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments, true),
             ExprKind::New(template, arguments) => {
+                self.index.operations.push((expr, self.at));
                 self.index.news.push((template, self.at));
                 self.build(template);
                 arguments.iter().for_each(|argument| self.expr(&argument.value));
             }
             ExprKind::Is(value, ty) => {
+                self.index.operations.push((expr, self.at));
                 self.held(value);
                 self.ty(ty);
             }
             ExprKind::Optional(_) => self.ty(expr),
-            ExprKind::Trap(block) => self.trapped(|this| walk_block(this, block)),
+            ExprKind::Trap(block) => self.trapped(true, |this| walk_block(this, block)),
+            ExprKind::Unary(..) | ExprKind::Binary(..) | ExprKind::Index(..) | ExprKind::Slice(..) => {
+                self.index.operations.push((expr, self.at));
+                walk_expr(self, expr);
+            }
             _ => walk_expr(self, expr),
         });
     }
