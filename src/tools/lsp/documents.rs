@@ -1,12 +1,11 @@
 //! The texts that the editor has open, which come before the files of the same names.
 
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use lsp_types::Uri;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use lsp_types::{DidChangeTextDocumentParams, Uri};
 
 use super::positions;
+use super::uris::{path_of, uri_of};
 use crate::lineage::Model;
 use crate::syntax::source::{Place, Source};
 use crate::tools::check::analysis::{Analysis, Mode};
@@ -14,14 +13,19 @@ use crate::tools::check::program::Program;
 use crate::tools::check::walk;
 use crate::vm::{Location, read_script};
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-
 pub struct Document {
     pub uri: Uri,
     pub version: i32,
     /// As it was sent, with its own line ends.
     pub text: String,
     pub source: Rc<Source>,
+}
+
+impl Document {
+    /// One file has many URIs, by what is escaped and how its host is written.
+    fn is_at(&self, uri: &Uri) -> bool {
+        self.uri == *uri || self.source.path.is_some() && self.source.path == path_of(uri)
+    }
 }
 
 pub struct Documents {
@@ -39,18 +43,39 @@ impl Documents {
     }
 
     pub fn get(&self, uri: &Uri) -> Option<&Document> {
-        self.open.iter().find(|document| document.uri == *uri)
+        self.open.iter().find(|document| document.is_at(uri))
     }
 
     pub fn set(&mut self, uri: Uri, version: i32, text: String) {
         let path = path_of(&uri);
         let name = path.as_ref().map_or(uri.as_str().to_owned(), |path| path.display().to_string());
+        // A source drops a byte-order mark, which the editor counts. A space keeps the columns.
+        let spaced =
+            text.strip_prefix('\u{feff}').filter(|rest| !rest.starts_with("#!")).map(|rest| format!(" {rest}"));
+        let source = Source::new(&name, path, spaced.as_ref().unwrap_or(&text));
         self.close(&uri);
-        self.open.insert(0, Document { source: Source::new(&name, path, &text), uri, version, text });
+        self.open.insert(0, Document { source, uri, version, text });
+    }
+
+    /// The server asks for whole texts, but an edit of a range must not be taken for one.
+    pub fn change(&mut self, changed: DidChangeTextDocumentParams) -> Result<(), &'static str> {
+        const NOT_OPEN: &str = "the document is not open";
+        let mut text = self.get(&changed.text_document.uri).map(|document| document.text.clone());
+        for change in changed.content_changes {
+            let Some(range) = change.range else {
+                text = Some(change.text);
+                continue;
+            };
+            let text = text.as_mut().ok_or(NOT_OPEN)?;
+            let [start, end] = [range.start, range.end].map(|position| positions::offset_in(text, position));
+            text.replace_range(start.min(end)..start.max(end), &change.text);
+        }
+        self.set(changed.text_document.uri, changed.text_document.version, text.ok_or(NOT_OPEN)?);
+        Ok(())
     }
 
     pub fn close(&mut self, uri: &Uri) {
-        self.open.retain(|document| document.uri != *uri);
+        self.open.retain(|document| !document.is_at(uri));
     }
 
     pub fn load(&self, source: &Rc<Source>) -> Program {
@@ -75,16 +100,4 @@ impl Documents {
         let uri = open.map(|document| document.uri.clone()).or_else(|| uri_of(place.source.path.as_ref()?))?;
         Some(lsp_types::Location::new(uri, positions::range(place)))
     }
-}
-
-fn path_of(uri: &Uri) -> Option<PathBuf> {
-    let path = uri.as_str().strip_prefix("file://").map(|_| uri.path().as_str())?;
-    let path = percent_decode_str(path).decode_utf8().ok()?;
-    Some(PathBuf::from(if cfg!(windows) { path.trim_start_matches('/') } else { &path }))
-}
-
-fn uri_of(path: &Path) -> Option<Uri> {
-    let path = path.canonicalize().ok()?.into_os_string().into_string().ok()?;
-    let path = if cfg!(windows) { format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/")) } else { path };
-    format!("file://{}", utf8_percent_encode(&path, ESCAPED)).parse().ok()
 }
