@@ -67,6 +67,17 @@ fn an_error_does_not_end_the_session(#[case] input: &str, #[case] said: &str) {
 }
 
 #[test]
+fn a_variant_is_reported_where_it_was_written() {
+    let first = "variant f :: fn(x :: int) {\n    return x div 0\n}\n";
+    let later =
+        "variant f :: fn() => [].pop()\nvariant f :: fn(a, b) => 1\nf(1)\nf()\n[trap(f()).file, trap(f(1)).line]";
+    let (_, output, errors) = session(format!("{first}{later}"));
+    assert_eq!(output, "[\"<entry 2>\", 2]\n");
+    let pieces = ["--> <entry 1>:2:", "2 |     return x div 0", "in f at <entry 1>:2:", "--> <entry 2>:1:22"];
+    assert!(pieces.iter().all(|piece| errors.contains(piece)), "{errors}");
+}
+
+#[test]
 fn exit_ends_it_with_its_status() {
     assert_eq!(session("print(1)\nexit(4)\n2"), (4, "1".to_owned(), String::new()));
 }
@@ -166,6 +177,46 @@ mod terminal {
         terminal.keys("\x03", "interrupted");
         terminal.keys("", PROMPT);
         terminal.enter("6 * 7", "42");
+    }
+
+    #[test]
+    fn pasted_lines_reach_entries_and_input_in_order() {
+        let state = TempDir::new().unwrap();
+        let mut terminal = Terminal::open(&state);
+        let counting = "n += 1\r".repeat(1000);
+        terminal.keys("n := 0\rrow := input(\"row? \")\ra\tb\r[row,\rn]\r", "[\"a\\tb\", 0]\r\n");
+        terminal.enter(&format!("{counting}n * 7"), "7000");
+    }
+
+    #[test]
+    fn a_paste_that_input_leaves_is_the_next_entry() {
+        let state = TempDir::new().unwrap();
+        let mut terminal = Terminal::open(&state);
+        terminal.keys("name := input(\"who\" + \"? \")\r", "who? ");
+        terminal.keys("", "\x1b[?2004h");
+        terminal.enter("\x1b[200~ada\rname.upper()\x1b[201~", "\"ADA\"");
+    }
+
+    #[test]
+    fn what_is_typed_while_an_entry_runs_is_kept() {
+        let state = TempDir::new().unwrap();
+        let (mut terminal, gate) = (Terminal::open(&state), state.path().join("gate"));
+        terminal.keys(&format!("import io, println(5 * 5), while not io.exists({gate:?}), end\r"), "25\r\n");
+        terminal.0.send("x := 6\rx * 7\rx * 8\r\x04").and_then(|_| terminal.0.flush()).unwrap();
+        fs::write(gate, "").unwrap();
+        terminal.keys("", "42\r\n");
+        terminal.keys("", "48\r\n");
+        terminal.0.exp_eof().unwrap();
+    }
+
+    #[test]
+    fn ctrl_c_drops_the_rest_of_a_paste() {
+        let state = TempDir::new().unwrap();
+        let mut terminal = Terminal::open(&state);
+        terminal.keys("n := 6\rprintln(n * 100), while true, end\rn = 0\r", "600\r\n");
+        terminal.keys("\x03", "interrupted");
+        terminal.keys("", PROMPT);
+        terminal.enter("n * 7", "42");
     }
 
     #[test]

@@ -4,6 +4,7 @@ mod check;
 mod console;
 mod files;
 mod fmt;
+mod interrupt;
 mod options;
 mod repl;
 mod run;

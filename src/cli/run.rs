@@ -7,8 +7,9 @@ use std::rc::Rc;
 
 use clap::{Args, CommandFactory, ValueHint};
 
+use super::interrupt::{self, Stops};
 use super::options::VmOptions;
-use super::{Cli, Failure, Status, files};
+use super::{Cli, Failure, Status, console, files};
 use crate::library::testing::{self, journal};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
@@ -50,11 +51,17 @@ pub fn main(arguments: Arguments) -> Status {
         Some(code) => Source::new("<command line>", None, &code),
         None => read_program(Path::new(&words.next().ok_or_else(no_program)?))?,
     };
-    let host = arguments.options.host(words.map(script_argument).collect::<Result<_, _>>()?);
+    let mut host = arguments.options.host(words.map(script_argument).collect::<Result<_, _>>()?);
+    interrupt::install(&mut host, if journal::is_open() { Stops::Test } else { Stops::Program });
     // The system takes the heap back at once, where dropping it would visit every object.
     let machine = Box::leak(Box::new(Machine::new(host)));
-    machine.with(|vm| vm.start_file(&source))?;
-    let ending = machine.run(None);
+    let ending = machine.with(|vm| vm.start_file(&source)).map_or_else(Ending::Failed, |()| machine.run(None));
+    if interrupt::take() {
+        if let Ending::Failed(error) = ending {
+            console::report(&error);
+        }
+        return Ok(interrupt::end_process());
+    }
     machine.with(|vm| testing::close_journal(vm, &source));
     match ending {
         Ending::Failed(error) => Err(error.into()),

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::io::encoding::{Decoder, stated_encoding};
 use super::system::{array_of_strings, check_buffer, checked_string, data_of, io_failure, quoted, require, text_of};
@@ -27,6 +27,7 @@ pub const INTRINSICS: &[Native] = &[
 
 /// How long a wait for a program may go without a look at the limits and at Ctrl-C.
 const PATIENCE: Duration = Duration::from_millis(10);
+const TIME_TO_TIDY: Duration = Duration::from_secs(1);
 const CHUNK_BYTES: usize = 32 << 10;
 
 static PROCESS: ForeignKind = ForeignKind { name: "process", methods: &[] };
@@ -142,7 +143,7 @@ fn finish<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>
     let process = &mut *data_of::<Process>(arguments[0])?;
     let status = process.wait(vm).inspect_err(|stop| {
         if !matches!(stop, Stop::Collect) {
-            let _ = process.child.kill().and_then(|()| process.child.wait());
+            process.stop(matches!(stop, Stop::Halt(error) if error.kind == "interrupted"));
         }
     })?;
     for stream in &mut process.streams {
@@ -156,6 +157,15 @@ fn finish<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>
 }
 
 impl Process {
+    /// Ctrl-C reaches the program too, so it gets a moment to tidy up.
+    fn stop(&mut self, is_interrupted: bool) {
+        let start = Instant::now();
+        while is_interrupted && start.elapsed() < TIME_TO_TIDY && matches!(self.child.try_wait(), Ok(None)) {
+            thread::sleep(PATIENCE);
+        }
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+
     fn wait(&mut self, vm: &mut Vm) -> Outcome<ExitStatus> {
         let failure = |error| io_failure(&format!("wait for {}", self.name), &error);
         let mut pause = Duration::from_micros(50);
@@ -169,7 +179,8 @@ impl Process {
                 Err(RecvTimeoutError::Timeout) => super::time::count_wait(vm, PATIENCE)?,
                 Err(RecvTimeoutError::Disconnected) => {
                     if let Some(status) = self.child.try_wait().map_err(failure)? {
-                        return Ok(status);
+                        // Ctrl-C may be what ended it.
+                        return vm.work(0).map(|()| status);
                     }
                     thread::sleep(pause);
                     super::time::count_wait(vm, pause)?;

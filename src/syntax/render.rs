@@ -17,7 +17,7 @@ const KEPT_AFTER: usize = 60;
 const GAP: &str = "...";
 
 struct Mark<'a> {
-    place: &'a Place,
+    place: Place,
     label: &'a str,
     kind: AnnotationKind,
 }
@@ -29,7 +29,7 @@ impl Diagnostic {
         let mut group = Group::with_title(level.primary_title(&self.message).id(&*self.kind));
         let mut headers = Vec::new();
         for marks in self.marks_by_source() {
-            let place = marks[0].place;
+            let place = marks[0].place.clone();
             headers.push(place.to_string());
             group = group.element(excerpt(&place.source, marks).path(place.to_string()));
         }
@@ -49,8 +49,16 @@ impl Diagnostic {
 
     /// The primary place comes first.
     fn marks_by_source(&self) -> Vec<Vec<Mark<'_>>> {
-        let primary = self.place.iter().map(|place| Mark { place, label: &self.marker, kind: AnnotationKind::Primary });
-        let related = self.related.iter().map(|(place, label)| Mark { place, label, kind: AnnotationKind::Context });
+        let primary = self.place.iter().map(|place| Mark {
+            place: place.as_written(),
+            label: &self.marker,
+            kind: AnnotationKind::Primary,
+        });
+        let related = self.related.iter().map(|(place, label)| Mark {
+            place: place.as_written(),
+            label,
+            kind: AnnotationKind::Context,
+        });
         let mut groups: Vec<Vec<Mark<'_>>> = Vec::new();
         for mark in primary.chain(related) {
             match groups.iter_mut().find(|group| Rc::ptr_eq(&group[0].place.source, &mark.place.source)) {

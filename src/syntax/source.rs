@@ -32,6 +32,8 @@ pub struct Source {
     line_starts: Vec<u32>,
     /// How many characters precede each [`STRIDE`] of bytes. Only a long line needs it.
     characters_before: OnceCell<Vec<usize>>,
+    /// If it was [gathered](Self::gathered): where each piece starts, and where it was written.
+    pieces: Vec<(u32, Place)>,
 }
 
 const STRIDE: usize = 1024;
@@ -45,7 +47,21 @@ impl Source {
         let text = decode::normalize_line_ends(text.strip_prefix('\u{feff}').unwrap_or(text)).into_owned();
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Rc::new(Source { name: name.to_owned(), path, text, line_starts, characters_before: OnceCell::new() })
+        let (characters_before, pieces) = Default::default();
+        Rc::new(Source { name: name.to_owned(), path, text, line_starts, characters_before, pieces })
+    }
+
+    /// Pieces of other sources, each on lines of its own. Reports still point to where they were written.
+    pub fn gathered(name: &str, pieces: Vec<Place>) -> Rc<Source> {
+        let mut source = Source::new(name, None, &pieces.iter().map(Place::text).collect::<Vec<_>>().join("\n"));
+        let mut next = 0;
+        let placed = pieces.into_iter().map(|piece| {
+            let start = next;
+            next += piece.span.end - piece.span.start + 1;
+            (start, piece.as_written())
+        });
+        Rc::get_mut(&mut source).expect("it is new").pieces = placed.collect();
+        source
     }
 
     /// The source that a file's bytes hold, in any encoding that [`decode::decode`] reads.
@@ -122,6 +138,15 @@ impl Place {
         self.source.line(self.span.start)
     }
 
+    /// The place to show for it. It differs only in a [gathered](Source::gathered) source.
+    pub fn as_written(&self) -> Place {
+        let Some((start, piece)) = self.source.pieces.iter().rfind(|(start, _)| *start <= self.span.start) else {
+            return self.clone();
+        };
+        let moved = |offset: u32| piece.span.end.min(piece.span.start + (offset - start));
+        Place::new(&piece.source, Span { start: moved(self.span.start), end: moved(self.span.end) })
+    }
+
     /// Its part on the line where it starts, which is enough to mark a long definition by.
     pub fn first_line(mut self) -> Place {
         self.span.end = self.span.start + self.text().find('\n').unwrap_or(self.text().len()) as u32;
@@ -135,7 +160,8 @@ impl Place {
 
 impl std::fmt::Display for Place {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (line, column) = self.source.line_column(self.span.start);
-        write!(f, "{}:{line}:{column}", self.source.name)
+        let Place { source, span } = self.as_written();
+        let (line, column) = source.line_column(span.start);
+        write!(f, "{}:{line}:{column}", source.name)
     }
 }

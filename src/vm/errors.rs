@@ -183,7 +183,7 @@ impl<'gc> Vm<'gc> {
     }
 
     fn fill_error(&mut self, error: Gc<'gc, Object<'gc>>, origin: usize, diagnostic: Diagnostic, sets_place: bool) {
-        if let Some(place) = diagnostic.place.as_ref().filter(|_| sets_place) {
+        if let Some(place) = diagnostic.place.as_ref().filter(|_| sets_place).map(Place::as_written) {
             let trace = diagnostic.trace.iter().map(|line| self.string(line)).collect();
             set_error_member(error, "file", self.string(&place.source.name));
             set_error_member(error, "line", place.line().into());

@@ -128,7 +128,7 @@ impl Vm<'_> {
     }
 
     #[cold]
-    fn interruption(&self) -> Stop {
+    pub(super) fn interruption(&self) -> Stop {
         self.host.interrupt.store(false, Ordering::Relaxed);
         Stop::Halt(Diagnostic::error("interrupted", "the program was stopped"))
     }

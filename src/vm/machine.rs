@@ -1,5 +1,7 @@
 //! The driver: it owns the arena, runs the VM in slices, and collects between them.
 
+use std::sync::atomic::Ordering;
+
 use gc_arena::{Arena, Rootable};
 
 use super::ask::Question;
@@ -193,6 +195,8 @@ impl<'gc> Vm<'gc> {
     /// Acts on whatever stopped an instruction.
     fn settle(&mut self, stop: Stop) -> Result<Option<Ending>, Need> {
         let outcome = match (stop, std::mem::replace(&mut self.signal, Signal::None)) {
+            // A wait that was interrupted fails with an error, which must not be caught.
+            (Stop::Error(_), _) if self.host.interrupt.load(Ordering::Relaxed) => Err(self.interruption()),
             (Stop::Error(error), _) => {
                 self.fuel -= (ERROR_STEPS + error.message.len() / 16) as i64;
                 return Ok(self.raise(Failure::Raised(self.located(error))));

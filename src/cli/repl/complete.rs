@@ -13,6 +13,7 @@ use crate::vm::Vm;
 
 const INDENT: &str = "    ";
 
+#[derive(Clone)]
 pub struct Completions {
     pub machine: SharedMachine,
 }
@@ -28,10 +29,14 @@ impl Completer for Completions {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let Ok(mut machine) = self.machine.try_borrow_mut() else {
+            // A running entry is reading this line, and a tab in it is data.
+            return Ok((cursor, vec![Pair { display: "\t".into(), replacement: "\t".into() }]));
+        };
         if line[..cursor].trim_start().starts_with(":load ") {
             return FilenameCompleter::new().complete_path(line, cursor);
         }
-        let (start, words) = self.machine.borrow_mut().with(|vm| words_for(vm, &line[..cursor]));
+        let (start, words) = machine.with(|vm| words_for(vm, &line[..cursor]));
         Ok((start, words.iter().map(|&word| Pair { display: word.into(), replacement: word.into() }).collect()))
     }
 }

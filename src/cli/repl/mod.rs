@@ -1,7 +1,7 @@
 //! `yalo repl`: reads entries from a terminal or a pipe, and runs them in one workspace.
 
 mod complete;
-mod interrupt;
+mod keyboard;
 mod pipe;
 mod session;
 mod terminal;

@@ -10,7 +10,7 @@ use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
 use crate::vm::{Ending, Host, Machine, Native};
 
-/// The reader of entries needs the machine too, for its input or its names, but never while an entry runs.
+/// The reader of entries needs the machine too, for its input or its names, and cannot have it while an entry runs.
 pub type SharedMachine = Rc<RefCell<Machine>>;
 
 /// A value's text may come from its `to_string`, so showing it is work for the VM.

@@ -1,40 +1,34 @@
 //! Entries from a terminal, with line editing, history and Ctrl-C.
 
-use std::cell::Cell;
-use std::io::{self, Write};
+use std::cell::RefCell;
+use std::io;
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use rustyline::error::ReadlineError;
-use rustyline::history::FileHistory;
-use rustyline::{CompletionType, Config, Editor};
 
 use super::complete::Completions;
+use super::keyboard::{Keyboard, LineEditor};
 use super::session::Session;
-use super::{Entries, interrupt, is_command, unreadable_input};
+use super::{Entries, is_command, unreadable_input};
+use crate::cli::interrupt::{self, Stops};
 use crate::cli::{Failure, console};
 use crate::syntax;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::vm::Host;
 
-const HISTORY_ENTRIES: usize = 1000;
-
 pub struct Terminal {
-    editor: Editor<Completions, FileHistory>,
+    keyboard: Rc<RefCell<Keyboard>>,
     history: Option<PathBuf>,
-    is_mid_line: Rc<Cell<bool>>,
 }
 
 pub fn open(mut host: Host) -> Result<(Session, Terminal), Failure> {
-    interrupt::install(&mut host).map_err(unreadable_input)?;
-    let is_mid_line = Rc::new(Cell::new(false));
-    host.output = Box::new(WatchedOutput { output: host.output, is_mid_line: is_mid_line.clone() });
+    interrupt::install(&mut host, Stops::Entry);
+    let keyboard = Keyboard::attach(&mut host).map_err(unreadable_input)?;
     let session = Session::new(host);
-    let config = Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_ENTRIES);
-    let mut editor = config.and_then(|config| Editor::with_config(config.build())).map_err(unreadable_input)?;
-    editor.set_helper(Some(Completions { machine: session.machine() }));
+    keyboard.borrow_mut().editor.set_helper(Some(Completions { machine: session.machine() }));
     console::print(format!("Yalo {}. `:help` shows the commands, and Ctrl-D leaves.\n", env!("CARGO_PKG_VERSION")))?;
-    let mut terminal = Terminal { editor, history: history_path(), is_mid_line };
+    let mut terminal = Terminal { keyboard, history: history_path() };
     terminal.use_history(|editor, path| if path.exists() { editor.load_history(path) } else { Ok(()) });
     Ok((session, terminal))
 }
@@ -47,12 +41,9 @@ fn history_path() -> Option<PathBuf> {
 
 impl Terminal {
     /// After one failure and its warning, the session goes on without the file.
-    fn use_history(
-        &mut self,
-        work: impl FnOnce(&mut Editor<Completions, FileHistory>, &PathBuf) -> rustyline::Result<()>,
-    ) {
+    fn use_history(&mut self, work: impl FnOnce(&mut LineEditor, &PathBuf) -> rustyline::Result<()>) {
         let Some(path) = &self.history else { return };
-        if let Err(error) = work(&mut self.editor, path) {
+        if let Err(error) = work(&mut self.keyboard.borrow_mut().editor, path) {
             let mut warning = Diagnostic::error("io", format!("history is not kept in `{}`: {error}", path.display()));
             warning.is_warning = true;
             console::report(&warning.help("check that file, or name another folder in `XDG_STATE_HOME`"));
@@ -62,7 +53,7 @@ impl Terminal {
 
     /// Saves it before it runs, since it may end the process.
     fn remember(&mut self, entry: &str) {
-        if self.editor.add_history_entry(entry).unwrap_or(false) {
+        if self.keyboard.borrow_mut().editor.add_history_entry(entry).unwrap_or(false) {
             self.use_history(|editor, path| {
                 path.parent().map(std::fs::create_dir_all).transpose()?;
                 editor.append_history(path)
@@ -73,13 +64,12 @@ impl Terminal {
 
 impl Entries for Terminal {
     fn next_entry(&mut self) -> Result<Option<String>, Failure> {
-        // The editor clears the line that it starts on.
-        if self.is_mid_line.take() {
-            console::print("\n")?;
+        if interrupt::take() {
+            self.keyboard.borrow_mut().drop_unread().map_err(unreadable_input)?;
         }
         let mut entry = String::new();
         loop {
-            match self.editor.readline(if entry.is_empty() { "yalo> " } else { "....> " }) {
+            match self.keyboard.borrow_mut().read(if entry.is_empty() { "yalo> " } else { "....> " }) {
                 Ok(line) if entry.is_empty() && line.trim().is_empty() => {}
                 Ok(line) => {
                     entry += &line;
@@ -102,25 +92,5 @@ impl Entries for Terminal {
         }
         self.remember(&entry);
         Ok(Some(entry))
-    }
-}
-
-/// Notes whether the last thing printed left its line unfinished.
-struct WatchedOutput {
-    output: Box<dyn Write>,
-    is_mid_line: Rc<Cell<bool>>,
-}
-
-impl Write for WatchedOutput {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.output.write(bytes)?;
-        if let Some(&last) = bytes[..count].last() {
-            self.is_mid_line.set(last != b'\n');
-        }
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
     }
 }

@@ -1,7 +1,7 @@
 //! Lets a `variant` join the versions that earlier entries wrote.
 //!
 //! Each entry is a file of its own, and the versions of a function must share one. So the text of the
-//! earlier versions is put in front of an entry that adds another.
+//! earlier versions is gathered in front of an entry that adds another.
 
 use std::rc::Rc;
 
@@ -9,12 +9,12 @@ use indexmap::IndexMap;
 
 use crate::syntax;
 use crate::syntax::ast::{Expr, ExprKind, Form, Function, Stmt, StmtKind};
-use crate::syntax::source::Source;
+use crate::syntax::source::{Place, Source, Span};
 
 struct Version {
     /// Its parameters' types and its guard. A later version with the same ones replaces it.
     accepts: String,
-    text: String,
+    place: Place,
 }
 
 /// What a file's own statements do to one name.
@@ -33,13 +33,17 @@ pub struct Versions {
 impl Versions {
     /// The entry, after the earlier versions that it adds to and does not replace.
     pub fn with_earlier(&self, entry: Rc<Source>) -> Rc<Source> {
-        let mut earlier = String::new();
+        let mut pieces = Vec::new();
         for (name, change) in changes(&entry).iter().filter(|(_, change)| !change.starts_again) {
             let stays = |old: &&Version| change.versions.iter().all(|new| new.accepts != old.accepts);
             let kept = self.by_name.get(name).into_iter().flatten().filter(stays);
-            earlier.extend(kept.flat_map(|old| [&old.text, "\n"]));
+            pieces.extend(kept.map(|old| old.place.clone()));
         }
-        if earlier.is_empty() { entry } else { Source::new(&entry.name, None, &(earlier + &entry.text)) }
+        if pieces.is_empty() {
+            return entry;
+        }
+        pieces.push(Place::new(&entry, Span { start: 0, end: entry.text.len() as u32 }));
+        Source::gathered(&entry.name, pieces)
     }
 
     /// Notes the versions in a source that has run to its end.
@@ -70,11 +74,11 @@ fn changes(source: &Rc<Source>) -> IndexMap<Rc<str>, Change> {
     changes
 }
 
-fn version(source: &Source, statement: &Stmt) -> Option<Version> {
+fn version(source: &Rc<Source>, statement: &Stmt) -> Option<Version> {
     let StmtKind::Define(definition) = &statement.kind else { return None };
     let Form::Typed { ty: Expr { kind: ExprKind::Function(function), .. }, .. } = &definition.form else { return None };
-    let text = source.slice(statement.span).to_owned();
-    (!definition.is_local).then(|| Version { accepts: accepted_calls(source, function), text })
+    let place = Place::new(source, statement.span).as_written();
+    (!definition.is_local).then(|| Version { accepts: accepted_calls(source, function), place })
 }
 
 fn accepted_calls(source: &Source, function: &Function) -> String {
