@@ -7,7 +7,7 @@ use crate::vm::Native;
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_json_parse", &["text"], parse::parse),
-    Native::new("native_json_write", &["value", "indent"], write::write),
+    Native::new("native_json_write", &["value", "indent", "collections"], write::write),
 ];
 
 /// How deeply arrays and objects may be nested, in both directions.

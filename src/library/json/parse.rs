@@ -45,6 +45,13 @@ fn bad_json(text: &str, error: &serde_json::Error) -> Stop {
     let help = match after.chars().next() {
         None => "the text may have been cut short",
         Some('\'' | '“' | '”' | '‘' | '’') => "JSON puts strings and keys in straight double quotes",
+        Some('`') => "remove the code fence round the data",
+        _ if ["NaN", "Infinity"].iter().any(|word| after.starts_with(word)) => {
+            "JSON has only finite numbers; write `null`, or a string"
+        }
+        _ if ["True", "False", "None"].iter().any(|word| after.starts_with(word)) => {
+            "JSON writes `true`, `false` and `null`"
+        }
         Some('/' | '#') => "JSON has no comments",
         Some('\u{a0}') => "replace this non-breaking space with a plain one",
         _ if cause == "trailing comma" => "remove the comma before it",

@@ -1,18 +1,30 @@
 //! Values to JSON text.
 
+use std::sync::LazyLock;
+
 use gc_arena::Gc;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::MAX_DEPTH;
 use crate::heap::{Map, Object, Value};
+use crate::library::is_library;
 use crate::library::system::{check_buffer, int_of, quoted};
-use crate::lineage::Kind;
+use crate::lineage::{Kind, Symbol};
 use crate::syntax::with_stack;
 use crate::vm::{Outcome, Stop, Vm, fail, write_plain};
 
-/// Gives the text, or an array of objects and names whose `let`s the caller must compute first.
+static ITERATE: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("iterate"));
+
+/// Takes the value, the indent, and an array in which each collection met so far is followed by its items.
+/// Gives the text, or what the caller must work out first: objects, each with the name of a `let` or, for
+/// its items, `nothing`.
 pub fn write<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let mut writer = Writer { indent: int_of(arguments[1]) as usize, ..Writer::default() };
+    if let Value::Array(known) = arguments[2] {
+        vm.work(known.len())?;
+        let known = known.elements();
+        writer.items = known.as_chunks().0.iter().map(|&[owner, items]| (owner.address(), items)).collect();
+    }
     writer.value(vm, arguments[0])?;
     if writer.uncomputed.is_empty() { vm.long_string(writer.text) } else { Ok(vm.array(writer.uncomputed)) }
 }
@@ -32,6 +44,8 @@ struct Writer<'gc> {
     path: Vec<Step<'gc>>,
     open: FxHashSet<usize>,
     uncomputed: Vec<Value<'gc>>,
+    /// By the address of their collection.
+    items: FxHashMap<Option<usize>, Value<'gc>>,
 }
 
 impl<'gc> Writer<'gc> {
@@ -55,6 +69,10 @@ impl<'gc> Writer<'gc> {
             Value::Nothing => self.text.push_str("null"),
             Value::Str(text) => self.string(text.as_str()),
             Value::Array(_) | Value::Map(_) | Value::Object(_) => with_stack(|| self.container(vm, value))?,
+            Value::Coroutine(_) => {
+                let error = self.refuse("type-mismatch", "the items of a fiber, which may have no end");
+                return Err(error.help("put them in an array first"));
+            }
             _ if value.as_number().is_none_or(f64::is_finite) && write_plain(&mut self.text, value) => {}
             _ => {
                 let error = self.refuse("type-mismatch", &vm.describe(value));
@@ -112,6 +130,16 @@ impl<'gc> Writer<'gc> {
 
     fn object(&mut self, vm: &mut Vm<'gc>, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
         let members = vm.visible_data(object);
+        let owner = Value::Object(object);
+        if vm.has_protocol(owner, *ITERATE) && (members.is_empty() || has_library_storage(object)) {
+            return match self.items.get(&owner.address()) {
+                Some(&items) => self.value(vm, items),
+                None => {
+                    self.uncomputed.extend([owner, Value::Nothing]);
+                    Ok(())
+                }
+            };
+        }
         let unnamed = members.iter().filter(|member| member.name.is_none()).count();
         if unnamed > 0 && unnamed < members.len() {
             let error = self.refuse("type-mismatch", "an object with both named and unnamed members");
@@ -168,6 +196,12 @@ impl<'gc> Writer<'gc> {
             self.text.extend(std::iter::repeat_n(' ', self.indent * self.path.len()));
         }
     }
+}
+
+/// Whether it extends a `Set` or the like, whose items no member shows.
+fn has_library_storage(object: Gc<Object>) -> bool {
+    let layout = &object.shape.get().layout;
+    layout.members.iter().any(|member| member.is_local && is_library(&layout.place(member.source).source))
 }
 
 fn key_text(key: Value) -> Option<String> {
