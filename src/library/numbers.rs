@@ -68,10 +68,15 @@ pub fn double<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<
         return value.as_number().map(Value::from).ok_or_else(|| mismatch(vm, "double", "a number or a string", value));
     };
     vm.work(text.len() / 64)?;
-    text.trim().parse::<f64>().map(Value::from).map_err(|_| {
-        fail("bad-format", format!("{} is not a number", vm.describe(value)))
-            .help("a number is written like `12`, `-0.5` or `2e10`")
-    })
+    match text.trim().parse::<f64>() {
+        Ok(double) if double.is_infinite() && text.contains(|digit: char| digit.is_ascii_digit()) => {
+            Err(fail("overflow", format!("{} is too large for a double", vm.describe(value)))
+                .help("the largest is about `1.8e308`"))
+        }
+        Ok(double) => Ok(double.into()),
+        Err(_) => Err(fail("bad-format", format!("{} is not a number", vm.describe(value)))
+            .help("a number is written like `12`, `-0.5` or `2e10`")),
+    }
 }
 
 fn character<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
