@@ -31,6 +31,7 @@ pub use methods::{
     native_methods_of, scripted_methods,
 };
 pub use prelude::{FUNCTIONS, converter};
+pub use system::make_room_for_files;
 
 use crate::heap::Value;
 use crate::lineage::Builtin;

@@ -80,9 +80,14 @@ fn command<'gc>(vm: &Vm<'gc>, words: Value<'gc>, folder: Value<'gc>, env: Value<
     }
     if let Value::Map(env) = env {
         for (name, value) in env.entries() {
+            let name = word(vm, name)?;
+            if name.is_empty() || name.chars().skip(1).any(|character| character == '=') {
+                return Err(fail("wrong-arguments", format!("{} cannot name a variable", quoted(name)))
+                    .help("give each name as a key, and its value apart: `env = [\"LANG\" => \"C\"]`"));
+            }
             match value {
-                Value::Nothing => command.env_remove(word(vm, name)?),
-                _ => command.env(word(vm, name)?, word(vm, value)?),
+                Value::Nothing => command.env_remove(name),
+                _ => command.env(name, word(vm, value)?),
             };
         }
     }
@@ -102,13 +107,13 @@ fn start<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
     vm.reserve_string(input.map_or(0, str::len))?;
     vm.flush()?;
     let name = quoted(&command.get_program().to_string_lossy());
-    let refuse = |error: io::Error| match (error.kind(), io_failure(&format!("run {name}"), &error)) {
+    let refuse = |error: io::Error| match (error.kind(), io_failure(vm, &format!("run {name}"), &error)) {
         (ErrorKind::NotFound, failure) => failure.help("the first word is a program on `PATH`, without its arguments"),
         (_, failure) => failure,
     };
     let mut child = command.spawn().map_err(refuse)?;
     let pieces = connect(&mut child, input).map_err(refuse)?;
-    let streams = [(); 2].map(|()| Decoder::new(encoding, false));
+    let streams = [(); 2].map(|()| Decoder::for_program(encoding));
     Ok(Foreign::value(&vm.heap, &PROCESS, Process { child, name, pieces, streams }, size_of::<Process>()))
 }
 
@@ -167,18 +172,18 @@ impl Process {
     }
 
     fn wait(&mut self, vm: &mut Vm) -> Outcome<ExitStatus> {
-        let failure = |error| io_failure(&format!("wait for {}", self.name), &error);
+        let failure = |vm: &Vm, error| io_failure(vm, &format!("wait for {}", self.name), &error);
         let mut pause = Duration::from_micros(50);
         loop {
             check_buffer(vm, self.streams.iter().map(|stream| stream.bytes.len()).sum())?;
             match self.pieces.recv_timeout(PATIENCE) {
                 Ok((stream, piece)) => {
-                    self.streams[stream].bytes.extend(piece.map_err(failure)?);
+                    self.streams[stream].bytes.extend(piece.map_err(|error| failure(vm, error))?);
                     vm.work(CHUNK_BYTES / 64)?;
                 }
                 Err(RecvTimeoutError::Timeout) => super::time::count_wait(vm, PATIENCE)?,
                 Err(RecvTimeoutError::Disconnected) => {
-                    if let Some(status) = self.child.try_wait().map_err(failure)? {
+                    if let Some(status) = self.child.try_wait().map_err(|error| failure(vm, error))? {
                         // Ctrl-C may be what ended it.
                         return vm.work(0).map(|()| status);
                     }

@@ -3,6 +3,7 @@
 //! Their natives are called only by wrappers with typed parameters, so arguments are not checked again.
 
 use std::cell::RefMut;
+use std::fs::File;
 use std::io::{self, ErrorKind};
 
 use gc_arena::Gc;
@@ -81,8 +82,25 @@ pub fn quoted(text: &str) -> String {
     format!("`{start}{}`", if characters.next().is_some() { "..." } else { "" })
 }
 
-/// `action` completes "cannot".
-pub fn io_failure(action: &str, error: &io::Error) -> Stop {
+/// Whether the process or the system has too many open files. The standard library has no kind for it.
+fn is_out_of_files(error: &io::Error) -> bool {
+    const CODES: &[i32] = if cfg!(windows) { &[4] } else { &[23, 24] };
+    error.raw_os_error().is_some_and(|code| CODES.contains(&code))
+}
+
+/// For work that opens files and does not say why it fails: closes dead readers if too few more can be opened.
+pub fn make_room_for_files(vm: &Vm) -> Outcome<()> {
+    let trials = [(); 4].map(|()| File::open("/dev/null"));
+    if trials.iter().any(|trial| trial.as_ref().is_err_and(is_out_of_files)) { vm.collect_once() } else { Ok(()) }
+}
+
+/// `action` completes "cannot". With too many open files, it is first tried again, once dead readers are closed.
+pub fn io_failure(vm: &Vm, action: &str, error: &io::Error) -> Stop {
+    if is_out_of_files(error)
+        && let Err(retry) = vm.collect_once()
+    {
+        return retry;
+    }
     let cause = error.to_string().to_lowercase();
     let cause = cause.split(" (os error").next().unwrap_or_default();
     let failure = fail("io", format!("cannot {action}: {cause}"));
@@ -92,6 +110,7 @@ pub fn io_failure(action: &str, error: &io::Error) -> Stop {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => "free some space and try again",
         ErrorKind::IsADirectory => "give the path of a file; `io.list` shows what a folder holds",
         ErrorKind::DirectoryNotEmpty => "`io.remove(path, recursive = true)` removes a folder with what it holds",
+        _ if is_out_of_files(error) => "`close()` the readers that are no longer needed",
         _ => return failure,
     };
     failure.help(help)

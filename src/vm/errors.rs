@@ -74,7 +74,7 @@ impl From<Box<Diagnostic>> for Stop {
 }
 
 impl Stop {
-    fn map(self, change: impl FnOnce(Box<Diagnostic>) -> Box<Diagnostic>) -> Stop {
+    pub(super) fn map(self, change: impl FnOnce(Box<Diagnostic>) -> Box<Diagnostic>) -> Stop {
         match self {
             Stop::Error(error) => Stop::Error(change(error)),
             other => other,

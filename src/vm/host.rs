@@ -145,6 +145,11 @@ impl Vm<'_> {
         }
     }
 
+    /// Collects and starts the instruction again, unless that has just been done. Nothing may have been changed.
+    pub fn collect_once(&self) -> Outcome<()> {
+        if self.has_collected { Ok(()) } else { Err(Stop::Collect) }
+    }
+
     /// Checks, reserves and counts the work for a string of `bytes` that is about to be made.
     pub fn reserve_string(&mut self, bytes: usize) -> Outcome<()> {
         self.reserve(bytes)?;

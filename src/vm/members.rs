@@ -281,6 +281,7 @@ impl<'gc> Vm<'gc> {
                     .filter_map(|position| position.name.map(Symbol::as_str));
                 error
                     .help(format!("to add a member to one object, define it: `object.{name} := value`"))
+                    .map(|error| self.blame_hiding_file(error, name, Some(owner)))
                     .suggest(name.as_str(), known)
             }
         }

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ask::Effect;
 use super::call::Callable;
 use super::routine::Captures;
-use super::scripts::{Location, compile_source, find_script, read_script, undefined_name};
+use super::scripts::{Location, compile_source, find_script, hidden_module, read_script, undefined_name};
 use super::{Native, Outcome, Stop, Vm, fail};
 use crate::compile::{ScriptName, Unit};
 use crate::heap::{Closure, Object, Value};
@@ -35,6 +35,8 @@ pub struct Modules<'gc> {
     /// What each name was found to mean, by the address of the source that it is in.
     by_name: FxHashMap<(usize, ScriptName), usize>,
     core: FxHashMap<&'static str, Gc<'gc, Object<'gc>>>,
+    /// The files that were imported in place of a standard module, each with that module's name.
+    hiding: FxHashMap<usize, &'static str>,
     /// The chain of scripts that are being built.
     pub loading: Vec<usize>,
     pub any: Option<Value<'gc>>,
@@ -101,6 +103,7 @@ impl<'gc> Vm<'gc> {
             Some(&known) => known,
             None => self.add_module(&read_script(&location, &shown)?)?,
         };
+        self.modules.hiding.extend(hidden_module(name, &location).map(|hidden| (module, hidden)));
         self.modules.by_location.insert(location, module);
         self.permanent.charge(&self.heap, shown.len() + 64);
         self.modules.by_name.insert(key, module);
@@ -131,10 +134,30 @@ impl<'gc> Vm<'gc> {
             {
                 let mut known: Vec<&str> = unit.names.defined.iter().map(|name| name.as_str()).collect();
                 known.sort_unstable();
-                return Err(undefined_name(name.as_str(), Place::new(&unit.source, span), known.into_iter()));
+                let error = undefined_name(name.as_str(), Place::new(&unit.source, span), known.into_iter());
+                return Err(self.blame_hiding_file(error, name, None));
             }
         }
         Ok(())
+    }
+
+    /// Adds to the error for a missing `name` that a file hides a standard module: the file whose object is
+    /// `owner`, or with none, a file whose module has that name.
+    pub(super) fn blame_hiding_file(
+        &self,
+        error: Box<Diagnostic>,
+        name: Symbol,
+        owner: Option<Value<'gc>>,
+    ) -> Box<Diagnostic> {
+        let is_at_fault = |&(&module, &hidden): &(&usize, &&str)| match owner {
+            Some(owner) => self.modules.all[module].object.is_some_and(|file| file.address() == owner.address()),
+            None => compile_source(&library::source(hidden)).is_ok_and(|unit| unit.names.defined.contains(&name)),
+        };
+        let Some((&module, hidden)) = self.modules.hiding.iter().find(is_at_fault) else { return error };
+        let file = &self.modules.all[module].unit.source.name;
+        error
+            .note(format!("`{hidden}` is the file `{file}` here, which hides the standard module of that name"))
+            .help(format!("to use the standard module, rename `{file}`"))
     }
 
     pub(super) fn is_defined_in_running_file(&self, name: Symbol) -> bool {
@@ -144,7 +167,10 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(super) fn import(&mut self, from: &Rc<Source>, name: &ScriptName, is_built: bool) -> Outcome<Value<'gc>> {
-        let module = self.load(from, name).map_err(|error| self.with_import_chain(error, None))?;
+        let module = self.load(from, name).or_else(|error| {
+            library::make_room_for_files(self)?;
+            Err(self.with_import_chain(error, None))
+        })?;
         self.script(module, is_built)
     }
 

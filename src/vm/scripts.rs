@@ -27,6 +27,10 @@ pub fn find_script(from: &Source, name: &ScriptName, grants: Grants) -> Result<(
         let canonical = path.canonicalize().ok().filter(|canonical| canonical.is_file())?;
         Some((Location::File(canonical), path.strip_prefix(".").unwrap_or(&path).display().to_string()))
     };
+    let real_path = from.path.as_ref().and_then(|path| path.canonicalize().ok());
+    // A script that is installed as a link has left its neighbours behind.
+    let is_link = from.path.as_deref().is_some_and(Path::is_symlink);
+    let own_folders = || std::iter::once(folder).chain(real_path.as_deref().filter(|_| is_link).and_then(Path::parent));
     let may_read = grants.read_files && !library::is_library(from);
     let module = match name {
         ScriptName::Path(path) if !may_read => {
@@ -35,16 +39,17 @@ pub fn find_script(from: &Source, name: &ScriptName, grants: Grants) -> Result<(
             return Err(error.help("only the standard library can be imported here"));
         }
         ScriptName::Path(path) => {
-            return in_folder(folder, path).ok_or_else(|| {
+            return own_folders().find_map(|folder| in_folder(folder, path)).ok_or_else(|| {
                 Diagnostic::error("import", format!("there is no script at `{}`", folder.join(&**path).display()))
                     .help("a script's path is relative to the file that names it, and includes `.yalo`")
             });
         }
         ScriptName::Module(module) => module.as_str(),
     };
-    let own = from.path.as_ref().and_then(|path| path.canonicalize().ok()).map(Location::File);
+    let own = real_path.clone().map(Location::File);
     let search_path = std::env::var_os("YALO_PATH").unwrap_or_default();
-    let folders = std::iter::once(folder.to_owned())
+    let folders = own_folders()
+        .map(Path::to_owned)
         .chain(std::env::split_paths(&search_path).filter(|path| !path.as_os_str().is_empty()));
     let file = folders
         .filter(|_| may_read)
@@ -63,6 +68,14 @@ pub fn find_script(from: &Source, name: &ScriptName, grants: Grants) -> Result<(
         Diagnostic::error("import", format!("there is no `{module}.yalo` {places}"))
             .help(help.unwrap_or_else(|| "to load a file from elsewhere, write `script(\"path.yalo\")`".to_owned()))
     })
+}
+
+/// The standard module that `name` would have meant, had no file been found for it.
+pub fn hidden_module(name: &ScriptName, found: &Location) -> Option<&'static str> {
+    match (name, found) {
+        (ScriptName::Module(name), Location::File(_)) => library::module_names().find(|&known| known == name.as_str()),
+        _ => None,
+    }
 }
 
 /// Reads the script at `location`. `name` is what errors call it.

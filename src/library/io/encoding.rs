@@ -9,6 +9,10 @@ use crate::library::system::{place_after, quoted};
 use crate::syntax::decode::{self, Cause, normalize_line_ends};
 use crate::vm::{Outcome, Stop, fail};
 
+/// How much of its start decides a text's encoding, and how much is waited for if that holds a zero.
+const SAMPLE_BYTES: usize = 4096;
+const LEAST_SAMPLE_BYTES: usize = 64;
+
 /// The encoding that an `encoding` argument names, unless it is `nothing`.
 pub fn stated_encoding(label: Value) -> Outcome<Option<&'static Encoding>> {
     let Some(label) = label.as_str() else { return Ok(None) };
@@ -20,13 +24,48 @@ pub fn stated_encoding(label: Value) -> Outcome<Option<&'static Encoding>> {
     })
 }
 
-/// The Unicode encoding of a file that starts with `bytes`, and the length of its byte-order mark.
-pub fn detect(bytes: &[u8]) -> (&'static Encoding, usize) {
-    match decode::detect(bytes) {
-        (decode::Encoding::Utf8, mark) => (UTF_8, mark),
-        (decode::Encoding::Utf16Le, mark) => (UTF_16LE, mark),
-        (decode::Encoding::Utf16Be, mark) => (UTF_16BE, mark),
+/// To browsers, ASCII is one more name of Windows-1252. Whoever writes it means no more than ASCII.
+pub fn check_ascii(text: &str, label: Value) -> Outcome<()> {
+    let names_ascii = label.as_str().is_some_and(|label| label.to_ascii_lowercase().contains("ascii"));
+    match names_ascii.then(|| text.char_indices().find(|(_, character)| !character.is_ascii())).flatten() {
+        Some((offset, character)) => Err(lacks("ASCII", character, &text[..offset])),
+        None => Ok(()),
     }
+}
+
+fn lacks(encoding: &str, character: char, before: &str) -> Stop {
+    let (line, column) = place_after(before);
+    fail("bad-format", format!("{encoding} has no `{character}` (line {line}, column {column})"))
+        .help("write it as `utf-8`, which has every character")
+}
+
+pub fn is_utf16(encoding: &'static Encoding) -> bool {
+    encoding == UTF_16LE || encoding == UTF_16BE
+}
+
+pub fn is_utf32(start: &[u8]) -> bool {
+    start.starts_with(&[0xFF, 0xFE, 0, 0]) || start.starts_with(&[0, 0, 0xFE, 0xFF])
+}
+
+/// The Unicode encoding of a file that starts with `bytes`, and the length of its byte-order mark.
+/// `expects_zeros` says that they may well be a list with a zero after each item.
+pub fn detect(bytes: &[u8], expects_zeros: bool) -> (&'static Encoding, usize) {
+    let (found, mark) = decode::detect(bytes);
+    let (encoding, unit_of): (_, fn([u8; 2]) -> u16) = match found {
+        decode::Encoding::Utf8 => return (UTF_8, mark),
+        decode::Encoding::Utf16Le => (UTF_16LE, u16::from_le_bytes),
+        decode::Encoding::Utf16Be => (UTF_16BE, u16::from_be_bytes),
+    };
+    let sample = &bytes[..bytes.len().min(SAMPLE_BYTES)];
+    let units = || sample.as_chunks().0.iter().map(|&pair| unit_of(pair));
+    // Any two ASCII bytes make a unit above U+2000, so such a list can pass for Chinese with a few letters in it.
+    let (count, alphabetic) = (units().count(), units().filter(|&unit| unit < 0x2000).count());
+    let has_breaks = units().any(|unit| matches!(unit, 0x09 | 0x0A | 0x0D | 0x20 | 0x22 | 0x2C));
+    let is_sure = match has_breaks {
+        true => 2 * alphabetic > count || !sample.is_ascii(),
+        false => alphabetic == count && count > 4 && !expects_zeros,
+    };
+    if mark > 0 || is_sure { (encoding, mark) } else { (UTF_8, 0) }
 }
 
 /// UTF-16 gets a byte-order mark at the start of a file, since other programs need one.
@@ -34,7 +73,7 @@ pub fn encode<'a>(text: &'a str, encoding: &'static Encoding, starts_file: bool)
     if encoding == UTF_8 {
         return Ok(text.as_bytes().into());
     }
-    if encoding == UTF_16LE || encoding == UTF_16BE {
+    if is_utf16(encoding) {
         let order = if encoding == UTF_16LE { decode::Encoding::Utf16Le } else { decode::Encoding::Utf16Be };
         return Ok(decode::encode(text, order, starts_file).into());
     }
@@ -43,9 +82,7 @@ pub fn encode<'a>(text: &'a str, encoding: &'static Encoding, starts_file: bool)
     let mut bytes = Vec::with_capacity(room.unwrap_or_default());
     match encoder.encode_from_utf8_to_vec_without_replacement(text, &mut bytes, true) {
         (EncoderResult::Unmappable(character), read) => {
-            let (line, column) = place_after(&text[..text.floor_char_boundary(read - 1)]);
-            let message = format!("{} has no `{character}` (line {line}, column {column})", encoding.name());
-            Err(fail("bad-format", message).help("write it as `utf-8`, which has every character"))
+            Err(lacks(encoding.name(), character, &text[..text.floor_char_boundary(read - 1)]))
         }
         _ => Ok(bytes.into()),
     }
@@ -72,6 +109,7 @@ pub struct Decoder {
     pub text: String,
     stated: Option<&'static Encoding>,
     keeps_line_ends: bool,
+    expects_zeros: bool,
     state: State,
     /// The text so far ended in CR, so an LF that comes next belongs to it.
     follows_return: bool,
@@ -84,10 +122,14 @@ impl Decoder {
         Decoder { stated, keeps_line_ends, ..Decoder::default() }
     }
 
+    /// For the output of a program, which may be like that of `find -print0`.
+    pub fn for_program(stated: Option<&'static Encoding>) -> Decoder {
+        Decoder { stated, expects_zeros: true, ..Decoder::default() }
+    }
+
     /// Moves as much as it can from `bytes` to `text`.
     pub fn decode(&mut self, is_at_end: bool) {
-        if matches!(self.state, State::Undecided) && (is_at_end || self.bytes.len() >= 4 || self.bytes.contains(&b'\n'))
-        {
+        if matches!(self.state, State::Undecided) && (is_at_end || self.has_enough_to_choose()) {
             self.choose_encoding();
         }
         let piece = match &mut self.state {
@@ -106,12 +148,18 @@ impl Decoder {
         self.append(piece);
     }
 
+    fn has_enough_to_choose(&self) -> bool {
+        self.bytes.contains(&b'\n') || self.bytes.len() >= if self.bytes.contains(&0) { LEAST_SAMPLE_BYTES } else { 4 }
+    }
+
     fn choose_encoding(&mut self) {
-        if self.bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || self.bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
+        if is_utf32(&self.bytes) {
             self.fault = Some(Fault::Known(Cause::Utf32));
         }
-        let (detected, mark) = detect(&self.bytes);
-        let encoding = self.stated.filter(|_| mark == 0).unwrap_or(detected);
+        let (detected, mark) = detect(&self.bytes, self.expects_zeros);
+        // The name `utf-16` does not say which byte comes first.
+        let is_overruled = |stated| mark > 0 || (is_utf16(stated) && is_utf16(detected));
+        let encoding = self.stated.filter(|&stated| !is_overruled(stated)).unwrap_or(detected);
         self.bytes.drain(..mark);
         self.state =
             if encoding == UTF_8 { State::Utf8 } else { State::Other(encoding.new_decoder_without_bom_handling()) };
@@ -160,6 +208,10 @@ impl Fault {
             Fault::Known(cause @ Cause::LegacyCodePage(_)) => {
                 (cause.to_string(), "name its encoding, as in `encoding = \"windows-1252\"`, or save it as UTF-8")
             }
+            Fault::Known(cause @ Cause::Binary(0)) => (
+                cause.to_string(),
+                "if it is text, name its `encoding`: `utf-8` for a list with zeros between items, or `utf-16le`",
+            ),
             Fault::Known(cause) => {
                 (cause.to_string(), decode::DecodeError { cause, line, column, before: String::new() }.help())
             }

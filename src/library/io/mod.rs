@@ -1,7 +1,9 @@
 //! The natives behind `io`: files, folders, paths and the standard streams.
 
+mod append;
 pub mod encoding;
 mod reader;
+mod target;
 mod write;
 
 pub use reader::READER;
@@ -11,7 +13,7 @@ use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::system::{array_of_strings, checked_string, io_failure, quoted, require, text_of};
+use super::system::{array_of_strings, checked_string, io_failure, push_within_limits, quoted, require, text_of};
 use crate::heap::Value;
 use crate::vm::{Native, Outcome, Vm, output_failure};
 
@@ -23,7 +25,9 @@ pub const INTRINSICS: &[Native] = &[
     Native::new("native_io_exists", &["path"], |vm, arguments| test(vm, arguments[0], Path::exists)),
     Native::new("native_io_is_file", &["path"], |vm, arguments| test(vm, arguments[0], Path::is_file)),
     Native::new("native_io_is_folder", &["path"], |vm, arguments| test(vm, arguments[0], Path::is_dir)),
-    Native::new("native_io_is_link", &["path"], |vm, arguments| test(vm, arguments[0], Path::is_symlink)),
+    Native::new("native_io_is_link", &["path"], |vm, arguments| {
+        test(vm, arguments[0], |path| without_final_slash(path).is_symlink())
+    }),
     Native::new("native_io_size", &["path"], |vm, arguments| {
         inspect(vm, arguments[0], "find the size of", |path| Ok(Value::Int(path.metadata()?.len() as i64)))
     }),
@@ -32,19 +36,20 @@ pub const INTRINSICS: &[Native] = &[
         Ok(super::time::seconds_since_1970(modified).into())
     }),
     Native::new("native_io_list", &["folder"], list),
+    Native::new("native_io_walk", &["folder"], walk),
     Native::new("native_io_make_folder", &["path"], |vm, arguments| {
-        change(vm, arguments, "make the folder", || fs::create_dir_all(path_of(arguments[0])))
+        change(vm, arguments, "make the folder", |_| fs::create_dir_all(path_of(arguments[0])))
     }),
     Native::new("native_io_remove", &["path", "recursive"], |vm, arguments| {
-        change(vm, &arguments[..1], "remove", || remove(path_of(arguments[0]), arguments[1].is_truthy()))
+        change(vm, &arguments[..1], "remove", |_| remove(path_of(arguments[0]), arguments[1].is_truthy()))
     }),
     Native::new("native_io_copy", &["from", "to"], |vm, arguments| {
         require(vm.host.grants.read_files, "read files")?;
         vm.work(path_of(arguments[0]).metadata().map_or(0, |metadata| metadata.len() / 64) as usize)?;
-        change(vm, arguments, "copy", || write::copy(path_of(arguments[0]), path_of(arguments[1])))
+        change(vm, arguments, "copy", |vm| write::copy(vm, path_of(arguments[0]), path_of(arguments[1])))
     }),
     Native::new("native_io_move", &["from", "to"], |vm, arguments| {
-        change(vm, arguments, "move", || rename(path_of(arguments[0]), path_of(arguments[1])))
+        change(vm, arguments, "move", |vm| rename(vm, path_of(arguments[0]), path_of(arguments[1])))
     }),
     Native::new("native_io_absolute", &["path"], |vm, arguments| {
         let path = inspect(vm, arguments[0], "find the full path of", |path| std::path::absolute(path))?;
@@ -77,19 +82,24 @@ fn path_part<'gc>(vm: &mut Vm<'gc>, part: Option<&OsStr>) -> Outcome<Value<'gc>>
 fn inspect<T>(vm: &mut Vm, path: Value, verb: &str, look: impl FnOnce(&Path) -> io::Result<T>) -> Outcome<T> {
     require(vm.host.grants.read_files, "read files")?;
     vm.work(SYSTEM_CALL_STEPS)?;
-    look(path_of(path)).map_err(|error| io_failure(&format!("{verb} {}", quoted(text_of(path))), &error))
+    look(path_of(path)).map_err(|error| io_failure(vm, &format!("{verb} {}", quoted(text_of(path))), &error))
 }
 
 fn test<'gc>(vm: &mut Vm<'gc>, path: Value, holds: fn(&Path) -> bool) -> Outcome<Value<'gc>> {
     inspect(vm, path, "examine", |path| Ok(holds(path).into()))
 }
 
-fn change<'gc>(vm: &mut Vm, paths: &[Value], verb: &str, act: impl FnOnce() -> io::Result<()>) -> Outcome<Value<'gc>> {
+fn change<'gc>(
+    vm: &mut Vm,
+    paths: &[Value],
+    verb: &str,
+    act: impl FnOnce(&mut Vm) -> io::Result<()>,
+) -> Outcome<Value<'gc>> {
     require(vm.host.grants.write_files, "write files")?;
     vm.work(SYSTEM_CALL_STEPS)?;
-    act().map(|()| Value::Nothing).map_err(|error| {
+    act(vm).map(|()| Value::Nothing).map_err(|error| {
         let paths: Vec<String> = paths.iter().map(|&path| quoted(text_of(path))).collect();
-        io_failure(&format!("{verb} {}", paths.join(" to ")), &error)
+        io_failure(vm, &format!("{verb} {}", paths.join(" to ")), &error)
     })
 }
 
@@ -101,7 +111,46 @@ fn list<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> 
     array_of_strings(vm, names)
 }
 
+/// Links to folders are not followed, since they can form a cycle.
+fn walk<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    require(vm.host.grants.read_files, "read files")?;
+    let (mut files, mut waiting) = (Vec::new(), vec![(path_of(arguments[0]).to_owned(), true)]);
+    while let Some((path, is_folder)) = waiting.pop() {
+        if !is_folder {
+            let file = checked_string(vm, &path.to_string_lossy())?;
+            push_within_limits(vm, &mut files, file)?;
+            continue;
+        }
+        let mut entries = files_and_folders(&path)
+            .map_err(|error| io_failure(vm, &format!("list {}", quoted(&path.to_string_lossy())), &error))?;
+        vm.work(SYSTEM_CALL_STEPS + entries.len())?;
+        entries.sort_unstable_by(|one, other| other.cmp(one));
+        waiting.extend(entries);
+    }
+    Ok(vm.array(files))
+}
+
+/// Each path, and whether it is a folder.
+fn files_and_folders(folder: &Path) -> io::Result<Vec<(PathBuf, bool)>> {
+    let mut entries = Vec::new();
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        let (path, kind) = (entry.path(), entry.file_type()?);
+        if kind.is_dir() || kind.is_file() || (kind.is_symlink() && path.is_file()) {
+            entries.push((path, kind.is_dir()));
+        }
+    }
+    Ok(entries)
+}
+
+/// The system takes `link/` for the folder that the link leads to.
+fn without_final_slash(path: &Path) -> &Path {
+    let bare = path.to_str().map_or(path, |path| Path::new(path.trim_end_matches('/')));
+    if bare.is_symlink() { bare } else { path }
+}
+
 fn remove(path: &Path, is_recursive: bool) -> io::Result<()> {
+    let path = without_final_slash(path);
     match path.symlink_metadata()?.is_dir() {
         true if is_recursive => fs::remove_dir_all(path),
         true => fs::remove_dir(path),
@@ -109,10 +158,16 @@ fn remove(path: &Path, is_recursive: bool) -> io::Result<()> {
     }
 }
 
-fn rename(from: &Path, to: &Path) -> io::Result<()> {
+fn rename(vm: &mut Vm, from: &Path, to: &Path) -> io::Result<()> {
     match fs::rename(from, to) {
         Err(error) if error.kind() == ErrorKind::CrossesDevices && from.is_file() => {
-            write::copy(from, to).and_then(|()| fs::remove_file(from))
+            let modified = from.metadata()?.modified()?;
+            write::copy(vm, from, to)?;
+            // A rename keeps the time. Not every file system can, and the bytes are safe by now.
+            if to.is_file() {
+                let _ = fs::File::open(to).and_then(|file| file.set_modified(modified));
+            }
+            fs::remove_file(from)
         }
         outcome => outcome,
     }

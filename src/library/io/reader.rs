@@ -50,7 +50,7 @@ pub fn open<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'g
     } else {
         require(vm.host.grants.read_files, "read files")?;
         let (path, name) = (text_of(arguments[0]), quoted(text_of(arguments[0])));
-        let file = File::open(path).map_err(|error| io_failure(&format!("read {name}"), &error))?;
+        let file = File::open(path).map_err(|error| io_failure(vm, &format!("read {name}"), &error))?;
         Reader::new(Source::File(file), name, decoder)
     };
     // The charge also brings on the collection that closes files which a loop has left open.
@@ -128,7 +128,7 @@ impl Reader {
             Ok(0) => self.source = Source::Ended,
             Ok(count) => vm.work(count / 64)?,
             Err(error) if error.kind() == ErrorKind::Interrupted => vm.work(1)?,
-            Err(error) => return Err(io_failure(&format!("read {}", self.name), &error)),
+            Err(error) => return Err(io_failure(vm, &format!("read {}", self.name), &error)),
         }
         Ok(())
     }

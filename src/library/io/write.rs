@@ -2,97 +2,94 @@
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::UTF_8;
 
-use super::encoding::{detect, encode, stated_encoding};
+use super::append::encoding_to_append;
+use super::encoding::{check_ascii, encode, stated_encoding};
+use super::target::{Target, folder_of, is_same_file};
 use crate::heap::Value;
 use crate::library::system::{io_failure, quoted, require, text_of};
 use crate::vm::{Outcome, Vm, output_failure};
-
-/// Longer chains are taken for a cycle, which opening the file then reports.
-const MAX_LINKS: usize = 40;
 
 /// Takes a path, the text, an encoding, and whether to append.
 pub fn write<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     require(vm.host.grants.write_files, "write files")?;
     let (path, text, appends) = (text_of(arguments[0]), text_of(arguments[1]), arguments[3].is_truthy());
-    let existing = if appends { existing_encoding(path) } else { None };
-    let encoding = stated_encoding(arguments[2])?.or(existing).unwrap_or(UTF_8);
-    // Opened again, a stream that goes to a file would have a position of its own, and be written over.
-    match path {
-        "/dev/stdout" if encoding == UTF_8 => return vm.print(text).map(|()| Value::Nothing),
-        "/dev/stderr" if encoding == UTF_8 => return super::write_error(vm, &arguments[1..2]),
-        _ => {}
+    let (target, stated) = (Target::of(Path::new(path)), stated_encoding(arguments[2])?);
+    check_ascii(text, arguments[2])?;
+    let existing = match target {
+        Target::InPlace(_) | Target::Named(_) if appends => encoding_to_append(vm, path, text, stated)?,
+        _ => None,
+    };
+    let encoding = existing.or(stated).unwrap_or(UTF_8);
+    if encoding == UTF_8 && matches!(target, Target::Output) {
+        return vm.print(text).map(|()| Value::Nothing);
     }
     vm.reserve(if encoding == UTF_8 { 0 } else { 2 * text.len() })?;
     vm.work(text.len() / 64)?;
     let bytes = encode(text, encoding, existing.is_none())?;
-    if is_stream(Path::new(path)) {
+    if let Target::InPlace(_) = target {
         vm.flush()?;
     }
-    let written = if appends { append(Path::new(path), &bytes) } else { replace(Path::new(path), &bytes[..], None) };
+    let written = match &target {
+        Target::InPlace(path) | Target::Named(path) if appends => append(path, &bytes),
+        _ => fill(vm, &target, &bytes[..], None),
+    };
     written.map(|()| Value::Nothing).map_err(|error| match error.kind() {
-        ErrorKind::BrokenPipe if is_stream(Path::new(path)) => output_failure(&error),
-        _ => io_failure(&format!("write {}", quoted(path)), &error),
+        ErrorKind::BrokenPipe if !matches!(target, Target::Named(_)) => output_failure(&error),
+        _ => io_failure(vm, &format!("write {}", quoted(path)), &error),
     })
-}
-
-/// Appending UTF-8 to a UTF-16 file would spoil it. `None` for a file that holds nothing yet.
-fn existing_encoding(path: &str) -> Option<&'static Encoding> {
-    fs::metadata(path).ok().filter(|metadata| metadata.is_file() && metadata.len() > 0)?;
-    let mut start = Vec::with_capacity(512);
-    File::open(path).ok()?.take(512).read_to_end(&mut start).ok()?;
-    Some(detect(&start).0)
 }
 
 fn append(path: &Path, bytes: &[u8]) -> io::Result<()> {
     OpenOptions::new().append(true).create(true).open(path)?.write_all(bytes)
 }
 
-/// Whether the path stands for something that a process has open, or for a setting of the system.
-fn is_stream(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc", "/sys"].iter().any(|start| path.starts_with(start))
-}
-
-/// The end of a chain of symbolic links. It need not exist.
-fn follow_links(path: &Path) -> PathBuf {
-    let mut path = path.to_owned();
-    for _ in 0..MAX_LINKS {
-        match fs::read_link(&path) {
-            Ok(target) if !is_stream(&path) => path = path.with_file_name(target),
-            _ => break,
-        }
-    }
-    path
-}
-
-pub fn copy(from: &Path, to: &Path) -> io::Result<()> {
+pub fn copy(vm: &mut Vm, from: &Path, to: &Path) -> io::Result<()> {
     let source = File::open(from)?;
     let metadata = source.metadata()?;
     if !metadata.is_file() {
         return Err(io::Error::other("only a plain file can be copied"));
     }
-    replace(to, source, Some(metadata.permissions()))
+    match Target::of(to) {
+        // Emptying it first would leave nothing to copy.
+        Target::InPlace(to) if is_same_file(from, &to) => Ok(()),
+        target => fill(vm, &target, source, Some(metadata.permissions())),
+    }
 }
 
-/// Writes beside the file, and then renames over it. `permissions` are for a file that is new.
+/// `permissions` are for a file that is new.
+fn fill(vm: &mut Vm, target: &Target, mut contents: impl Read, permissions: Option<fs::Permissions>) -> io::Result<()> {
+    match target {
+        Target::Named(path) => replace(path, contents, permissions),
+        Target::InPlace(path) => io::copy(&mut contents, &mut File::create(path)?).map(drop),
+        Target::Output => io::copy(&mut contents, &mut vm.host.output).map(drop),
+        Target::Errors => {
+            // Where both streams go to one place, they must arrive in order.
+            vm.host.output.flush()?;
+            io::copy(&mut contents, &mut vm.host.errors)?;
+            vm.host.errors.flush()
+        }
+    }
+}
+
+/// Writes beside the file, and then renames over it.
 fn replace(path: &Path, mut contents: impl Read, permissions: Option<fs::Permissions>) -> io::Result<()> {
-    let path = follow_links(path);
-    let old = match fs::metadata(&path) {
+    let old = match fs::metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => None,
         found => Some(found?),
     };
     if let Some(old) = &old {
         // Opening it refuses a read-only file, which a rename would replace.
-        let mut file = OpenOptions::new().append(true).open(&path)?;
-        if !old.is_file() || is_stream(&path) {
+        let mut file = OpenOptions::new().append(true).open(path)?;
+        if !old.is_file() {
             return io::copy(&mut contents, &mut file).map(drop);
         }
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft = tempfile::Builder::new().prefix(".yalo-").make_in(folder, |name| create_draft(name, &old))?;
+    let mut draft =
+        tempfile::Builder::new().prefix(".yalo-").make_in(folder_of(path), |name| create_draft(name, &old))?;
     io::copy(&mut contents, draft.as_file_mut())?;
     if let Some(permissions) = old.as_ref().map(Metadata::permissions).or(permissions) {
         draft.as_file().set_permissions(permissions)?;
@@ -101,7 +98,7 @@ fn replace(path: &Path, mut contents: impl Read, permissions: Option<fs::Permiss
         // Some file systems report a full disk only now.
         draft.as_file().sync_data()?;
     }
-    draft.persist(&path).map(drop).map_err(|failure| failure.error)
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
 }
 
 #[cfg(unix)]
