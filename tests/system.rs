@@ -119,6 +119,58 @@ fn encodings_are_read_and_written() {
     assert_eq!(fs::read(folder.path("wide")).unwrap(), utf16("\u{feff}é€", u16::to_le_bytes));
 }
 
+#[rstest]
+#[case::other_order(utf16("\u{feff}a\n", u16::to_be_bytes), "utf-16le")]
+#[case::unmarked(utf16("a\n", u16::to_be_bytes), "utf-16")]
+#[case::utf8_to_utf16(utf16("\u{feff}a\n", u16::to_le_bytes), "utf-8")]
+#[case::legacy_to_marked("\u{feff}a\n".into(), "windows-1252")]
+fn an_addition_takes_the_encoding_of_its_file(#[case] bytes: Vec<u8>, #[case] stated: &str) {
+    let source = format!(r#"io.append("data", "é", "{stated}"), print(io.read("data"))"#);
+    Folder::with(&[("data", &bytes)]).prints(&source, "a\né");
+}
+
+#[rstest]
+#[case::utf16_to_utf8(b"a\n", r#""utf-16""#)]
+#[case::legacy_to_utf8("é\n".as_bytes(), r#""windows-1252""#)]
+#[case::utf8_to_legacy(b"caf\xE9", "nothing")]
+#[case::utf32(b"\xFF\xFE\0\0a\0\0\0", "nothing")]
+fn an_addition_that_would_mix_encodings_is_refused(#[case] bytes: &[u8], #[case] stated: &str) {
+    let folder = Folder::with(&[("data", bytes)]);
+    folder.prints(&format!(r#"print(trap(io.append("data", "é", {stated})).kind)"#), "bad-format");
+    assert_eq!(fs::read(folder.path("data")).unwrap(), bytes);
+}
+
+#[test]
+fn a_long_file_is_added_to_wherever_its_characters_fall() {
+    let source = r#"
+        for pad in [0, 2], io.write("data", "a".repeat(pad) + "€".repeat(3000)), io.append("data", "é"), end
+        io.write("old", "é", "latin1"), io.append("old", "a"), io.append("old", "é", "latin1")
+        print(io.read("data").len(), io.read("old", "latin1"), trap(io.write("old", "aé", "ascii")))"#;
+    Folder::with(&[]).prints(source, "3003éaébad-format: ASCII has no `é` (line 1, column 2)");
+}
+
+#[rstest]
+fn a_list_with_zeros_is_not_taken_for_utf16(#[values("a\0", "lib\0", "a\0b\0", "a\0lib\0", "ok\n\0")] list: &str) {
+    let source = r#"io.append("data", "z\0"), print(trap(io.read("old")).kind, io.read("data", "utf-8"))"#;
+    let folder = Folder::with(&[("data", list.as_bytes()), ("old", list.as_bytes())]);
+    folder.prints(source, &format!("bad-format{list}z\0"));
+}
+
+#[test]
+fn utf16_is_read_in_the_order_that_it_has() {
+    let folder =
+        Folder::with(&[("data", &utf16("a b", u16::to_be_bytes)), ("word", &utf16("hello", u16::to_le_bytes))]);
+    folder.prints(r#"print(io.read("data", "utf-16"), io.read("word"))"#, "a bhello");
+}
+
+#[rstest]
+#[case::member("import math, math.sin(1)")]
+#[case::bare_name("use math, sin(1)")]
+fn a_file_that_hides_a_standard_module_is_named(#[case] source: &str) {
+    let outcome = Folder::with(&[("math.yalo", b"notes := 1")]).script(&[], source).assert();
+    fails_with(outcome, "`math` is the file `math.yalo` here, which hides the standard module");
+}
+
 #[test]
 fn standard_input_is_shared_with_the_prelude() {
     let source = r#"print([input(), io.stdin.lines().next(), input(), io.stdin.read()]), io.stderr.write("done", 1)"#;
@@ -323,6 +375,96 @@ mod unix {
     fn files_that_a_loop_leaves_open_are_closed() {
         let source = r#"for pass in [1, 500], for line in io.lines("main.yalo"), break, end, end, print("done")"#;
         in_shell(&Folder::with(&[]), "ulimit -n 64; $0 main.yalo", source).success().stdout("done");
+    }
+
+    #[rstest]
+    fn dead_readers_give_way_to_any_opening(
+        #[values(
+            r#"io.read("data")"#,
+            r#"io.write("data", "x")"#,
+            r#"io.append("data", "x")"#,
+            r#"io.copy_file("data", "copy")"#,
+            r#"io.list()"#,
+            r#"io.walk()"#,
+            r#"io.remove("d", recursive = true)"#,
+            r#"os.run(["true"])"#,
+            r#"script(io.join("d", "part.yalo"))"#,
+            r#"time.parts(0, "Asia/Tokyo")"#,
+            r#"time.parse("2024-01-01T00:00[Asia/Tokyo]")"#
+        )]
+        call: &str,
+    ) {
+        let source = format!(
+            r#"
+            import time
+            ballast := [0] * 2_000_000
+            readers := []
+            print(trap(while true, readers.push(io.lines("data")), end).kind)
+            readers.clear()
+            result := {call}"#
+        );
+        let folder = Folder::with(&[("data", b"a\nb"), ("d/part.yalo", b"x := 1")]);
+        in_shell(&folder, "ulimit -n 40; $0 main.yalo", &source).success().stdout("io");
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_plain_file_is_replaced_however_it_is_reached() {
+        let folder = Folder::with(&[("a", b"old text"), ("b", b"old text"), ("c", b"old text"), ("short", b"s")]);
+        let source = r#"
+            io.write("/proc/self/cwd/a", "1"), io.write("/dev/fd/3", "2"), io.copy_file("short", "/proc/self/fd/4")
+            io.copy_file("b", "/dev/fd/3")
+            print(1), io.write("/dev/fd/1", "2"), io.copy_file("short", "/dev/stdout"), io.write("/dev/fd/5", "3"), print(4)"#;
+        in_shell(&folder, "$0 main.yalo 3<>b 4<>c >out 5>&1", source).success();
+        assert_eq!(["a", "b", "c", "out"].map(|name| folder.text(name)), ["1", "2", "s", "12s34"]);
+    }
+
+    #[test]
+    fn removing_a_link_spares_its_folder() {
+        let folder = Folder::with(&[("d/data", b"kept")]);
+        symlink("d", folder.path("link")).unwrap();
+        folder.prints(r#"print(io.is_link("link/")), io.remove("link/", true), print(io.exists("link"))"#, "truefalse");
+        assert_eq!(folder.text("d/data"), "kept");
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_walk_leaves_out_no_file_for_its_name() {
+        use std::os::unix::ffi::OsStrExt;
+
+        let folder = Folder::with(&[("d/a", b"")]);
+        let odd = folder.path("d").join(std::ffi::OsStr::from_bytes(b"caf\xE9"));
+        fs::create_dir(&odd).and_then(|()| fs::write(odd.join("b"), "")).unwrap();
+        folder.prints(r#"print(io.walk("d").join(" "))"#, "d/a d/caf\u{fffd}/b");
+    }
+
+    #[test]
+    fn a_linked_script_imports_from_beside_the_link_and_then_beside_its_file() {
+        let folder = Folder::with(&[
+            ("app/tool.yalo", b"import far, import near, print(far.x, near.x, script(\"parts/deep.yalo\").x)"),
+            ("app/far.yalo", b"x := 1"),
+            ("app/near.yalo", b"x := 0"),
+            ("bin/near.yalo", b"x := 2"),
+            ("app/parts/deep.yalo", b"x := 3"),
+        ]);
+        symlink("../app/tool.yalo", folder.path("bin/tool.yalo")).unwrap();
+        in_shell(&folder, "$0 bin/tool.yalo; $0 main.yalo", r#"tool := script("bin/tool.yalo")"#).stdout("123123");
+    }
+
+    #[test]
+    fn a_program_is_not_misheard() {
+        let source = r#"
+            list := ["printf", "a\\0b\\0c\\0d\\0e\\0"]
+            print(trap(os.run(list)).kind, os.run(list, encoding = "utf-8").output.count("\0"))
+            print(os.run(["printf", "o\\0k\\0\\n\\0"]).output, trap(os.run(["true"], env = ["A=B" => "c"])).kind)"#;
+        Folder::with(&[]).prints(source, "bad-format5ok\nwrong-arguments");
+    }
+
+    #[test]
+    fn an_unknown_local_zone_is_not_taken_for_utc() {
+        let folder = Folder::with(&[]);
+        let outcome = folder.script(&[], r#"import time, time.parts(0, "local")"#).env("TZ", "Europe/Pariss").assert();
+        fails_with(outcome, "the variable `TZ` is `Europe/Pariss`");
     }
 
     #[test]
