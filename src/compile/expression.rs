@@ -194,13 +194,12 @@ impl<'a> Compiler<'a> {
     fn args_into(&mut self, to: Reg) {
         if self.frame().has_args {
             self.emit(Op::ArgsArray { to });
-        } else if self.frames.iter().any(|frame| frame.scope.has(survey::ARGS)) {
-            let Resolved::Site(site) = self.resolve(survey::ARGS, self.span) else {
-                unreachable!("it is no local here")
-            };
+        } else if self.frames.iter().any(|frame| frame.scope.has(survey::ARGS))
+            && let Resolved::Site(site) = self.resolve(survey::ARGS, self.span)
+        {
             self.emit(Op::GetName { to, site });
         } else {
-            let help = "name the parameters, or collect them with `fn(rest...)`; a script's own are `os.args`";
+            let help = "give a variable another name, such as `my_args`; collect parameters with `fn(rest...)`; a script's own are `os.args`";
             self.refuse(self.span, "`args` belongs to a body that follows `code` or `;`", help);
         }
     }

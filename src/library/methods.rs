@@ -76,6 +76,44 @@ pub fn foreign_method_hint_of(receiver: Builtin, name: &str) -> Option<&'static 
         (Str | Array | Map, "each" | "for_each" | "forEach" | "items" | "entries") => {
             "visit it with `for value in items`, or `for key, value in items`"
         }
+        (Str | Array | Map, "empty") => "write `is_empty()`",
+        (Str | Array, "include") => "write `contains`, with no `?`",
+        (Str | Array, "first" | "last" | "at" | "charAt") => "index it: the first is `[1]`, and the last `[top]`",
+        (Array | Map, "each_with_index" | "each_pair") => "write `for key, value in items`",
+        (Array, "max" | "min") => "it is a function, as in `max(items)`",
+        (Array, "splice") => "`remove_at(index)` removes an element, and `insert(index, value)` adds one",
+        (Array, "flat" | "flatten") => "write `flat_map(fn(part) => part)`",
+        (Array, "get" | "keys" | "values") => "only a map has it, and an empty one is `[=>]`; an element is `items[1]`",
+        (Array, "uniq") => "did you mean `unique`?",
+        (Array, "fill") => "`[0] * size` makes an array that is filled",
+        (Map, "key" | "include" | "hasOwnProperty") => "write `has`, with no `?`",
+        (Map, "fetch" | "setdefault") => "`get(key, default)` reads with a default, and `table[key] = value` sets",
+        (Map, "map" | "filter" | "sort" | "sort_by" | "select") => {
+            "it is a method of arrays; call it on `keys()` or `values()`"
+        }
+        (Str, "chars") => "write `split(\"\")`",
+        (Str, "reverse") => "`split(\"\")` it into an array, `reverse()` that, and then `join()` it",
+        (Str, "splitlines") => "did you mean `lines`?",
+        (Str, "chomp") => "did you mean `trim_end`?",
+        (Str, "ljust") => "did you mean `pad_end`?",
+        (Str, "rjust" | "zfill") => "did you mean `pad_start`?",
+        (Str, "gsub" | "replaceAll") => {
+            "`replace` takes plain text; for a pattern, `import regex` and call `regex.replace`"
+        }
+        (Str, "match" | "gmatch" | "scan" | "test") => {
+            "`import regex`, and then `regex.find(pattern, text)` or `regex.find_all`"
+        }
+        (Str, "isdigit" | "is_digit") => "write `\"0123456789\".contains(c)` for one character, or use `regex.matches`",
+        (Str, "isalpha" | "isalnum" | "isspace" | "isupper" | "islower") => {
+            "`import regex`, and then test it, as in `regex.matches(\"^[a-z]+$\", text)`"
+        }
+        (Str, "capitalize" | "title") => "write `text[1].upper() + text[2, top]`",
+        (Str, "charCodeAt" | "ord" | "byte") => "did you mean `code_point`?",
+        (Str | Number, "to_i" | "to_int" | "toInt") => "it is a function: `int(value)`",
+        (Str | Number, "to_f" | "to_float" | "to_double") => "it is a function: `double(value)`",
+        (Number, "times" | "upto") => "to count, write `for i in [1, 10]`",
+        (Number, "even" | "odd") => "write `n mod 2 == 0` for an even number",
+        (_, "nil") => "write `value == nothing`",
         (Array, "append" | "add" | "push_back") => "did you mean `push`?",
         (Array, "concat") => "`+` joins two arrays, and `extend` adds one to another",
         (Array, "shift") => "write `remove_at(1)`, or use a `Deque` from `collections`",

@@ -7,6 +7,7 @@
 pub mod ast;
 pub mod decode;
 pub mod diagnostic;
+pub mod habits;
 pub mod lexer;
 mod parser;
 mod render;

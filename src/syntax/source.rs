@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::decode;
 use super::diagnostic::Diagnostic;
+use super::habits::Outline;
 
 /// A range of bytes in a [`Source`]'s text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,6 +35,8 @@ pub struct Source {
     characters_before: OnceCell<Vec<usize>>,
     /// If it was [gathered](Self::gathered): where each piece starts, and where it was written.
     pieces: Vec<(u32, Place)>,
+    /// Only advice about an error needs it.
+    pub(super) outline: OnceCell<Outline>,
 }
 
 const STRIDE: usize = 1024;
@@ -47,8 +50,8 @@ impl Source {
         let text = decode::normalize_line_ends(text.strip_prefix('\u{feff}').unwrap_or(text)).into_owned();
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        let (characters_before, pieces) = Default::default();
-        Rc::new(Source { name: name.to_owned(), path, text, line_starts, characters_before, pieces })
+        let (characters_before, pieces, outline) = Default::default();
+        Rc::new(Source { name: name.to_owned(), path, text, line_starts, characters_before, pieces, outline })
     }
 
     /// Pieces of other sources, each on lines of its own. Reports still point to where they were written.
@@ -91,6 +94,12 @@ impl Source {
     pub fn line_span(&self, line: usize) -> Span {
         let end = self.line_starts.get(line).map_or(self.text.len() as u32, |next| next - 1);
         Span { start: self.line_starts[line - 1], end }
+    }
+
+    /// How many spaces and tabs start the line that holds a byte offset.
+    pub fn indentation(&self, offset: u32) -> usize {
+        let line = self.slice(self.line_span(self.line(offset)));
+        line.bytes().take(1024).take_while(|byte| matches!(byte, b' ' | b'\t')).count()
     }
 
     /// The line and column of a byte offset. Both start at 1, and columns count characters.

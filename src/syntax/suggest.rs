@@ -22,6 +22,27 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, candidate)| candidate)
 }
 
+/// Advice for a member that an object lacks, when none of those that it has is spelt much like it.
+pub fn members_hint(name: &str, known: &[&str]) -> String {
+    const SHOWN: usize = 12;
+    let add = format!("to add a member, define it in the object's braces, or write `object.{name} := value`");
+    let more = if known.len() > SHOWN { " and more" } else { "" };
+    match &known[..known.len().min(SHOWN)] {
+        [] => add,
+        shown => format!("it has `{}`{more}; {add}", shown.join("`, `")),
+    }
+}
+
+/// Advice for an index that is out of range.
+pub fn index_hint(index: i64) -> String {
+    match index {
+        0 => "indices start at 1, so the first is `[1]` and the last is `[top]`".to_owned(),
+        -1 => "indices start at 1; for the last, write `top`".to_owned(),
+        ..0 => format!("indices start at 1; to count from the end, write `top - {}`", (index + 1).unsigned_abs()),
+        _ => "indices start at 1, and inside `[ ]` the last is `top`".to_owned(),
+    }
+}
+
 /// Advice for an undefined name that means something in another language.
 pub fn foreign_name_hint(name: &str) -> Option<&'static str> {
     Some(match name {
@@ -38,12 +59,21 @@ pub fn foreign_name_hint(name: &str) -> Option<&'static str> {
         "integer" | "Int" | "long" | "parseInt" => "the type is `int`, and `int(x)` converts",
         "boolean" | "Bool" => "the type is `bool`",
         "list" | "List" | "Array" => "an array is written `[1, 2]`, and its type is `array`",
-        "dict" | "Map" => "a map is written `[\"a\" => 1]` or `[=>]`, and its type is `map`",
-        "Object" | "object" => "every object `is Any`, and an empty one is `{ }`",
+        "dict" | "Map" | "Hash" => "a map is written `[\"a\" => 1]` or `[=>]`, and its type is `map`",
+        "Object" | "object" => "every object `is Any`, and an empty one is `{ }`; a map has `keys()` and `values()`",
         "Exception" => "write `Error`",
+        "Math" => "`floor`, `sqrt`, `min` and the like need no prefix; for the rest, `import math`",
+        "JSON" => "`import json`, and then `json.parse` or `json.stringify`",
+        "File" | "fs" => "`import io`, and then `io.read(path)` or `io.write(path, text)`",
+        "re" | "RegExp" | "Regexp" => "`import regex`, and then `regex.find(pattern, text)`",
+        "sys" | "process" | "ARGV" => "`import os`, and a script's arguments are `os.args`",
+        "Set" | "Deque" | "Heap" => "write `use collections` first",
+        "Infinity" | "NaN" => "`import math`, and then `math.inf` or `math.nan`",
+        "table" => "an array has methods, as in `items.push(x)` and `items.join(\", \")`, and a map is `[=>]`",
+        "__name__" => "leave the test out: a file runs from its first line",
         "range" => "to count, write `for i in [1, 10]`",
         "enumerate" | "pairs" | "ipairs" => "write `for key, value in items`",
-        "isinstance" | "typeof" | "instanceof" => "to test a type, write `x is T`",
+        "isinstance" | "instanceof" => "to test a type, write `x is T`",
         "console" | "puts" | "printf" | "echo" | "System" => "write `println(...)`",
         "sprint" => r#"build a string with `"\(a) and \(b)"`"#,
         "pow" => "write `a ^ b`",
@@ -56,6 +86,20 @@ pub fn foreign_name_hint(name: &str) -> Option<&'static str> {
             "there are no registers; `trap(...)` gives the error, with its `kind` and `line`"
         }
         _ => return foreign_keyword_hint(name),
+    })
+}
+
+/// Advice for a module that another language has under this name.
+pub fn foreign_module_hint(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "re" => "write `import regex`",
+        "sys" | "process" | "subprocess" => "write `import os`",
+        "fs" | "path" | "pathlib" | "shutil" | "glob" => "write `import io`",
+        "datetime" | "date" => "write `import time`",
+        "heapq" | "set" | "queue" => "write `use collections`, which has `Set`, `Deque` and `Heap`",
+        "unittest" | "pytest" => "write `import test`",
+        "string" | "itertools" | "functools" => "leave it out: strings and arrays have methods for that",
+        _ => return None,
     })
 }
 
@@ -79,7 +123,9 @@ pub(super) fn foreign_keyword_hint(word: &str) -> Option<&'static str> {
         "del" | "delete" => "write `remove x`",
         "from" => "write `import name`, or to bring its members into scope, `use name`",
         "private" => "write `local`",
-        "public" | "static" | "global" | "nonlocal" | "export" => "leave it out: nested code sees the names around it",
+        "static" => "define it outside the braces, where every object's code sees the same one",
+        "typeof" => "to test a type, write `x is T`",
+        "public" | "global" | "nonlocal" | "export" => "leave it out: nested code sees the names around it",
         "proxy" => "members share objects already; write `name :: Type?` or `name *:: Type` for one that starts empty",
         "jam" | "unjam" => "members cannot be jammed; to protect one, define it `const` or `readonly`",
         _ => return None,

@@ -106,6 +106,10 @@ impl Kind {
         matches!(self, Kind::DefineType | Kind::DefineUnset | Kind::DefineValue)
     }
 
+    pub fn assigns(self) -> bool {
+        matches!(self, Kind::Assign | Kind::PlusAssign | Kind::MinusAssign | Kind::StarAssign)
+    }
+
     pub fn opens_bracket(self) -> bool {
         matches!(self, Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace | Kind::StrHead)
     }

@@ -203,6 +203,12 @@ impl<'gc> Vm<'gc> {
             _ => {
                 let message = format!("`{symbol}` cannot take {} and {}", self.describe(left), self.describe(right));
                 fail("type-mismatch", message).help(match (op, left, right) {
+                    (_, Value::Function(_), _) | (_, _, Value::Function(_)) => {
+                        "call it with parentheses, as in `items.len()`"
+                    }
+                    (_, Value::Nothing, _) | (_, _, Value::Nothing) => {
+                        "a function that ends without `return` gives `nothing`; for a default, write `(x or 0)`"
+                    }
                     (Add, Value::Str(_), _) | (Add, _, Value::Str(_)) => {
                         "put the value in the string with `\\(value)`, or convert it with `string(value)`"
                     }

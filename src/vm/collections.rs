@@ -26,10 +26,12 @@ impl<'gc> Vm<'gc> {
         }
         .ok_or_else(|| {
             let error = fail("type-mismatch", format!("{what} must be a whole number, not {}", self.describe(value)));
-            if let Value::Double(_) = value {
-                error.help("`div` divides to an int, and `floor` rounds to one")
-            } else {
-                error
+            match value {
+                Value::Double(_) => error.help("`div` divides to an int, and `floor` rounds to one"),
+                Value::Str(_) => {
+                    error.help("only a map has keys, and an empty one is `[=>]`; `int(text)` reads a number")
+                }
+                _ => error,
             }
         })
     }
@@ -42,7 +44,7 @@ impl<'gc> Vm<'gc> {
         }
         let range = if count == 0 { "is empty".to_owned() } else { format!("has the indices 1 to {count}") };
         Err(fail("index-out-of-range", format!("there is no index {index}: {what} {range}"))
-            .help("indices start at 1, and inside `[ ]` the last is `top`"))
+            .help(crate::syntax::suggest::index_hint(index)))
     }
 
     fn not_indexable(&self, container: Value<'gc>) -> Stop {
@@ -137,7 +139,9 @@ impl<'gc> Vm<'gc> {
         match container {
             Value::Array(array) => {
                 let position = self.position_in(index, array.len(), "the array").map_err(|error| match index {
-                    Value::Int(index) if index == array.len() as i64 + 1 => error.help("add an element with `push`"),
+                    Value::Int(index) if index > array.len() as i64 => {
+                        error.help("add an element with `push`, start with `[0] * size`, or use a map, `[=>]`")
+                    }
                     _ => error,
                 })?;
                 let value = self.fit_element(array, value)?;

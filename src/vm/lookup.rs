@@ -299,7 +299,7 @@ impl<'gc> Vm<'gc> {
         }
         let members = self.levels().flat_map(|level| level.scope.layout().members.iter().map(|member| member.label()));
         let known = members.chain(self.workspace.names()).chain(library::prelude_names());
-        match suggest::foreign_name_hint(name.as_str()) {
+        match suggest::foreign_name_hint(name.as_str()).filter(|_| !self.is_defined_in_running_file(name)) {
             Some(hint) => error.help(hint),
             None if library::module_names().any(|module| module == name.as_str()) => {
                 error.help(format!("write `import {name}` first"))

@@ -39,6 +39,7 @@ impl Ending {
         {
             error.trace.clear();
         }
+        crate::syntax::habits::advise(&mut error);
         Ending::Failed(error)
     }
 }

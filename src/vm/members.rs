@@ -255,7 +255,9 @@ impl<'gc> Vm<'gc> {
         let error = fail("no-such-member", format!("{} has no member `{name}`", self.describe(owner)));
         let Some(object) = self.existing_object(owner) else {
             let error = match owner {
-                Value::Nothing => error.help("test for `nothing` before reaching into a value"),
+                Value::Nothing => {
+                    error.help("test for `nothing` first; a function that ends without `return` gives it too")
+                }
                 Value::Map(_) => error.help(format!("a map's keys go in brackets: `[\"{name}\"]`")),
                 _ => error,
             };
@@ -274,13 +276,14 @@ impl<'gc> Vm<'gc> {
                 })
             }
             None => {
-                let known = self
+                let known: Vec<&str> = self
                     .positions(owner)
                     .unwrap_or_default()
                     .into_iter()
-                    .filter_map(|position| position.name.map(Symbol::as_str));
+                    .filter_map(|position| position.name.map(Symbol::as_str))
+                    .collect();
                 error
-                    .help(format!("to add a member to one object, define it: `object.{name} := value`"))
+                    .help(crate::syntax::suggest::members_hint(name.as_str(), &known))
                     .map(|error| self.blame_hiding_file(error, name, Some(owner)))
                     .suggest(name.as_str(), known)
             }

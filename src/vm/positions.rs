@@ -105,9 +105,9 @@ impl<'gc> Vm<'gc> {
         let positions = self.positions(Value::Object(object))?;
         self.work(object.shape.get().layout.members.len() / 4)?;
         let found = self.position_in(index, positions.len(), "the object").map_err(|error| match index {
-            Value::Str(_) => {
-                error.help("an object is indexed by position; reach a member by name with `.`, or define `get_item`")
-            }
+            Value::Str(_) => error.help(
+                "an object is indexed by position; reach a member with `.`, use a map, `[=>]`, or define `get_item`",
+            ),
             _ => error,
         });
         Ok(positions[found?])

@@ -65,6 +65,7 @@ pub fn find_script(from: &Source, name: &ScriptName, grants: Grants) -> Result<(
         };
         let help =
             suggest::closest(module, library::module_names()).map(|similar| format!("did you mean `{similar}`?"));
+        let help = suggest::foreign_module_hint(module).map(str::to_owned).or(help);
         Diagnostic::error("import", format!("there is no `{module}.yalo` {places}"))
             .help(help.unwrap_or_else(|| "to load a file from elsewhere, write `script(\"path.yalo\")`".to_owned()))
     })
@@ -105,7 +106,9 @@ pub fn undefined_name<'a>(name: &str, place: Place, known: impl Iterator<Item = 
         .then(|| format!("write `import {name}` first"))
         .or_else(|| suggest::foreign_name_hint(name).map(str::to_owned));
     let help = help.or_else(|| suggest::closest(name, known).map(|similar| format!("did you mean `{similar}`?")));
-    Diagnostic::error("undefined-name", format!("`{name}` is not defined"))
+    let mut error = Diagnostic::error("undefined-name", format!("`{name}` is not defined"))
         .at(place)
-        .help(help.unwrap_or_else(|| format!("define it first, with `{name} := value`")))
+        .help(help.unwrap_or_else(|| format!("define it first, with `{name} := value`")));
+    syntax::habits::advise(&mut error);
+    error
 }

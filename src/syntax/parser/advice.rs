@@ -39,12 +39,12 @@ pub fn reserved_word(input: Tokens<'_>) -> Box<Diagnostic> {
     let word = input.text();
     input
         .error(input.span(), format!("`{word}` is a reserved word, not a variable"))
-        .help(format!("choose another name; a member called `{word}` is reached as `self.{word}`"))
+        .help(format!("give it another name, such as `my_{word}`"))
 }
 
 pub fn misplaced_code_marker(input: Tokens<'_>) {
     if input.kind() == Kind::Semicolon {
-        let help = "end a statement with a line break or `,`; one `;` directly in braces starts a function's body";
+        let help = "drop it, and end a statement with a line break or `,`; one `;` directly in braces starts a function's body";
         input.report(input.span(), "`;` does not end a statement", help);
     } else {
         let help = "it stands once, directly in braces, between the constructor and the function's body";
@@ -95,7 +95,7 @@ fn help(input: Tokens<'_>, expected: &str) -> Option<&'static str> {
         Kind::Do if in_heading => "drop `do`: a line break or `,` follows the loop's first line",
         Kind::Name if in_heading && input.text() == "step" => "`step` goes with a range: `for i in [1, 10] step 2`",
         Kind::Name if matches!(input.text(), "extends" | "inherits") => "write `Child :: Parent : { ... }`",
-        Kind::Name if input.text() == "as" => "to rename a script, write `other := script(\"name.yalo\")`",
+        Kind::Name if input.text() == "as" => "to name a value, write `name := value`; to convert one, `int(x)`",
         Kind::Name if input.text() == "instanceof" => "write `x is T`",
         _ if input.previous().is_word("import") => {
             "write `import name`, or for a path, `name := script(\"path.yalo\")`"
@@ -114,7 +114,9 @@ fn help(input: Tokens<'_>, expected: &str) -> Option<&'static str> {
         Kind::OpenParen | Kind::OpenBracket if after_operand => {
             "add a `,` before it, or for a call or index, drop the space"
         }
-        Kind::OpenBrace if after_operand && !in_list => "to extend an object, write `Parent : { ... }`",
+        Kind::OpenBrace if after_operand && !in_list => {
+            "an object is `Name :: { ... }`, and a child is `Child :: Parent : { ... }`"
+        }
         Kind::In | Kind::Not if after_operand => {
             "to test for an element, write `items.contains(x)` or `table.has(key)`"
         }
@@ -135,7 +137,7 @@ fn help(input: Tokens<'_>, expected: &str) -> Option<&'static str> {
         }
         Kind::Return | Kind::Throw if previous == Kind::FatArrow => "a statement needs braces: `fn(x) { return x }`",
         kind if kind.is_reserved() && expected == "a value" && !kind.ends_block() => {
-            "this word is reserved; a member with its spelling is reached through `self.`"
+            "this word is reserved; a variable needs another name, and a member is reached through `self.`"
         }
         _ if in_list && after_operand && input.kind().starts_expression() => "a `,` may be missing before it",
         _ if matches!(input.previous().text(), "print" | "println") => "a call needs parentheses: `println(x)`",
@@ -204,7 +206,7 @@ fn sign_help(sign: &str) -> &'static str {
         }
         "//" => "a comment starts with `|`; division that rounds down is `div`",
         "/*" => "a block comment is `|* ... *|`",
-        "#" => "a comment starts with `|`, a length is `x.len()`, and to swap a function's code, write `f : { ... }`",
+        "#" => "a comment starts with `|`; to swap a function's code, write `f : { ... }`",
         "--" => "a comment starts with `|`; to count down, write `x -= 1`",
         "++" => "to count up, write `x += 1`; `+` joins strings and arrays",
         "&&" => "write `and`",

@@ -88,9 +88,6 @@ fn foreign_heading(keyword: Tokens<'_>) -> Option<&'static str> {
     // Looking only so far keeps many such mistakes on one huge line from taking quadratic time.
     let mut ahead = (keyword.at..).take(200).map(|at| keyword.moved_to(at));
     let line_end = ahead.find(|input| matches!(input.kind(), Kind::Newline | Kind::Eof))?;
-    if line_end.previous().kind() == Kind::Colon {
-        return Some("drop the `:`, and close the block with `end`");
-    }
     let has_braces = keyword.advance().kind() == Kind::OpenBrace || line_end.advance().kind() == Kind::OpenBrace;
     has_braces.then_some("a block takes no braces: its statements follow the first line, and `end` closes it")
 }
@@ -120,16 +117,16 @@ fn if_statement(opening: Opening<'_>) -> Parsed<'_, StmtKind> {
         branches.push((condition, body));
         input = rest;
     }
-    let (mut otherwise, mut help) = (None, None);
+    let mut otherwise = None;
     if input.kind() == Kind::Else {
-        if input.advance().kind() == Kind::If {
-            help = Some("`else if` opens a second `if`, which needs its own `end`; write `elseif` as one word");
-        }
         let (rest, body) = statements(input.advance());
+        if input.advance().kind() == Kind::If {
+            recovery::note_else_if(opening.keyword, input, rest);
+        }
         otherwise = Some(body);
         input = refuse_late_clauses(rest, opening, "else");
     }
-    Ok((close(opening, input, help), StmtKind::If { branches, otherwise }))
+    Ok((close(opening, input, None), StmtKind::If { branches, otherwise }))
 }
 
 fn while_statement(opening: Opening<'_>) -> Parsed<'_, StmtKind> {

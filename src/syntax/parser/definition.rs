@@ -145,7 +145,7 @@ fn target(input: Tokens<'_>, mut written: Expr) -> Result<Target, nom::Err<Halt>
     let help = match written.kind {
         ExprKind::Name(text) => return Ok(Target { owner: None, name: Name { text, span: written.span }, dimensions }),
         ExprKind::Member(owner, name) => return Ok(Target { owner: Some(*owner), name, dimensions }),
-        ExprKind::Call(..) => "to define a function, write `name :: fn(x) => value`",
+        ExprKind::Call(..) => "a function is `name :: fn(x) => value`, and a child is `Child :: Parent : { ... }`",
         ExprKind::Array(_) => "to unpack, write `{a, b} := value`",
         ExprKind::Slice(..) => "for an array of arrays, write `a[5][7] :: Type`",
         ExprKind::Join(..) => "the name comes first, as in `Child :: Parent : { ... }` or `x :: int = 1`",

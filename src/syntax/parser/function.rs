@@ -99,7 +99,7 @@ fn arrow_body(input: Tokens<'_>, is_init: bool) -> Parsed<'_, Block> {
     let calls_super_init = is_init && input.kind() == Kind::Super && input.advance().advance().is_word("init");
     let super_init_at = calls_super_init.then_some(input.at as u32);
     let (rest, value) = nested(input, Scope { super_init_at, ..input.scope.function_body() }, expression)?;
-    if matches!(rest.kind(), Kind::Assign | Kind::PlusAssign | Kind::MinusAssign | Kind::StarAssign) {
+    if rest.kind().assigns() {
         return rest.refuse(rest.span(), "`=>` takes an expression, not an assignment", "use braces: `fn() { x = 1 }`");
     }
     let span = value.span;

@@ -2,8 +2,12 @@
 
 use super::input::{Halt, Tokens};
 use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::habits;
 use crate::syntax::source::Place;
 use crate::syntax::token::{Flaw, Kind};
+
+/// No one reads further, and a file of noise should be refused quickly.
+const MOST_ADVISED: usize = 100;
 
 #[derive(Default)]
 pub struct Errors {
@@ -14,6 +18,8 @@ pub struct Errors {
     is_abandoned: bool,
     /// Openings and closings, as token indices, in which the closing starts its line.
     closed: Vec<(usize, usize)>,
+    /// Each `else` that has an `if` after it on its line, with its own `if` and the place where that stopped.
+    else_ifs: Vec<[usize; 3]>,
 }
 
 fn start_of(diagnostic: &Diagnostic) -> u32 {
@@ -40,9 +46,15 @@ impl Errors {
     pub fn into_diagnostics(self) -> Vec<Diagnostic> {
         let mut diagnostics: Vec<Diagnostic> = self.found.into_iter().map(|(diagnostic, _)| diagnostic).collect();
         let line = |diagnostic: &Diagnostic| diagnostic.place.as_ref().map(Place::line);
-        // The sort is stable, so each line keeps the error that was found first.
-        diagnostics.sort_by_key(line);
-        diagnostics.dedup_by_key(|diagnostic| line(diagnostic));
+        let keep_one_a_line = |diagnostics: &mut Vec<Diagnostic>| {
+            // The sort is stable, so each line keeps the error that was found first.
+            diagnostics.sort_by_key(line);
+            diagnostics.dedup_by_key(|diagnostic| line(diagnostic));
+        };
+        keep_one_a_line(&mut diagnostics);
+        // Advice may move an error to the line of its cause.
+        diagnostics.iter_mut().take(MOST_ADVISED).for_each(habits::advise);
+        keep_one_a_line(&mut diagnostics);
         diagnostics
     }
 }
@@ -84,6 +96,9 @@ pub fn record_unclosed(opening: Tokens<'_>, stop: Tokens<'_>, explain: impl FnOn
     if errors.is_abandoned || errors.last_lost.replace(stop.at).is_some_and(|lost| lost >= opening.at) {
         return;
     }
+    if let Some(diagnostic) = else_if_that_took_an_end(&errors, opening, stop) {
+        return errors.add(diagnostic, stop.kind() == Kind::Eof);
+    }
     let mut diagnostic = explain();
     let is_brace = |at: usize| stop.moved_to(at).kind() == Kind::OpenBrace;
     let inner = errors.closed.iter().rev().take_while(|&&(_, closing)| closing > opening.at);
@@ -102,6 +117,30 @@ pub fn record_unclosed(opening: Tokens<'_>, stop: Tokens<'_>, explain: impl FnOn
     errors.add(diagnostic, stop.kind() == Kind::Eof);
 }
 
+/// Remembers an `else if`, whose second `if` may prove to have taken the `end` of the first.
+pub fn note_else_if(own_if: Tokens<'_>, word: Tokens<'_>, stop: Tokens<'_>) {
+    word.context.errors.borrow_mut().else_ifs.push([word.at, own_if.at, stop.at]);
+}
+
+/// Each block around an `else if` takes the `end` of the next, so the one left open may be far out.
+fn else_if_that_took_an_end(errors: &Errors, opening: Tokens<'_>, stop: Tokens<'_>) -> Option<Box<Diagnostic>> {
+    let depth = |at: usize| indentation(stop.moved_to(at));
+    let inner = errors.else_ifs.iter().rev().take_while(|&&[word, ..]| word > opening.at);
+    let suspects = inner.filter(|&&[_, own_if, closing]| {
+        let has_own_end = depth(closing) == depth(own_if) && depth(own_if) > depth(opening.at);
+        !has_own_end
+    });
+    // Brackets close their own blocks, so an `else if` inside a pair is not the cause.
+    let past_brackets = |at: &usize| Some(stop.moved_to(*at).partner().map_or(*at, |closing| closing.at.max(*at)) + 1);
+    let direct: Vec<usize> =
+        std::iter::successors(Some(opening.at), past_brackets).take_while(|&at| at < stop.at).collect();
+    let is_block = !opening.kind().opens_bracket();
+    let word = suspects.map(|&[word, ..]| word).filter(|word| is_block && direct.binary_search(word).is_ok()).min()?;
+    let word = stop.moved_to(word);
+    let message = "`else if` opens a second `if`, which needs an `end` of its own";
+    Some(stop.error(word.span().to(word.advance().span()), message).help("write `elseif` as one word"))
+}
+
 /// Remembers a closing, which may prove to have been meant for something further out.
 pub fn note_closed(opening: Tokens<'_>, closing: Tokens<'_>) {
     if closing.token().starts_line {
@@ -110,9 +149,7 @@ pub fn note_closed(opening: Tokens<'_>, closing: Tokens<'_>) {
 }
 
 fn indentation(input: Tokens<'_>) -> usize {
-    let source = &input.context.source;
-    let line = source.slice(source.line_span(source.line(input.span().start)));
-    line.bytes().take(1024).take_while(|byte| matches!(byte, b' ' | b'\t')).count()
+    input.context.source.indentation(input.span().start)
 }
 
 /// The end of the statement or heading that began at `start` and went wrong at token `mistake`.

@@ -30,7 +30,7 @@ init :: fn() { super.init } → super.init → first statement
 init :: fn() { super.init().x } → super.init → first statement
 init :: { super.init() } → super.init → first statement
 super(1) → super → super.init(...)
-fn() { let x = 1 } → let → name := value
+fn() { let x = 1 } → let → x := 1
 fn() { if a, const x :: int, end } → const → function's body
 { ; variant m :: fn() } → variant → function's body
 fn() { refine x = 1 } → refine → function's body
@@ -83,13 +83,13 @@ a =! b → =! → forced equate
 a[+1] → + → insert
 proxy a → proxy → share objects
 f << g → << → shl
-class A {¶  x := 1¶} → class → Name :: { ... }
-def f(x):¶    return x → def → name :: fn
-function f(x)¶  return x¶end → function → name :: fn
-f := function(x) { return x } → function → name :: fn
+class A {¶  x := 1¶} → class → A :: { ... }
+def f(x):¶    return x → def → f :: fn(x)
+function f(x)¶  return x¶end → function → f :: fn(x)
+f := function(x) { return x } → function → fn(x) {
 fn f(x) { } → f → f :: fn
-var x = 1 → var → name := value
-local x = 1 → = → name := value
+var x = 1 → var → x := 1
+local x = 1 → = → x := 1
 let x := 1 → := → write `=`
 x: int = 1 → x: int → name :: Type = value
 fn(x: int) → : → name :: Type
@@ -114,10 +114,10 @@ if a {¶  b¶} else {¶  c¶} → { → no braces
 if a then¶  b¶end → then → drop `then`
 if a then b end → then → drop `then`
 while a do¶  b¶end → do → drop `do`
-if a:¶  b → if → drop the `:`
+if a:¶  b → : → drop the `:`
 if a = 1¶end → = → `==`
 if a¶  b¶elif c¶  d¶end → elif → elseif
-if a¶else if b¶end → if → one word
+if a¶else if b¶end → else if → one word
 for i = 1, 10 do¶  a¶end → = → for i in [1, 10]
 do¶a¶end → do → until
 a; b → ; → line break or `,`
