@@ -379,6 +379,12 @@ mod test {
     }
 
     #[test]
+    fn a_printed_failure_counts_after_an_unfinished_line() {
+        let run = test_file(r#"println("ok one is not ok now\nworking...not ok two")"#);
+        run.reports(1, &["a.yalo: two"], "1 passed, 1 failed");
+    }
+
+    #[test]
     fn a_suite_that_breaks_off_fails() {
         test_file("println(\"ok one\"), throw \"boom\"").reports(1, &["boom"], "1 passed, 1 failed");
     }
@@ -397,6 +403,9 @@ mod test {
     #[case::only_a_base(&format!("{BASE}\nChild :: Base : {{ }}\nChild.run()"), 2)]
     #[case::joined(&format!("{BASE}\nOther :: test.Suite : {{ test_b :: fn() {{ }} }}\n(Base with Other).run()"), 3)]
     #[case::own_run("S :: test.Suite : { test_a :: fn() { }, run :: fn() { test.case(\"a\", test_a) } }\nS.run()", 2)]
+    #[case::left_out(&format!("more :: fn() {{ {LATER} }}\n{BASE}\nif false, more(), Base.run(), end"), 1)]
+    #[case::early_return(&format!("more :: fn() {{ if true, return, end, {LATER} }}\nmore()"), 1)]
+    #[case::given_to_a_case("test_a :: fn() { }\ntest.case(\"one\", test_a)", 2)]
     #[case::fixtures("S :: test.Suite : { test_a :: fn() { }, test_rows := [1], test_on := fn(x) => x }\nS.run()", 2)]
     fn a_right_suite_passes(#[case] text: &str, #[case] count: usize) {
         test_file(&format!("{GOOD}{text}")).prints(&format!("{count} passed, 0 failed\n"));
@@ -411,6 +420,11 @@ mod test {
     #[case::paused(r#"(new Fiber(fn() { test.case("a", fn() { yield(1) }) })).resume()"#, "not resumed")]
     #[case::forgotten(BASE, "add `Base.run()`")]
     #[case::forgotten_child(&format!("{BASE}\nChild :: Base : {{ size = 2 }}"), "add `Child.run()`")]
+    #[case::forgotten_value("Sums := test.Suite : { test_a :: fn() { } }", "add `Sums.run()`")]
+    #[case::not_a_suite("Sums :: { test_sum :: fn() { } }", "a.yalo: test_sum")]
+    #[case::bare_function("test_sum :: fn() { }", "nothing ran this function")]
+    #[case::never_called(&format!("more :: fn() {{ {LATER} }}"), "a.yalo: later")]
+    #[case::never_resumed(&format!("more :: fn() {{ yield(1), {LATER} }}\n(new Fiber(more)).resume()"), "never reached")]
     #[case::no_cases("S :: test.Suite : { testSum :: fn() { } }\nS.run()", "has no cases")]
     #[case::stored_function("S :: test.Suite : { test_a := fn() { test.fail(\"no\") } }\nS.run()", "S.test_a")]
     #[cfg_attr(unix, case::killed(r#"test.case("a", fn() { os.run(["sh", "-c", "kill -9 $PPID"]) })"#, "SIGKILL"))]

@@ -30,7 +30,11 @@ pub fn install(host: &mut Host, stops: Stops) {
     }
 }
 
-/// Whether Ctrl-C has come since this was last asked.
+pub fn has_come() -> bool {
+    HAS_COME.load(Ordering::Relaxed)
+}
+
+/// Whether Ctrl-C has come since this was last called.
 pub fn take() -> bool {
     HAS_COME.swap(false, Ordering::Relaxed)
 }
@@ -43,6 +47,7 @@ pub fn press() {
     }
 }
 
+/// Whether the VM has yet to act on it.
 pub fn is_pending() -> bool {
     WATCH.get().is_some_and(|(flag, _)| flag.load(Ordering::Relaxed))
 }
@@ -80,7 +85,7 @@ mod system {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
     use rustix::io::Errno;
 
-    use super::{HAS_COME, Host, Stops, WATCH, is_pending, press, read_failure};
+    use super::{Host, Stops, WATCH, has_come, is_pending, press, read_failure};
 
     /// How long a program gets to stop: once as it is, and once more with its output out of the way.
     const PATIENCE_SECONDS: u32 = 2;
@@ -121,7 +126,7 @@ mod system {
     }
 
     extern "C" fn on_interrupt(_: c_int) {
-        let is_first = !HAS_COME.load(Ordering::Relaxed);
+        let is_first = !has_come();
         press();
         if IS_ON_SCREEN.load(Ordering::Relaxed) {
             // The terminal has just shown `^C`, and the report should start a line.

@@ -62,7 +62,7 @@ pub fn main(arguments: Arguments) -> Status {
         }
         return Ok(interrupt::end_process());
     }
-    machine.with(|vm| testing::close_journal(vm, &source));
+    machine.with(|vm| testing::close_journal(vm, &source, &ending));
     match ending {
         Ending::Failed(error) => Err(error.into()),
         Ending::Exited(status) => Ok(exit_code(status)),

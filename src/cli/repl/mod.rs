@@ -12,6 +12,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::ExitCode;
 
+use super::interrupt::{self, Stops};
 use super::options::VmOptions;
 use super::{Failure, Status, console, files, run};
 use crate::syntax::diagnostic::Diagnostic;
@@ -41,14 +42,15 @@ trait Entries {
 }
 
 pub fn main(options: VmOptions) -> Status {
-    let host = options.host(Vec::new());
+    let mut host = options.host(Vec::new());
     if io::stdin().is_terminal() {
         let (session, terminal) = terminal::open(host)?;
         converse(session, terminal)
     } else {
+        interrupt::install(&mut host, Stops::Program);
         let session = Session::new(host);
-        let pipe = pipe::Pipe::open(session.machine())?;
-        converse(session, pipe)
+        let status = pipe::Pipe::open(session.machine()).and_then(|pipe| converse(session, pipe));
+        if interrupt::take() { Ok(interrupt::end_process()) } else { status }
     }
 }
 

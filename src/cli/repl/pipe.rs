@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Cursor, Read};
 
 use super::session::SharedMachine;
 use super::{Entries, is_command, unreadable_input};
-use crate::cli::{Failure, console};
+use crate::cli::{Failure, console, interrupt};
 use crate::syntax::decode::{self, Encoding};
 use crate::syntax::source::Source;
 use crate::syntax::token::Kind;
@@ -59,7 +59,9 @@ impl Pipe {
 
 impl Entries for Pipe {
     fn next_entry(&mut self) -> Result<Option<String>, Failure> {
-        while let Some(entry) = self.read_entry()? {
+        while !interrupt::has_come()
+            && let Some(entry) = self.read_entry()?
+        {
             match Source::decode(NAME, None, &entry) {
                 Ok(source) => return Ok(Some(source.text.clone())),
                 Err(error) => console::report(&error),

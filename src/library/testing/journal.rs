@@ -34,9 +34,9 @@ pub enum Entry {
     },
     /// The filter left a case out.
     Skipped,
-    /// A suite has cases that did not run, or has none.
+    /// A case or a suite did not run, or a suite has no cases.
     Neglected {
-        suite: String,
+        name: String,
         why: String,
     },
     /// `exit` left statements that may have held cases.
@@ -60,7 +60,7 @@ impl Entry {
             Entry::Began { name, place, lengths } => json!(["began", name, place, lengths]),
             Entry::Ended { number, fault, lengths } => json!(["ended", number, fault, lengths]),
             Entry::Skipped => json!(["skipped"]),
-            Entry::Neglected { suite, why } => json!(["neglected", suite, why]),
+            Entry::Neglected { name, why } => json!(["neglected", name, why]),
             Entry::CutShort { why } => json!(["cut-short", why]),
             Entry::Reported { is_warning, kind, place, text } => json!(["reported", is_warning, kind, place, text]),
             Entry::Closed => json!(["closed"]),
@@ -77,7 +77,7 @@ impl Entry {
             "began" => Entry::Began { name: text(1)?, place: text(2)?, lengths: lengths()? },
             "ended" => Entry::Ended { number: count(&parts[1])?, fault: text(2), lengths: lengths()? },
             "skipped" => Entry::Skipped,
-            "neglected" => Entry::Neglected { suite: text(1)?, why: text(2)? },
+            "neglected" => Entry::Neglected { name: text(1)?, why: text(2)? },
             "cut-short" => Entry::CutShort { why: text(1)? },
             "reported" => {
                 Entry::Reported { is_warning: parts[1].as_bool()?, kind: text(2)?, place: text(3)?, text: text(4)? }

@@ -3,22 +3,26 @@
 mod early_exit;
 pub mod journal;
 mod suites;
+mod unreached;
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, Write};
 use std::rc::Rc;
 
 use journal::Entry;
-use suites::Progress;
 
 use crate::heap::{Foreign, ForeignKind, Value};
-use crate::syntax::source::Source;
-use crate::vm::{Native, Outcome, Vm};
+use crate::lineage::Lineage;
+use crate::syntax;
+use crate::syntax::ast::Stmt;
+use crate::syntax::source::{Place, Source};
+use crate::vm::{Ending, Native, Outcome, Vm};
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_test_filter", &[], |vm, _| vm.long_string(filter(vm).to_owned())),
     Native::new("native_test_skip", &[], |_, _| {
         journal::record(&Entry::Skipped);
+        PROGRESS.with_borrow_mut(|progress| progress.has_skipped = true);
         Ok(Value::Nothing)
     }),
     Native::new("native_test_begin", &["name"], begin),
@@ -32,8 +36,37 @@ pub const INTRINSICS: &[Native] = &[
     Native::new("native_watch_output", &[], watch_output),
 ];
 
+/// What a run with a journal has done so far.
+#[derive(Default)]
+struct Progress {
+    cases: Vec<Case>,
+    has_skipped: bool,
+    /// The suites whose `run` was called.
+    suites: Vec<Lineage>,
+    is_cut_short: bool,
+}
+
+struct Case {
+    name: String,
+    place: Option<Place>,
+}
+
+/// The file that is tested, once it has run.
+struct TestFile<'a> {
+    source: &'a Rc<Source>,
+    statements: &'a [Stmt],
+    /// Its members that hold objects.
+    objects: Vec<(&'static str, Lineage)>,
+    filter: &'a str,
+}
+
+impl TestFile<'_> {
+    fn holds(&self, place: &Place) -> bool {
+        Rc::ptr_eq(&place.source, self.source)
+    }
+}
+
 thread_local! {
-    /// It is kept only while the journal is open.
     static PROGRESS: RefCell<Progress> = RefCell::default();
 }
 
@@ -49,9 +82,9 @@ fn begin<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
     vm.flush()?;
     let (name, place) = (arguments[0].as_str().unwrap_or_default().to_owned(), vm.running_place());
     let shown = place.as_ref().map(ToString::to_string).unwrap_or_default();
-    journal::record(&Entry::Began { name, place: shown, lengths: journal::lengths() });
+    journal::record(&Entry::Began { name: name.clone(), place: shown, lengths: journal::lengths() });
     PROGRESS.with_borrow_mut(|progress| {
-        progress.cases.push(place);
+        progress.cases.push(Case { name, place });
         Ok((progress.cases.len() - 1).into())
     })
 }
@@ -80,7 +113,7 @@ fn note_suite<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<
         let place = vm.running_place().map(|place| format!("at {place}\n")).unwrap_or_default();
         let why =
             place + "this suite has no cases\na case is a method whose name starts with `test_`, and is not `local`";
-        journal::record(&Entry::Neglected { suite, why });
+        journal::record(&Entry::Neglected { name: suite, why });
     }
     Ok(Value::Nothing)
 }
@@ -97,15 +130,43 @@ pub fn note_exit(vm: &Vm, status: i64) {
              make `exit` the last step, and to leave cases out, put them in an `if`"
         );
         journal::record(&Entry::CutShort { why });
+        PROGRESS.with_borrow_mut(|progress| progress.is_cut_short = true);
     }
 }
 
-/// Ends the journal of the test in `file`.
-pub fn close_journal(vm: &Vm, file: &Rc<Source>) {
-    if journal::is_open() {
-        let neglected = PROGRESS.with_borrow(|progress| suites::neglected(vm.layouts(), file, progress, filter(vm)));
-        neglected.iter().chain([&Entry::Closed]).for_each(journal::record);
+/// Ends the journal of the test in `source`, with what should have run and did not.
+pub fn close_journal(vm: &Vm, source: &Rc<Source>, ending: &Ending) {
+    if !journal::is_open() {
+        return;
     }
+    let progress = PROGRESS.take();
+    if !matches!(ending, Ending::Failed(_))
+        && let Ok(tree) = syntax::parse(source)
+    {
+        let file =
+            TestFile { source, statements: &tree.constructor, objects: objects_of(vm, source), filter: filter(vm) };
+        let layouts: Vec<_> = vm.layouts().collect();
+        suites::neglected(&layouts, &file, &progress).iter().for_each(journal::record);
+        let is_suite = !progress.cases.is_empty() || progress.has_skipped;
+        if is_suite && !progress.is_cut_short && matches!(ending, Ending::Finished | Ending::Exited(0)) {
+            unreached::cases(&file, &progress, &suites::case_names(&layouts)).iter().for_each(journal::record);
+        }
+    }
+    journal::record(&Entry::Closed);
+}
+
+fn objects_of(vm: &Vm, source: &Rc<Source>) -> Vec<(&'static str, Lineage)> {
+    let mut objects = Vec::new();
+    for file in vm.file_objects() {
+        let layout = &file.shape.get().layout;
+        for member in layout.members.iter().filter(|it| Rc::ptr_eq(&layout.code_of(it.source).place.source, source)) {
+            if let (Some(name), Some(Value::Object(held))) = (member.name, member.slot.map(|slot| file.slots.get(slot)))
+            {
+                objects.push((name.as_str(), held.shape.get().lineage.clone()));
+            }
+        }
+    }
+    objects
 }
 
 static WATCH: ForeignKind =

@@ -2,55 +2,57 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::journal::Entry;
+use super::{Progress, TestFile, unreached};
 use crate::library;
 use crate::lineage::{Code, Kind, Layout, Lineage};
-use crate::syntax::source::{Place, Source};
+use crate::syntax::source::Place;
 
-/// What a run has done so far.
-#[derive(Default)]
-pub struct Progress {
-    /// The suites whose `run` was called.
-    pub suites: Vec<Lineage>,
-    /// Where each case was declared.
-    pub cases: Vec<Option<Place>>,
+/// The names of the cases that any suite has.
+pub fn case_names<'a>(layouts: &[&'a Rc<Layout>]) -> FxHashSet<&'a str> {
+    layouts.iter().filter(|layout| codes(&layout.lineage).any(is_suite)).flat_map(|layout| cases_of(layout)).collect()
 }
 
 /// A suite that another extends may be only a base, so it counts as run when that one does.
 /// One that is wholly another file's may be a base for other tests.
-pub fn neglected<'a>(
-    layouts: impl Iterator<Item = &'a Rc<Layout>>,
-    file: &Rc<Source>,
-    progress: &Progress,
-    filter: &str,
-) -> Vec<Entry> {
-    let is_own = |code: &Code| Rc::ptr_eq(&code.place.source, file);
-    let mut idle: Vec<&Rc<Layout>> = layouts
-        .filter(|layout| codes(&layout.lineage).any(is_suite) && codes(&layout.lineage).any(is_own))
-        .filter(|layout| !progress.suites.iter().any(|run| is_within(&layout.lineage, run)))
-        .filter(|layout| !codes(&layout.lineage).any(|code| runs_its_own_cases(code, progress)))
-        .collect();
-    idle.sort_by_cached_key(|layout| codes(&layout.lineage).map(|code| code.id).collect::<Vec<u64>>());
-    let is_base = |layout: &Layout| {
+pub fn neglected(layouts: &[&Rc<Layout>], file: &TestFile, progress: &Progress) -> Vec<Entry> {
+    let is_own = |code: &Code| file.holds(&code.place);
+    let mut idle = layouts.to_vec();
+    idle.retain(|layout| {
         let lineage = &layout.lineage;
+        codes(lineage).any(is_suite)
+            && codes(lineage).any(is_own)
+            && !progress.suites.iter().any(|run| is_within(lineage, run))
+            && !codes(lineage).any(|code| runs_its_own_cases(code, progress))
+    });
+    idle.sort_by_cached_key(|layout| codes(&layout.lineage).map(|code| code.id).collect::<Vec<u64>>());
+    let is_base = |lineage: &Lineage| {
         idle.iter().any(|other| is_within(lineage, &other.lineage) && !is_within(&other.lineage, lineage))
     };
-    let mut entries: Vec<Entry> = Vec::new();
-    for layout in idle.iter().filter(|layout| !is_base(layout)) {
-        let suite = codes(&layout.lineage).filter_map(|code| code.name).last().map_or("Suite", |name| name.as_str());
-        let members = layout.members.iter().filter(|it| it.is_public() && matches!(it.kind, Kind::Method | Kind::Data));
-        let cases: Vec<&str> = members
-            .filter_map(|member| Some(member.name?.as_str()))
-            .filter(|name| name.starts_with("test_") && format!("{suite}.{name}").contains(filter))
-            .collect();
-        if let Some(code) = codes(&layout.lineage).filter(|code| is_own(code) && !cases.is_empty()).last() {
+    let (mut entries, optional) = (Vec::new(), unreached::run_on_condition(file.statements));
+    for layout in idle.iter().filter(|layout| !is_base(&layout.lineage)) {
+        let title = codes(&layout.lineage).filter_map(|code| code.name).last().map_or("Suite", |name| name.as_str());
+        let name = file.objects.iter().find(|(_, held)| *held == layout.lineage).map_or(title, |(name, _)| name);
+        let cases: Vec<&str> =
+            cases_of(layout).filter(|case| format!("{title}.{case}").contains(file.filter)).collect();
+        if let Some(code) = codes(&layout.lineage).filter(|code| is_own(code)).last()
+            && !cases.is_empty()
+            && !optional.contains(name)
+        {
             let (place, cases) = (code.opening(), cases.join("`, `"));
-            let why = format!("at {place}\nnothing ran this suite, which has `{cases}`\nadd `{suite}.run()` after it");
-            entries.push(Entry::Neglected { suite: suite.to_owned(), why });
+            let why = format!("at {place}\nnothing ran this suite, which has `{cases}`\nadd `{name}.run()` after it");
+            entries.push(Entry::Neglected { name: name.to_owned(), why });
         }
     }
     entries.dedup();
     entries
+}
+
+fn cases_of(layout: &Layout) -> impl Iterator<Item = &str> {
+    let members = layout.members.iter().filter(|it| it.is_public() && matches!(it.kind, Kind::Method | Kind::Data));
+    members.filter_map(|member| Some(member.name?.as_str())).filter(|name| name.starts_with("test_"))
 }
 
 /// A customization only gives a suite other values.
@@ -71,5 +73,6 @@ fn runs_its_own_cases(code: &Code, progress: &Progress) -> bool {
     let Place { source, span } = &code.place;
     let is_inside =
         |case: &Place| Rc::ptr_eq(&case.source, source) && (span.start..span.end).contains(&case.span.start);
-    code.declarations.iter().any(|it| it.label() == "run") && progress.cases.iter().flatten().any(is_inside)
+    let mut places = progress.cases.iter().filter_map(|case| case.place.as_ref());
+    code.declarations.iter().any(|it| it.label() == "run") && places.any(is_inside)
 }

@@ -16,7 +16,7 @@ struct Case<'a> {
     ending: Option<(Option<&'a str>, Lengths)>,
 }
 
-/// A verdict for each case and each neglected suite, and last, one for the file if it broke off.
+/// A verdict for each case and each that was neglected, and last, one for the file if it broke off.
 pub fn verdicts(file: &str, run: &Run) -> Vec<Verdict> {
     let cases = cases(run);
     let mut found: Vec<(String, Option<String>)> =
@@ -32,7 +32,7 @@ pub fn verdicts(file: &str, run: &Run) -> Vec<Verdict> {
     let has_failed_case = found.iter().any(|(_, fault)| fault.is_some());
     let ended_well = run.succeeded() || (has_failed_case && run.exited_with(1) && run.error().is_none());
     if ended_well {
-        found.extend(neglected(run).map(|(suite, why)| (suite.to_owned(), Some(why.to_owned()))));
+        found.extend(neglected(run).map(|(name, why)| (name.to_owned(), Some(why.to_owned()))));
     }
     let fault = if ended_well { cut_short(run).map(str::to_owned) } else { Some(run.describe_ending()) };
     // An unfinished case's verdict tells how the run ended.
@@ -45,7 +45,7 @@ pub fn verdicts(file: &str, run: &Run) -> Vec<Verdict> {
 pub fn unrun(run: &Run) -> Vec<String> {
     let unfinished = cases(run).into_iter().filter(|case| case.ending.is_none());
     let unfinished = unfinished.filter_map(|case| Some(format!("{}:\n{}", case.name, case.fault(run)?)));
-    unfinished.chain(neglected(run).map(|(suite, why)| format!("{suite}:\n{why}"))).collect()
+    unfinished.chain(neglected(run).map(|(name, why)| format!("{name}:\n{why}"))).collect()
 }
 
 fn cut_short(run: &Run) -> Option<&str> {
@@ -54,7 +54,7 @@ fn cut_short(run: &Run) -> Option<&str> {
 
 fn neglected(run: &Run) -> impl Iterator<Item = (&str, &str)> {
     run.journal.iter().filter_map(|entry| match entry {
-        Entry::Neglected { suite, why } => Some((&**suite, &**why)),
+        Entry::Neglected { name, why } => Some((&**name, &**why)),
         _ => None,
     })
 }
@@ -114,13 +114,19 @@ fn output_between_cases(cases: &[Case], run: &Run) -> String {
 fn printed_results(output: &str) -> Vec<(String, Option<String>)> {
     let (mut lines, mut results) = (output.lines().peekable(), Vec::new());
     while let Some(line) = lines.next() {
-        if let Some(case) = line.strip_prefix("ok ") {
-            results.push((case.to_owned(), None));
-        } else if let Some(case) = line.strip_prefix("not ok ").or((line == "not ok").then_some("")) {
+        if let Some(case) = failed_case(line) {
             let details: Vec<&str> =
                 std::iter::from_fn(|| Some(&lines.next_if(|next| next.starts_with("  "))?[2..])).collect();
             results.push((case.to_owned(), Some(details.join("\n"))));
+        } else if let Some(case) = line.strip_prefix("ok ") {
+            results.push((case.to_owned(), None));
         }
     }
     results
+}
+
+/// A failure may be printed straight after an unfinished line. In a sentence, a space or a quote comes first.
+fn failed_case(line: &str) -> Option<&str> {
+    let (before, case) = line.split_once("not ok ").or((line == "not ok").then_some(("", "")))?;
+    (!before.ends_with([' ', '\t', '"', '\'', '`', '(', '['])).then_some(case)
 }
