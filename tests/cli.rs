@@ -156,6 +156,15 @@ mod run {
         yalo(&[flag, high, "-e", code]).prints("");
     }
 
+    #[rstest]
+    #[case("while true, end")]
+    #[case("while true, x = 1, end")]
+    #[case("for i in [1, 10^15], x = i, end")]
+    #[case("do, x = 1, until x == 2")]
+    fn a_stopped_loop_is_placed_in_the_loop(#[case] endless: &str) {
+        yalo(&["--max-steps", "100_000", "-e", &format!("x := 0\n{endless}")]).fails(1, "<command line>:2:");
+    }
+
     #[test]
     fn the_sandbox_refuses_a_file() {
         let folder = Folder::with(&[("a.yalo", "import b"), ("b.yalo", "println(1)")]);

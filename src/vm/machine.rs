@@ -147,7 +147,11 @@ impl<'gc> Vm<'gc> {
         self.fuel = slice as i64 - 1;
         let progress = match self.work(0) {
             Ok(()) => self.run_fuel(),
-            Err(stop) => self.settle(stop).and_then(|ending| ending.ok_or(Need::Fuel)),
+            Err(stop) => {
+                // The work ends here. Its place is the next instruction: the one before may precede a loop.
+                self.frame_mut().pc = self.frame().pc.wrapping_add(usize::from(!self.must_step));
+                self.settle(stop).and_then(|ending| ending.ok_or(Need::Fuel))
+            }
         };
         self.steps_taken += (slice as i64 - 1 - self.fuel) as u64;
         progress
