@@ -73,7 +73,8 @@ struct Chain {
     layers: Vec<Layer>,
     /// An id for each prefix, by length, so that a prefix test is one comparison.
     prefixes: Vec<u32>,
-    /// The operands that `with` or `include` joined in, other than prefixes.
+    /// The operands of each `with` and `include` in it. Those that are prefixes now are kept too, since
+    /// they stop being so when this lineage is joined after another.
     parts: Vec<Lineage>,
 }
 
@@ -236,7 +237,7 @@ impl Lineages {
             id = *self.prefixes.entry((id, layer.identity(), layer.joins.clone())).or_insert(fresh);
             prefixes.push(id);
         }
-        parts.retain(|part| prefixes.get(part.layers().len()) != Some(&part.id()));
+
         parts.sort_by_key(Lineage::id);
         parts.dedup_by_key(|part| part.id());
         let key = (id, parts.iter().map(Lineage::id).collect());

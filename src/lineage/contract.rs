@@ -7,18 +7,20 @@ use super::{DefId, Heading, Layout, StatedType, Subject, Symbol, Type};
 use crate::syntax::diagnostic::Diagnostic;
 
 /// A method's heading as inherited. Each part names the definition that states it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Contract {
     pub parameters: Vec<Parameter>,
     /// The names that each position answers to. It outruns `parameters` if a `rest...` took some over.
     pub names: Vec<SmallVec<[Symbol; 1]>>,
     pub result: Option<DefId>,
+    /// Types that the result must have besides, where `with` met two of which neither is the narrower.
+    pub further_results: Vec<DefId>,
     /// All of them must hold.
     pub ensures: Vec<DefId>,
     pub guard: Option<DefId>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     pub ty: Option<DefId>,
     pub default: Option<DefId>,
@@ -44,6 +46,7 @@ impl Contract {
             parameters: parameters.collect(),
             names: named.map(|parameter| SmallVec::from_elem(parameter.name, 1)).collect(),
             result: heading.result.map(|_| definition),
+            further_results: Vec::new(),
             ensures: heading.ensure.iter().map(|_| definition).collect(),
             guard: heading.guard.map(|_| definition),
         }
@@ -76,6 +79,46 @@ impl Contract {
     pub fn argument_type<E>(&self, position: usize, stated: &mut StatedType<E>) -> Result<Type, E> {
         let typed = self.receiver_of(position).and_then(|index| Some((self.parameters[index].ty?, index)));
         typed.map_or(Ok(Type::ANY), |(definition, index)| stated(definition, Subject::Parameter(index)))
+    }
+
+    /// Takes on all that `other` states, which describes the same method: ODL's rule for two parents.
+    pub fn coalesce<E>(&mut self, other: &Contract, stated: &mut StatedType<E>) -> Result<(), E> {
+        for (own, other) in self.parameters.iter_mut().zip(&other.parameters) {
+            own.default = own.default.or(other.default);
+        }
+        for (position, names) in other.names.iter().enumerate().take(self.names.len()) {
+            for name in names {
+                if !self.names.iter().any(|known| known.contains(name)) {
+                    self.names[position].push(*name);
+                }
+            }
+        }
+        for &promised in other.result.iter().chain(&other.further_results) {
+            self.promise_result(promised, stated)?;
+        }
+        self.ensures.extend(&other.ensures);
+        self.ensures.sort_unstable();
+        self.ensures.dedup();
+        Ok(())
+    }
+
+    fn promise_result<E>(&mut self, promised: DefId, stated: &mut StatedType<E>) -> Result<(), E> {
+        let own = *self.result.get_or_insert(promised);
+        if own == promised || self.further_results.contains(&promised) {
+            return Ok(());
+        }
+        let (ours, theirs) = (stated(own, Subject::Result)?, stated(promised, Subject::Result)?);
+        match (theirs.accepts(&ours), ours.accepts(&theirs)) {
+            (true, _) => {}
+            (false, true) => self.result = Some(promised),
+            (false, false) => self.further_results.push(promised),
+        }
+        Ok(())
+    }
+
+    /// Whether it says anything about the result.
+    pub fn has_promises(&self) -> bool {
+        self.result.is_some() || !self.ensures.is_empty()
     }
 }
 
@@ -151,6 +194,7 @@ pub fn inherit<E: From<Box<Diagnostic>>>(
         }
     }
     contract.result = contract.result.or(inherited.result);
+    contract.further_results.clone_from(&inherited.further_results);
     contract.ensures.splice(0..0, inherited.ensures.iter().copied());
     Ok(contract)
 }

@@ -1,6 +1,6 @@
 //! Which definition a name means: written bare, after `self.`, after `super.`, or from outside.
 
-use super::{DefId, Join, Kind, Layout, MemberId, Model, Symbol};
+use super::{DefId, Definition, How, Join, Kind, Layout, MemberId, Model, Symbol};
 
 impl Layout {
     /// The definitions of `name` in the layers left of `layer`, from right to left.
@@ -47,21 +47,48 @@ impl Layout {
             .or_else(|| self.definitions_named(name).last().copied())
     }
 
-    /// The layer that `super` starts to the left of.
-    pub fn super_origin(&self, host: usize) -> usize {
+    /// The layer that `super.name` starts to the left of.
+    pub fn super_origin(&self, host: usize, name: Symbol) -> usize {
         let last = self.lineage.layers().len() - 1;
-        let is_dynamic = host < last && self.lineage.join_between(host, last) == Join::Concat(Model::DynamicSuper);
-        if is_dynamic { last } else { host }
+        let is_dynamic = |other: usize| self.lineage.join_between(host, other) == Join::Concat(Model::DynamicSuper);
+        // A model changes only `:`, so it leaves alone a `super` that reaches across another operator.
+        let parent = self.left_of(host, name).next().map(|parent| self.definitions[parent].layer);
+        if host < last && is_dynamic(last) && parent.is_none_or(is_dynamic) { last } else { host }
     }
 
     /// `super.name`. A method is found across a `with`; data stays on its own side if it can.
     pub fn find_super(&self, host: usize, name: Symbol) -> Option<DefId> {
-        let origin = self.super_origin(host);
+        let origin = self.super_origin(host, name);
         let nearest = self.left_of(origin, name).next()?;
         if self.declaration(nearest).kind != Kind::Data {
             return Some(nearest);
         }
         self.left_of(origin, name).find(|&definition| !self.is_across_with(definition, origin)).or(Some(nearest))
+    }
+
+    /// Whether `super`, having found `inherited`, means that definition, and not the member as it ends up.
+    ///
+    /// An overlay leaves one member, and only the layer that replaced a value asks for the one before.
+    /// `is_constructing` is for the host's own statements, which may be working out that very value.
+    pub fn super_means_definition(&self, host: usize, inherited: DefId, is_constructing: bool) -> bool {
+        let member = self.member_of(inherited);
+        let mut later = member.definitions.iter().copied().filter(|&id| id > inherited);
+        let is_hosts = |id: DefId| {
+            self.definitions[id].layer == host && (is_constructing || self.definitions[id].how == How::Replace)
+        };
+        let is_overlaid = |id: DefId| {
+            let Definition { layer, how, .. } = self.definitions[id];
+            let is_by_overlay =
+                || matches!(self.lineage.join_between(host, layer), Join::Overlay | Join::Concat(Model::OpenScad));
+            how == How::Replace && layer > host && (self.declaration(id).kind == Kind::Data || is_by_overlay())
+        };
+        match self.declaration(inherited).kind {
+            Kind::Method => true,
+            _ if later.clone().any(is_hosts) => true,
+            // A later `let` overrides as a method does, and `super` passes over it.
+            Kind::Let => !later.any(is_overlaid),
+            _ => false,
+        }
     }
 
     /// The members that `o.name` can mean, the rightmost first.

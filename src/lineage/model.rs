@@ -20,7 +20,7 @@ pub enum Model {
     DynamicSuper,
     /// As under `overlay`.
     OpenScad,
-    /// Data is refined, and methods override under their inherited contracts.
+    /// Data and events are refined, and methods override under their inherited contracts.
     Obix,
     /// As under `with`.
     Odl,
@@ -63,7 +63,7 @@ impl Model {
             Model::Yazoo if is_data => Ok(How::Redefine),
             Model::Yazoo => yazoo_function(meeting),
             Model::SharedFields if is_data => Ok(How::Share),
-            Model::Obix if is_data => refine::meet(meeting),
+            Model::Obix if is_data || meeting.both_are(Kind::Event) => refine::meet(meeting),
             Model::OpenScad => Ok(overlay::meet(meeting)),
             Model::Odl => merge::meet(meeting),
             _ => Ok(shadow::meet(meeting, self.checks_overrides())),
@@ -76,6 +76,11 @@ impl Model {
 
     pub(super) fn chains_init(self) -> bool {
         !matches!(self, Model::Ooplai | Model::SharedFields | Model::DynamicSuper)
+    }
+
+    /// Whether a method that takes another's place stays bound by what that one promised.
+    pub(super) fn keeps_promises(self) -> bool {
+        self.checks_overrides() || self == Model::Odl
     }
 }
 

@@ -17,6 +17,7 @@ pub fn meet(meeting: &Meeting) -> Ruling<How> {
     match (member.kind, later.kind) {
         (Kind::Method, Kind::Method) => return Ok(How::Override { is_checked: true }),
         (Kind::Data, Kind::Data) => {}
+        (Kind::Event, Kind::Event) => return Ok(How::Refine),
         (Kind::Event, Kind::Data) if !later.has_value && later.check.is_none() && later.qualifier.is_none() => {
             return Ok(How::Refine);
         }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::contract::{self, Contract};
-use super::{DefId, How, Join, Layout, Model, StatedType, Subject, Type};
+use super::{DefId, Definition, How, Join, Layout, Model, StatedType, Subject, Type, opens};
 use crate::syntax::diagnostic::Diagnostic;
 
 /// One way to answer a call.
@@ -72,23 +72,68 @@ pub fn versions<E: From<Box<Diagnostic>>>(
             live.retain(is_beside);
         }
         let mut kept = Vec::new();
-        let mut is_needed = true;
+        let mut supplied = None;
         for old in live {
             let is_inherited = layout.definitions[old.definition].layer != layer;
-            if is_inherited && has_same_signature(&old, &version, stated)? {
+            if !is_inherited || !has_same_signature(&old, &version, stated)? {
+                kept.push(old);
+            } else if is_beside(&old) && layout.declaration(version.body).is_abstract() {
                 // One side's need is met by the other side's body, whichever stands on the right.
-                is_needed &= !(is_beside(&old) && layout.declaration(version.body).is_abstract());
-                if is_needed {
-                    continue;
-                }
+                supplied = Some(old);
             }
-            kept.push(old);
         }
         live = kept;
-        live.extend(is_needed.then(|| version.clone()));
+        if !is_init && !declaration.is_override {
+            keep_promises(layout, &mut version, &written, stated)?;
+        }
+        live.push(match supplied {
+            Some(supplied) if is_init => supplied,
+            Some(supplied) => with_body_of(supplied, &version, stated)?,
+            None => version.clone(),
+        });
         written.push(version);
     }
     Ok(live)
+}
+
+/// The version that runs `supplied`'s body, and stands for the abstract `needed` too.
+fn with_body_of<E>(mut supplied: Version, needed: &Version, stated: &mut StatedType<E>) -> Result<Version, E> {
+    let (Some(contract), Some(wanted)) = (&mut supplied.contract, &needed.contract) else { return Ok(supplied) };
+    let before = contract.clone();
+    contract.coalesce(wanted, stated)?;
+    // A definition has one contract, so a body under a further one is a version of its own.
+    Ok(if *contract == before { supplied } else { Version { definition: needed.definition, ..supplied } })
+}
+
+/// Binds `version` by the earlier versions with its signature.
+///
+/// Those are the ones across a `with`, since the result is each of its parents, and the ones that a `variant` replaces.
+fn keep_promises<E>(
+    layout: &Layout,
+    version: &mut Version,
+    written: &[Version],
+    stated: &mut StatedType<E>,
+) -> Result<(), E> {
+    let Definition { layer, how, .. } = layout.definitions[version.definition];
+    let mut is_inherited = how == How::Variant;
+    for old in written.iter().rev() {
+        let Definition { layer: other, how: old_how, .. } = layout.definitions[old.definition];
+        if other == layer || opens::is_borrowed_from(layout, old.definition, layer) {
+            continue;
+        }
+        let is_bound = match layout.lineage.join_between(other, layer) {
+            Join::With | Join::Concat(Model::Odl) => true,
+            Join::Concat(model) => is_inherited && model.keeps_promises(),
+            Join::Overlay | Join::Include => false,
+        };
+        if is_bound && has_same_signature(old, version, stated)? {
+            let (Some(contract), Some(earlier)) = (&mut version.contract, &old.contract) else { break };
+            // It carries all that it was bound by itself, and what it replaced freely is gone.
+            return contract.coalesce(earlier, stated);
+        }
+        is_inherited &= !matches!(old_how, How::Override { .. } | How::Replace);
+    }
+    Ok(())
 }
 
 fn no_heading_to_refine(layout: &Layout, definition: DefId) -> Box<Diagnostic> {
@@ -129,7 +174,7 @@ fn check_reply<E: From<Box<Diagnostic>>>(
     let declared = live.iter().filter(is_inherited).map(|old| old.contract.as_ref()?.result);
     let Some(declared) = declared.collect::<Option<Vec<DefId>>>() else { return Ok(()) };
     let Some((&first, others)) = declared.split_first() else { return Ok(()) };
-    if super::opens::is_borrowed_from(layout, first, layer) {
+    if opens::is_borrowed_from(layout, first, layer) {
         return Ok(());
     }
     let mut replies = stated(first, Subject::Result)?;

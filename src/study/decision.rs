@@ -95,7 +95,7 @@ pub fn remarks(layout: &Layout, id: DefId, statements: &mut Statements) -> Vec<S
             if shadow::inherited_init_runs_first(layout, id) { "always runs first" } else { "runs only if called" };
         remarks.push(format!("the inherited `init` {when}"));
     }
-    let origin = layout.super_origin(definition.layer);
+    let origin = declaration.name.map_or(definition.layer, |name| layout.super_origin(definition.layer, name));
     if origin != definition.layer && statements.uses_super(&layout.place(id)) {
         let (last, host) = (layout.code(origin).label(), layout.code_of(id).label());
         remarks.push(format!("in {last}, its `super` starts left of {last}, not of {host}"));

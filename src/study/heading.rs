@@ -86,6 +86,9 @@ impl VersionView {
         let parameters: Vec<String> = positions.map(|position| reader.parameter(heading, contract, position)).collect();
         let result = reader.part(contract.result, "->", "the result's type", |of| of.result);
         let guard = reader.part(contract.guard, "when", "the guard", |of| of.guard);
+        for &stating in &contract.further_results {
+            reader.clauses.push(format!("the result is also {}", reader.attributed(stating, |of| of.result)));
+        }
         for &stating in &contract.ensures {
             reader.clauses.push(format!("ensures {}", reader.attributed(stating, |of| of.ensure)));
         }

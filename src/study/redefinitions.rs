@@ -103,7 +103,10 @@ pub fn verdicts(observations: &[Observation], inspector: &mut Inspector, stateme
         let object = inspector.object_with(&layout.lineage).map(|(_, object)| object.clone());
         for (id, met) in meetings_in(layout) {
             let (definition, earlier) = (&layout.definitions[id], &layout.definitions[met]);
-            let is_super_moved = layout.super_origin(definition.layer) != definition.layer;
+            let is_super_moved = layout
+                .declaration(id)
+                .name
+                .is_some_and(|name| layout.super_origin(definition.layer, name) != definition.layer);
             let join = layout.lineage.join_between(earlier.layer, definition.layer);
             let is_new =
                 decided.insert((layout.code_of(id).id, definition.index, layout.code_of(met).id, join, is_super_moved));

@@ -300,11 +300,11 @@ impl<'gc> Vm<'gc> {
         let call = self.activation();
         let Some(contract) = &call.routine.plan.contract else { return Ok((value, None)) };
         let (label, mut gate) = (call.routine.label(), None);
-        if let Some(definition) = contract.result {
+        for &definition in contract.result.iter().chain(&contract.further_results) {
             let stated = self.contract_type(call, definition, None)?;
             let place = Place::Result(label, written(call.routine.stating(definition).0, |heading| heading.result));
             value = self.fit_or_fail(value, stated.ty, &place)?;
-            gate = stated.gate().filter(|_| contract.ensures.is_empty());
+            gate = stated.gate().filter(|_| contract.ensures.is_empty() && contract.further_results.is_empty());
         }
         for &definition in &contract.ensures {
             let function = call.routine.stating(definition).0;

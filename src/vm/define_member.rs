@@ -136,10 +136,11 @@ impl<'gc> Vm<'gc> {
                 return Err(error.help("write `use name`, or `use script(\"path.yalo\")`"));
             }
             (Kind::Event, ..) if how == How::Merge && earlier.is_some() => return Ok(()),
+            _ if member.kind == Kind::Event && how == How::Refine => return self.narrow_event(object, definition),
             (Kind::Unnamed | Kind::Use | Kind::Event, Initial::Untyped(register), _) => {
                 (self.get(register), Some(Quick::DefineSelf { value: register.into(), slot }))
             }
-            _ if member.kind == Kind::Event && how == How::Refine => return self.narrow_event(object, definition),
+
             (Kind::Method, _, Some(function)) => (function, None),
             (_, Initial::Untyped(register) | Initial::Stated(register), _) => {
                 let value = self.get(register);

@@ -120,12 +120,12 @@ impl<'gc> Vm<'gc> {
     pub(super) fn locate_super(&mut self, level: Level<'gc>, name: Symbol, computes: bool) -> Outcome<Located<'gc>> {
         // The dynamic model goes by the receiver's own lineage, which may have grown.
         let layout = &*level.object.shape.get().layout;
-        let origin = layout.super_origin(level.scope.layer);
+        let origin = layout.super_origin(level.scope.layer, name);
+        let is_constructing = self.frame().routine.plan.role == Role::Constructor;
         let candidates = layout.find_super(level.scope.layer, name).into_iter().chain(layout.left_of(origin, name));
         for (position, definition) in candidates.enumerate() {
-            if let Some(reached) =
-                self.reach(level.object, layout.definitions[definition].member, Some(definition), computes)?
-            {
+            let last = layout.super_means_definition(origin, definition, is_constructing).then_some(definition);
+            if let Some(reached) = self.reach(level.object, layout.definitions[definition].member, last, computes)? {
                 let route = if position == 0 { level.route_to(&reached) } else { Route::Unknown };
                 return Ok(Located::Member { reached, route, level: Some(level) });
             }

@@ -154,7 +154,7 @@ impl<'gc> Plan<'gc> {
     }
 
     pub fn checks_result(&self) -> bool {
-        self.contract.as_ref().is_some_and(|contract| contract.result.is_some() || !contract.ensures.is_empty())
+        self.contract.as_ref().is_some_and(Contract::has_promises)
     }
 }
 

@@ -62,7 +62,7 @@ impl<'gc> Vm<'gc> {
         let is_own_code = |&definition: &DefId| !library::is_library(&layout.code_of(definition).place.source);
         let Some(definition) = definition.filter(is_own_code) else { return Ok(()) };
         let found = layout.definitions[definition].layer;
-        let start = super_from.map_or(layout.lineage.layers().len(), |host| layout.super_origin(host));
+        let start = super_from.map_or(layout.lineage.layers().len(), |host| layout.super_origin(host, name));
         let passed: Vec<&str> = (found + 1..start).rev().map(|layer| layout.code(layer).label()).collect();
         let passed = match passed.is_empty() || layout.declaration(definition).is_local {
             true => String::new(),
