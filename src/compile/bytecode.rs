@@ -115,6 +115,8 @@ pub enum Op {
     /// The end of a body that did not return.
     End,
     Throw { value: Reg },
+    /// Throws again what a `finally` block was entered with, if that is an `exit` or a fiber's closing.
+    KeepUnwinding { pending: Reg },
 
     /// `site` is a position in [`Proto::names`].
     GetName { to: Reg, site: u32 },
@@ -246,6 +248,7 @@ pub struct Handler {
     pub covers: Range<Pc>,
     pub target: Pc,
     pub error: Reg,
+    pub is_finally: bool,
 }
 
 /// The code of one function, constructor or smaller part.
@@ -272,10 +275,10 @@ pub struct Proto {
 }
 
 impl Proto {
-    /// The handler for an error at `pc`. A write-back belongs to its call, wherever it stands.
-    pub fn handler_at(&self, pc: Pc) -> Option<&Handler> {
+    /// The handlers around `pc`, the innermost first. A write-back belongs to its call, wherever it stands.
+    pub fn handlers_at(&self, pc: Pc) -> impl Iterator<Item = &Handler> {
         let started = self.write_backs.partition_point(|&(start, _)| start <= pc);
         let pc = started.checked_sub(1).map_or(pc, |last| self.write_backs[last].1);
-        self.handlers.iter().find(|handler| handler.covers.contains(&pc))
+        self.handlers.iter().filter(move |handler| handler.covers.contains(&pc))
     }
 }

@@ -22,8 +22,21 @@ pub enum Exit {
 
 /// A statement that a `break`, `continue` or `return` may have to get out of.
 pub enum Enclosure {
-    Loop { breaks: Vec<Pc>, continues: Vec<Pc> },
-    Finally { sequel: Reg, pending: Reg, exits: Vec<Exit>, entries: Vec<Pc> },
+    Loop {
+        breaks: Vec<Pc>,
+        continues: Vec<Pc>,
+    },
+    Finally {
+        sequel: Reg,
+        pending: Reg,
+        exits: Vec<Exit>,
+        entries: Vec<Pc>,
+    },
+    /// The block after `finally`.
+    Cleanup {
+        sequel: Reg,
+        pending: Reg,
+    },
 }
 
 impl<'a> Compiler<'a> {
@@ -139,8 +152,14 @@ impl<'a> Compiler<'a> {
 
     pub fn leave(&mut self, exit: Exit) {
         let is_return = matches!(exit, Exit::Return(_));
-        let concerns = |enclosure: &Enclosure| !is_return || matches!(enclosure, Enclosure::Finally { .. });
-        let Some(depth) = self.frame().enclosures.iter().rposition(concerns) else {
+        let concerns = |enclosure: &Enclosure| match enclosure {
+            Enclosure::Loop { .. } => !is_return,
+            Enclosure::Finally { .. } => true,
+            Enclosure::Cleanup { .. } => false,
+        };
+        let depth = self.frame().enclosures.iter().rposition(concerns);
+        self.keep_unwinding(depth.map_or(0, |depth| depth + 1));
+        let Some(depth) = depth else {
             match exit {
                 Exit::Return(value) => drop(self.emit(Op::Return { value })),
                 _ => self.refuse(self.span, "there is no loop to leave here", "put it inside a `while`, `do` or `for`"),
@@ -160,20 +179,36 @@ impl<'a> Compiler<'a> {
             (Enclosure::Finally { entries: jumps, .. }, _)
             | (Enclosure::Loop { breaks: jumps, .. }, Exit::Break)
             | (Enclosure::Loop { continues: jumps, .. }, _) => jumps.push(jump),
+            (Enclosure::Cleanup { .. }, _) => unreachable!("nothing jumps to the end of one"),
         }
     }
 
+    /// Jumping out of a `finally` block drops an error, but must not undo an `exit` or a fiber's closing.
+    fn keep_unwinding(&mut self, first_left: usize) {
+        for depth in (first_left..self.frame().enclosures.len()).rev() {
+            let Enclosure::Cleanup { sequel, pending } = self.frame().enclosures[depth] else { continue };
+            let skip = self.unless_sequel_is(sequel, RETHROW);
+            self.emit(Op::KeepUnwinding { pending });
+            self.land([skip]);
+        }
+    }
+
+    fn unless_sequel_is(&mut self, sequel: Reg, number: i64) -> Pc {
+        let right = Operand::Int(number);
+        self.emit(Op::JumpCompare { op: BinaryOp::Equal, left: sequel, right, when: false, target: 0 })
+    }
+
     /// Compiles `body` so that an error in it lands, in the register `error`, just after the jump that is given.
-    fn guarded(&mut self, error: Reg, body: impl FnOnce(&mut Self)) -> Pc {
+    fn guarded(&mut self, error: Reg, is_finally: bool, body: impl FnOnce(&mut Self)) -> Pc {
         let start = self.here();
         body(self);
         let success = self.jump();
-        self.frame().proto.handlers.push(Handler { covers: start..success, target: success + 1, error });
+        self.frame().proto.handlers.push(Handler { covers: start..success, target: success + 1, error, is_finally });
         success
     }
 
     pub fn trap_into(&mut self, body: &'a [Stmt], to: Reg) {
-        let success = self.guarded(to, |this| {
+        let success = self.guarded(to, false, |this| {
             this.statements(body);
             this.load(to, Constant::Nothing);
         });
@@ -184,7 +219,7 @@ impl<'a> Compiler<'a> {
         let Some(finally) = finally else { return self.try_catch(body, catches) };
         let (span, sequel, pending) = (self.span, self.temporary(), self.temporary());
         self.frame().enclosures.push(Enclosure::Finally { sequel, pending, exits: Vec::new(), entries: Vec::new() });
-        let success = self.guarded(pending, |this| {
+        let success = self.guarded(pending, true, |this| {
             this.try_catch(body, catches);
             this.load(sequel, Constant::Int(FALL_THROUGH));
         });
@@ -193,11 +228,12 @@ impl<'a> Compiler<'a> {
             unreachable!("enclosures are opened and closed in pairs")
         };
         self.land(entries.into_iter().chain([success]));
+        self.frame().enclosures.push(Enclosure::Cleanup { sequel, pending });
         self.block(finally);
+        self.frame().enclosures.pop();
         self.span = span;
         for (number, exit) in (RETHROW..).zip(std::iter::once(None).chain(exits.into_iter().map(Some))) {
-            let right = Operand::Int(number);
-            let skip = self.emit(Op::JumpCompare { op: BinaryOp::Equal, left: sequel, right, when: false, target: 0 });
+            let skip = self.unless_sequel_is(sequel, number);
             match exit {
                 Some(exit) => self.leave(exit),
                 None => drop(self.emit(Op::Throw { value: pending })),
@@ -211,7 +247,7 @@ impl<'a> Compiler<'a> {
             return self.block(body);
         }
         let (span, error) = (self.span, self.temporary());
-        let mut ends = vec![self.guarded(error, |this| this.block(body))];
+        let mut ends = vec![self.guarded(error, false, |this| this.block(body))];
         for catch in catches {
             let miss = catch.ty.as_ref().map(|ty| {
                 self.scoped(|this| {

@@ -39,11 +39,20 @@ impl<'gc> Object<'gc> {
 
     /// Whether its constructors or `init` are running. It is kept up only where there are invariants.
     pub fn is_unfinished(&self) -> bool {
-        self.slots.flag.get()
+        self.slots.flags[0].get()
     }
 
     pub fn set_unfinished(&self, is_unfinished: bool) {
-        self.slots.flag.set(is_unfinished);
+        self.slots.flags[0].set(is_unfinished);
+    }
+
+    /// Whether it has an `init` that has not run. It is kept up only where there are invariants.
+    pub fn awaits_init(&self) -> bool {
+        self.slots.flags[1].get()
+    }
+
+    pub fn set_awaits_init(&self, awaits_init: bool) {
+        self.slots.flags[1].set(awaits_init);
     }
 }
 
@@ -96,13 +105,13 @@ impl<'gc> Closure<'gc> {
 
     pub fn list(heap: &Heap<'gc>, class: &'gc Class<'gc>, layers: &[Gc<'gc, Closure<'gc>>]) -> Gc<'gc, Closure<'gc>> {
         let list = Closure::new(heap, (None, Some(class)), None, layers.len(), |index| Value::Template(layers[index]));
-        list.captures.flag.set(true);
+        list.captures.flags[0].set(true);
         list
     }
 
     #[inline(always)]
     pub fn layer(template: Gc<'gc, Closure<'gc>>, layer: usize) -> Gc<'gc, Closure<'gc>> {
-        let is_list = template.captures.flag.get();
+        let is_list = template.captures.flags[0].get();
         match is_list.then(|| template.captures.get(layer)) {
             Some(Value::Template(closure)) => closure,
             _ => template,

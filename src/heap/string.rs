@@ -4,7 +4,7 @@
 //! reaches the buffer's end may be extended in place, since no other string can see those bytes. That
 //! makes a loop of `s += piece` linear.
 
-use std::cell::{Cell, UnsafeCell};
+use std::cell::{Cell, RefCell, UnsafeCell};
 use std::hash::Hasher;
 use std::mem::MaybeUninit;
 use std::rc::Rc;
@@ -16,6 +16,8 @@ use super::{COLLECTIONS, Heap, count_live};
 
 pub const MAX_STRING_BYTES: usize = 1 << 30;
 const LARGEST_INLINE: usize = 120;
+/// How many characters lie between two of a buffer's milestones.
+const STRIDE: usize = 32;
 
 #[repr(C)]
 pub struct Str {
@@ -41,6 +43,9 @@ struct Shared {
 struct Buffer {
     /// It is never grown, so its bytes never move.
     bytes: UnsafeCell<Vec<u8>>,
+    /// The byte at which every [`STRIDE`]th character starts, as far as anything has asked. The strings in a
+    /// buffer all start alike, so one list serves them all.
+    milestones: RefCell<Vec<u32>>,
     counted_in: Cell<u64>,
 }
 
@@ -108,7 +113,11 @@ impl Str {
     fn with_buffer<'gc>(heap: &Heap<'gc>, text: String, characters: usize) -> Gc<'gc, Str> {
         heap.charge(text.capacity());
         let head = Str::head(text.as_ptr(), text.len(), characters);
-        let buffer = Rc::new(Buffer { bytes: UnsafeCell::new(text.into_bytes()), counted_in: Cell::new(0) });
+        let buffer = Rc::new(Buffer {
+            bytes: UnsafeCell::new(text.into_bytes()),
+            milestones: RefCell::default(),
+            counted_in: Cell::new(0),
+        });
         // SAFETY: `Shared` is `repr(C)` and starts with the head.
         unsafe { Gc::cast(heap.allocate(Shared { head, buffer })) }
     }
@@ -175,6 +184,28 @@ impl Str {
         self.length == self.characters
     }
 
+    /// The byte at which a character starts, or the length for the one past the end. However the
+    /// characters are visited, all but a bounded part of the work is done once for each buffer.
+    pub fn byte_of_character(string: Gc<Str>, character: usize) -> usize {
+        let text = string.as_str();
+        let skip = |byte: usize, count: usize| {
+            text[byte..].char_indices().nth(count).map_or(text.len(), |(offset, _)| byte + offset)
+        };
+        match Str::buffer(string) {
+            _ if string.is_ascii() => character,
+            _ if character >= string.characters() => text.len(),
+            Some(buffer) if character >= STRIDE => {
+                let mut milestones = buffer.milestones.borrow_mut();
+                while milestones.len() <= character / STRIDE {
+                    let next = milestones.last().map_or(0, |&last| skip(last as usize, STRIDE));
+                    milestones.push(next as u32);
+                }
+                skip(milestones[character / STRIDE] as usize, character % STRIDE)
+            }
+            _ => skip(0, character),
+        }
+    }
+
     #[inline(always)]
     pub fn hash(&self) -> u32 {
         if self.hash.get() == 0 {
@@ -198,7 +229,8 @@ unsafe impl<'gc> Collect<'gc> for Shared {
     fn trace<T: Trace<'gc>>(&self, _: &mut T) {
         let is_counted = self.buffer.counted_in.replace(COLLECTIONS.get()) == COLLECTIONS.get();
         // SAFETY: nothing is appending during a collection.
-        let capacity = unsafe { &*self.buffer.bytes.get() }.capacity();
+        let capacity =
+            unsafe { &*self.buffer.bytes.get() }.capacity() + size_of_val(&self.buffer.milestones.borrow()[..]);
         count_live(size_of::<Self>() + if is_counted { 0 } else { capacity + size_of::<Buffer>() });
     }
 }

@@ -15,15 +15,15 @@ pub struct Tail<'gc> {
     start: Cell<*mut Value<'gc>>,
     length: Cell<u32>,
     is_separate: Cell<bool>,
-    /// A bit for the owner's use, kept here because there is room for it.
-    pub flag: Cell<bool>,
+    /// Two bits for the owner's use, kept here because there is room for them.
+    pub flags: [Cell<bool>; 2],
 }
 
 impl<'gc> Tail<'gc> {
     #[inline(always)]
     pub fn empty() -> Tail<'gc> {
         let start = Cell::new(std::ptr::dangling_mut());
-        Tail { start, length: Cell::new(0), is_separate: Cell::new(false), flag: Cell::new(false) }
+        Tail { start, length: Cell::new(0), is_separate: Cell::new(false), flags: Default::default() }
     }
 
     #[inline(always)]

@@ -125,8 +125,8 @@ pub fn prelude_names() -> impl Iterator<Item = &'static str> {
 
 /// Whether a program may use the name without defining it: the prelude has it, or a child of one of its objects.
 pub fn is_known_name(name: &str) -> bool {
-    const INHERITED: [&str; 10] =
-        ["kind", "message", "file", "line", "trace", "init", "to_string", "resume", "is_done", "iterate"];
+    const INHERITED: [&str; 11] =
+        ["kind", "message", "file", "line", "trace", "init", "to_string", "resume", "is_done", "iterate", "close"];
     prelude_names().chain(INHERITED).any(|known| known == name)
 }
 

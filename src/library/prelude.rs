@@ -7,7 +7,7 @@ use super::argument::{self, optional};
 use super::{arrays, numbers, reflection};
 use crate::heap::{Array, MAX_STRING_BYTES, Value};
 use crate::lineage::{Builtin, Symbol};
-use crate::vm::{Native, Outcome, Stop, Vm, fail};
+use crate::vm::{Departure, Native, Outcome, Stop, Vm, fail};
 
 /// A new name here would hide the methods of layers to a host's right, so new work goes in methods and modules.
 pub const FUNCTIONS: &[Native] = &[
@@ -157,7 +157,7 @@ fn exit<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> 
     let status = optional(arguments, 0).map_or(Ok(0), |status| vm.whole_number(status, "an exit status"))?;
     super::testing::note_exit(vm, status);
     Err(match u8::try_from(status) {
-        Ok(status) => Stop::Exit(status.into()),
+        Ok(status) => Stop::Depart(Departure::Exit(status.into())),
         Err(_) => fail("wrong-arguments", format!("an exit status is from 0 to 255, not {status}"))
             .help("0 means success, and 1 is the usual failure"),
     })

@@ -11,6 +11,10 @@ pub const INTRINSICS: &[Native] = &[
         Value::Coroutine(coroutine) => Err(vm.resume(coroutine, arguments[1])),
         _ => Err(fail("fiber", "this fiber has no function to run").help("make one with `new Fiber(function)`")),
     }),
+    Native::new("native_close", &["coroutine"], |vm, arguments| match arguments[0] {
+        Value::Coroutine(coroutine) => vm.close_coroutine(coroutine).map(|()| Value::Nothing),
+        _ => Ok(Value::Nothing),
+    }),
     Native::new("native_is_done", &["coroutine"], |_, arguments| {
         Ok(matches!(arguments[0], Value::Coroutine(coroutine) if coroutine.is_done()).into())
     }),

@@ -50,7 +50,7 @@ pub const METHODS: &[Native] = &[
     Native::new("code_point", &["index?"], |vm, arguments| {
         let whole = argument::string(vm, "code_point", arguments[0])?;
         let index = optional(arguments, 1).unwrap_or(Value::Int(1));
-        let byte = vm.byte_of_character(whole, vm.position_in(index, whole.characters(), "the string")?)?;
+        let byte = Str::byte_of_character(whole, vm.position_in(index, whole.characters(), "the string")?);
         Ok(whole.as_str()[byte..].chars().next().map_or(0, |character| i64::from(u32::from(character))).into())
     }),
     Native::new("bytes", &[], |vm, arguments| {
@@ -102,7 +102,7 @@ fn find<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> 
     if start > whole.characters() + 1 {
         return Ok(Value::Nothing);
     }
-    let from = vm.byte_of_character(whole, start - 1)?;
+    let from = Str::byte_of_character(whole, start - 1);
     let found = search(vm, &whole.as_str()[from..], part)?;
     Ok(found.map_or(Value::Nothing, |offset| (start + characters_in(&whole, from..from + offset)).into()))
 }

@@ -25,15 +25,24 @@ pub fn modulo(left: i64, right: i64) -> Option<i64> {
     Some(if remainder != 0 && (remainder < 0) != (right < 0) { remainder + right } else { remainder })
 }
 
+/// It is worked out from the remainder, so that the two always add up to `left`. The quotient itself may
+/// round up to a whole number that `right` does not quite go into.
 #[inline(never)]
 pub fn floor_divide_doubles(left: f64, right: f64) -> f64 {
-    (left / right).floor()
+    let (quotient, remainder) = (left / right, left % right);
+    if !quotient.is_finite() || left == 0.0 {
+        return quotient;
+    }
+    let is_below = remainder != 0.0 && (remainder < 0.0) != (right < 0.0);
+    (((left - remainder) / right).round() - f64::from(is_below)).copysign(quotient)
 }
 
+/// It has the sign of `right`, even when it is zero.
 #[inline(never)]
 pub fn modulo_doubles(left: f64, right: f64) -> f64 {
     let remainder = left % right;
-    if remainder != 0.0 && (remainder < 0.0) != (right < 0.0) { remainder + right } else { remainder }
+    let is_below = remainder != 0.0 && (remainder < 0.0) != (right < 0.0);
+    if is_below { remainder + right } else { remainder.copysign(right) }
 }
 
 /// The int that equals `double`, if there is one.

@@ -4,6 +4,7 @@ use gc_arena::Gc;
 
 use super::call::{Arguments, Callable, Position};
 use super::class::{Added, Link, Scope};
+use super::invariants::Excused;
 use super::lookup::{Located, Route};
 use super::members::Access;
 use super::quick::Quick;
@@ -74,6 +75,9 @@ impl<'gc> Vm<'gc> {
             return Err(overlay::unbuilt_mixin(&class.linked().layout).into());
         }
         self.check_types(object)?;
+        object.set_awaits_init(
+            object.shape.get().has_invariants && self.has_protocol(Value::Object(object), self.words.init),
+        );
         self.construct(to, object, class.linked().builder.get())
     }
 
@@ -235,6 +239,7 @@ impl<'gc> Vm<'gc> {
         let Value::Object(object) = value else { unreachable!("`new` builds an object") };
         let shape = object.shape.get();
         object.set_unfinished(false);
+        object.set_awaits_init(false);
         if let Some(member) = shape
             .layout
             .members
@@ -250,7 +255,7 @@ impl<'gc> Vm<'gc> {
             .help(format!("assign to `{name}` in `init`, give it a default, or allow `nothing` with `?`")));
         }
         if shape.has_invariants && !self.is_in_invariant() {
-            self.check_invariants(object, format_args!("`new`"))?;
+            self.check_invariants(object, Excused::NONE, format_args!("`new`"))?;
         }
         Ok(value)
     }

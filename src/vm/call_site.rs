@@ -195,7 +195,7 @@ impl<'gc> Vm<'gc> {
         let Some(object) = self.existing_object(owner) else {
             return self.call_builtin(register, name, site, arguments);
         };
-        if self.finish_guarded_call(object, name, site)? {
+        if object.shape.get().has_invariants && self.finish_guarded_call(object, name, site)? {
             return Ok(());
         }
         let Some(reached) = self.reach_public(object, name, true)? else {
@@ -237,12 +237,13 @@ impl<'gc> Vm<'gc> {
 
     /// If the call has been made as a question, checks the invariants and ends it as any call ends.
     fn finish_guarded_call(&mut self, object: Gc<'gc, Object<'gc>>, name: Symbol, site: &CallSite) -> Outcome<bool> {
+        let excused = self.excused_invariants(object, Some(name))?;
         let Some((Ok(result), written)) =
             self.answer_on_file(GUARDED_CALL).map(|answer| (answer.result, answer.written.clone()))
         else {
             return Ok(false);
         };
-        self.check_invariants(object, format_args!("calling `{name}`"))?;
+        self.check_invariants(object, excused, format_args!("calling `{name}`"))?;
         let Some(((assigned, values), stores)) = written.zip(site.write_back) else {
             self.set(site.to, result);
             return Ok(true);
@@ -323,6 +324,7 @@ impl<'gc> Vm<'gc> {
                 }
             };
         };
+        let excused = self.excused_invariants(object, Some(name))?;
         let result = self.once(|vm| match vm.reach_public(object, name, true)? {
             Some(reached) => vm.callable(reached, name).and_then(|method| vm.ask_for(method, arguments)),
             None => {
@@ -332,7 +334,7 @@ impl<'gc> Vm<'gc> {
             }
         })?;
         if self.must_keep_invariants(object) {
-            self.check_invariants(object, format_args!("calling `{name}`"))?;
+            self.check_invariants(object, excused, format_args!("calling `{name}`"))?;
         }
         Ok(result)
     }

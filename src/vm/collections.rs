@@ -60,26 +60,8 @@ impl<'gc> Vm<'gc> {
             .suggest(short(key).unwrap_or_default(), map.entries().take(200).filter_map(|(key, _)| short(key)))
     }
 
-    /// The byte at which a character starts. Remembering the last one keeps a loop over a string linear.
-    pub fn byte_of_character(&mut self, text: Gc<'gc, Str>, character: usize) -> Outcome<usize> {
-        if text.is_ascii() {
-            return Ok(character);
-        }
-        let (address, string) = (Gc::as_ptr(text) as usize, text.as_str());
-        let last = Some(self.string_cursor).filter(|cursor| cursor.0 == address).map(|(_, known, byte)| (known, byte));
-        let anchors = [Some((0, 0)), Some((text.characters(), text.len())), last].into_iter().flatten();
-        let (known, byte) = anchors.min_by_key(|&(known, _)| known.abs_diff(character)).unwrap_or_default();
-        self.work(known.abs_diff(character) / 16)?;
-        let byte = match character.checked_sub(known) {
-            Some(ahead) => string[byte..].char_indices().nth(ahead).map_or(string.len(), |(offset, _)| byte + offset),
-            None => string[..byte].char_indices().nth_back(known - character - 1).map_or(0, |(offset, _)| offset),
-        };
-        self.string_cursor = (address, character, byte);
-        Ok(byte)
-    }
-
     fn characters(&mut self, text: Gc<'gc, Str>, range: Range<usize>) -> Outcome<Value<'gc>> {
-        let bytes = self.byte_of_character(text, range.start)?..self.byte_of_character(text, range.end)?;
+        let bytes = Str::byte_of_character(text, range.start)..Str::byte_of_character(text, range.end);
         self.reserve_string(bytes.len())?;
         Ok(self.string(&text.as_str()[bytes]))
     }

@@ -5,11 +5,12 @@ use gc_arena::{Collect, Gc};
 
 use super::ask::Question;
 use super::routine::{Instruction, Role};
-use super::{Coroutine, Ending, Observation, Vm};
-use crate::compile::Op;
+use super::types::exact_tags;
+use super::{Coroutine, Ending, Observation, Shape, Vm};
+use crate::compile::{Handler, Op, TypeCode};
 use crate::heap::{Foreign, ForeignKind, MAX_ELEMENTS, MAX_STRING_BYTES, Object, Value};
 use crate::library;
-use crate::lineage::Symbol;
+use crate::lineage::{DefId, Symbol};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Place;
 
@@ -21,6 +22,9 @@ const SUGGESTED_AMONG: usize = 300;
 /// What an error object remembers of its first throw, so that a later one can be reported in full.
 static ORIGIN: ForeignKind = ForeignKind { name: "origin", methods: &[] };
 
+/// What a `finally` block holds in place of an error, while it runs for a [`Departure`].
+static DEPARTURE: ForeignKind = ForeignKind { name: "departure", methods: &[] };
+
 pub type Outcome<T> = Result<T, Stop>;
 
 /// Why an instruction gave no result. Code that gets one from a call passes it on.
@@ -30,7 +34,7 @@ pub enum Stop {
     Error(Box<Diagnostic>),
     /// An error that it cannot.
     Halt(Box<Diagnostic>),
-    Exit(i32),
+    Depart(Departure),
     /// These three are about the VM's [`Signal`].
     Throw,
     Ask,
@@ -41,11 +45,26 @@ pub enum Stop {
     Deferred,
 }
 
+/// Unwinding that runs `finally` blocks, and that no `catch` sees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Departure {
+    Exit(i32),
+    /// It ends with the running fiber.
+    Close,
+}
+
+/// Goes on with the departure that a `finally` block was entered for, if it was entered for one.
+pub fn keep_unwinding(pending: Value) -> Outcome<()> {
+    let Value::Foreign(pending) = pending else { return Ok(()) };
+    pending.data.borrow().downcast_ref().map_or(Ok(()), |&departure| Err(Stop::Depart(departure)))
+}
+
 pub enum Signal<'gc> {
     None,
     Thrown(Value<'gc>),
     Question(Question<'gc>),
     Resume(Gc<'gc, Coroutine<'gc>>, Value<'gc>),
+    Close(Gc<'gc, Coroutine<'gc>>),
     Yield(Value<'gc>),
 }
 
@@ -54,6 +73,7 @@ unsafe impl<'gc> Collect<'gc> for Signal<'gc> {
     fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
         match self {
             Signal::None => {}
+            Signal::Close(coroutine) => coroutine.trace(tracer),
             Signal::Thrown(value) | Signal::Yield(value) => value.trace(tracer),
             Signal::Question(question) => question.trace(tracer),
             Signal::Resume(coroutine, value) => [Value::Coroutine(*coroutine), *value].trace(tracer),
@@ -127,11 +147,22 @@ pub enum Failure<'gc> {
     Thrown(Value<'gc>),
 }
 
-/// Sets the member that `Error` itself defines under that name.
+/// Sets the member that `Error` itself defines under that name, unless a later layer has given it a
+/// type or a check that might refuse the value.
 fn set_error_member<'gc>(error: Gc<'gc, Object<'gc>>, name: &str, value: Value<'gc>) {
-    let layout = &error.shape.get().layout;
-    let slot = layout.members_named(Symbol::new(name)).last().and_then(|member| layout.members[member].slot);
-    slot.into_iter().for_each(|slot| error.slots.set(slot, value));
+    let Shape { layout, class, .. } = error.shape.get();
+    let Some(member) = layout.members_named(Symbol::new(name)).last() else { return };
+    let is_sure_to_fit = |&definition: &DefId| {
+        let code = class.member_code(definition);
+        code.check.is_none()
+            && matches!(code.ty, TypeCode::Builtin(ty) if exact_tags(ty).is_some_and(|tags| tags >> value.tag() & 1 != 0))
+    };
+    if let Some(slot) = layout.members[member].slot
+        && !error.shape.get().is_removed(member)
+        && layout.constraints(member, DefId::MAX).iter().all(is_sure_to_fit)
+    {
+        error.slots.set(slot, value);
+    }
 }
 
 impl<'gc> Vm<'gc> {
@@ -143,6 +174,7 @@ impl<'gc> Vm<'gc> {
 
     /// The `throw` statement.
     pub(super) fn throw_value(&mut self, value: Value<'gc>) -> Outcome<()> {
+        keep_unwinding(value)?;
         if let Some(message) = value.as_str() {
             return Err(fail("error", message));
         }
@@ -169,9 +201,10 @@ impl<'gc> Vm<'gc> {
     fn origin_slot(&mut self, value: Value<'gc>) -> Option<(Gc<'gc, Object<'gc>>, usize)> {
         let Value::Object(error) = value else { return None };
         let (base, layout) = (self.library_object(library::ERROR).shape.get(), &error.shape.get().layout);
-        let code = base.layout.code(0);
-        let layer = layout.lineage.layers().iter().position(|layer| layer.code.id == code.id);
-        let layer = layer.filter(|_| layout.lineage.is(&base.lineage) && !layout.lineage.awaits_base())?;
+        // A program may have specialized `Error` itself, and the errors from before are still errors.
+        let code = &base.lineage.layers()[0].code;
+        let is_error = layout.lineage.is(&self.classes.lineages.single(code)) && !layout.lineage.awaits_base();
+        let layer = layout.lineage.layers().iter().position(|layer| layer.code.id == code.id).filter(|_| is_error)?;
         Some((error, layout.slot_of(layout.definition_at(layer, code.declared[&Symbol::new("origin")]))?))
     }
 
@@ -199,9 +232,10 @@ impl<'gc> Vm<'gc> {
             Failure::Raised(diagnostic) => diagnostic,
         };
         let template = self.library_object(library::ERROR).template.get();
+        // No script can run here, so a member that a program has given to `Error` is defined only if it is a constant.
         let error = self.allocate(template).expect("`Error` has a layout");
         let (_, origin) = self.origin_slot(Value::Object(error)).expect("it is an `Error`");
-        (0..error.slots.len()).for_each(|slot| error.slots.set(slot, Value::Nothing));
+
         set_error_member(error, "kind", self.string(&diagnostic.kind));
         set_error_member(error, "message", self.string(&diagnostic.message));
         self.fill_error(error, origin, *diagnostic, true);
@@ -269,18 +303,14 @@ impl<'gc> Vm<'gc> {
             self.observe(|vm| Observation::Thrown { places: vm.running_places(), error });
         }
         self.answers.clear();
-        while let Some(&frame) = self.stack.frames.last() {
+        while let Some(frame) = self.stack.frames.last() {
             if frame.routine.plan.role == Role::Ask && self.stack.asks.last().is_some_and(|ask| ask.question.catches) {
                 let error = self.error_object(failure);
                 self.end_ask(Err(error));
                 self.must_step = true;
                 return None;
             }
-            // A result that breaks the function's contract is no business of the function's own `try`.
-            if let Instruction::Op(proto, op) = frame.instruction()
-                && !matches!(op, Op::Return { .. })
-                && let Some(handler) = proto.handler_at(self.position() as u32)
-            {
+            if let Some(handler) = self.handlers().next() {
                 let error = self.error_object(failure);
                 self.set(handler.error, error);
                 self.jump(handler.target);
@@ -293,6 +323,36 @@ impl<'gc> Vm<'gc> {
             Failure::Thrown(error) => self.diagnostic_of(error),
         };
         Some(Ending::failed(error))
+    }
+
+    /// Unwinds to the nearest `finally` block. With none, the run has ended, or the fiber has closed.
+    pub(super) fn depart(&mut self, departure: Departure) -> Option<Ending> {
+        self.answers.clear();
+        let resumers = self.resumers.len();
+        while !self.stack.frames.is_empty() {
+            if let Some(handler) = self.handlers().find(|handler| handler.is_finally) {
+                self.set(handler.error, Foreign::value(&self.heap, &DEPARTURE, departure, 0));
+                self.jump(handler.target);
+                return None;
+            }
+            self.abandon_frame();
+            if departure == Departure::Close && self.resumers.len() < resumers {
+                self.deliver(Value::Nothing, true);
+                return None;
+            }
+        }
+        let Departure::Exit(status) = departure else { unreachable!("only a fiber is closed") };
+        Some(Ending::Exited(status))
+    }
+
+    /// The handlers around the running instruction, the innermost first.
+    fn handlers(&self) -> impl Iterator<Item = &'gc Handler> + use<'gc> {
+        let handlers = match self.frame().instruction() {
+            // A result that breaks the function's contract is no business of the function's own `try`.
+            Instruction::Glue(_) | Instruction::Op(_, Op::Return { .. }) => None,
+            Instruction::Op(proto, _) => Some(proto.handlers_at(self.position() as u32)),
+        };
+        handlers.into_iter().flatten()
     }
 
     /// Pops the top frame without a result. If that empties a fiber, the one that resumed it goes on.

@@ -10,7 +10,7 @@ use super::call::Callable;
 use super::errors::Signal;
 use super::routine::{Entry, Instruction};
 use super::stack::{MAX_FRAMES, Stack, overflow};
-use super::{Outcome, Stop, Vm, fail};
+use super::{Departure, Outcome, Stop, Vm, fail};
 use crate::compile::Op;
 use crate::heap::{Value, count_live};
 
@@ -21,6 +21,8 @@ enum State<'gc> {
     Fresh(Value<'gc>),
     Paused(Stack<'gc>),
     Running,
+    /// It runs its `finally` blocks, and may not pause again.
+    Closing,
     Done,
 }
 
@@ -39,7 +41,7 @@ unsafe impl<'gc> Collect<'gc> for Coroutine<'gc> {
         match &*self.0.borrow() {
             State::Fresh(function) => function.trace(tracer),
             State::Paused(stack) => stack.trace(tracer),
-            State::Running | State::Done => {}
+            State::Running | State::Closing | State::Done => {}
         }
     }
 }
@@ -66,7 +68,7 @@ impl<'gc> Vm<'gc> {
     pub fn resume(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, value: Value<'gc>) -> Stop {
         match *coroutine.0.borrow() {
             State::Done => return fail("fiber", "this fiber has ended").help("ask `is_done()` before `resume()`"),
-            State::Running => {
+            State::Running | State::Closing => {
                 return fail("fiber", "this fiber is already running")
                     .help("`yield` to get back to the code that resumed it");
             }
@@ -76,37 +78,66 @@ impl<'gc> Vm<'gc> {
         Stop::Switch
     }
 
+    /// Ends a coroutine where it is paused, running the `finally` blocks that it is inside.
+    pub fn close_coroutine(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>) -> Outcome<()> {
+        let state = &mut *coroutine.0.borrow_mut();
+        match state {
+            State::Fresh(_) | State::Done => *state = State::Done,
+            State::Running | State::Closing => {
+                return Err(fail("fiber", "a fiber cannot be closed while it is running")
+                    .help("`return` from its function to end it, or close it after it has yielded"));
+            }
+            State::Paused(_) => {
+                self.signal = Signal::Close(coroutine);
+                return Err(Stop::Switch);
+            }
+        }
+        Ok(())
+    }
+
     /// The running call's result will be what the next `resume` passes in.
     pub fn yield_value(&mut self, value: Value<'gc>) -> Stop {
-        if self.resumers.is_empty() {
+        let Some((_, running)) = self.resumers.last() else {
             return fail("fiber", "`yield` was called outside any fiber")
                 .help("run the function with `new Fiber(function)`");
+        };
+        if matches!(*running.0.borrow(), State::Closing) {
+            return fail("fiber", "a fiber cannot `yield` while it is being closed")
+                .help("move the `yield` out of the `finally` block");
         }
         self.signal = Signal::Yield(value);
         Stop::Switch
     }
 
     pub(super) fn switch_into(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, value: Value<'gc>) -> Outcome<()> {
+        let Some(function) = self.swap_stacks(coroutine, State::Running)? else {
+            self.deliver(value, false);
+            return Ok(());
+        };
+        let arguments = if wants_first_value(function, value) { &[value][..] } else { &[] };
+        self.begin_ask(Question::new(Callable::Value(function), arguments))
+    }
+
+    pub(super) fn switch_to_close(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>) -> Outcome<()> {
+        self.swap_stacks(coroutine, State::Closing)?;
+        Err(Stop::Depart(Departure::Close))
+    }
+
+    /// Makes the coroutine's stack the running one. It gives the function of one that has not started.
+    fn swap_stacks(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, state: State<'gc>) -> Outcome<Option<Value<'gc>>> {
         let depth_below = self.stack.depth_below + self.stack.frames.len() + WAITING_COST;
         if depth_below + WAITING_COST > MAX_FRAMES {
             return Err(overflow());
         }
         self.answers.clear();
-        self.resumers.push((std::mem::take(&mut self.stack), coroutine));
-        match coroutine.0.replace(State::Running) {
-            State::Paused(stack) => {
-                self.stack = stack;
-                self.stack.depth_below = depth_below;
-                self.deliver(value, false);
-                Ok(())
-            }
-            State::Fresh(function) => {
-                self.stack.depth_below = depth_below;
-                let arguments = if wants_first_value(function, value) { &[value][..] } else { &[] };
-                self.begin_ask(Question::new(Callable::Value(function), arguments))
-            }
-            State::Running | State::Done => unreachable!("`resume` refuses these"),
-        }
+        let (stack, function) = match coroutine.0.replace(state) {
+            State::Paused(stack) => (stack, None),
+            State::Fresh(function) => (Stack::default(), Some(function)),
+            State::Running | State::Closing | State::Done => unreachable!("`resume` and `close` refuse these"),
+        };
+        self.resumers.push((std::mem::replace(&mut self.stack, stack), coroutine));
+        self.stack.depth_below = depth_below;
+        Ok(function)
     }
 
     pub(super) fn switch_out(&mut self, value: Value<'gc>) -> Outcome<()> {

@@ -88,7 +88,7 @@ impl Default for Host {
 /// A closed pipe means that the reader has seen enough, which is no error.
 pub fn output_failure(error: &io::Error) -> Stop {
     if error.kind() == io::ErrorKind::BrokenPipe {
-        return Stop::Exit(0);
+        return Stop::Depart(super::Departure::Exit(0));
     }
     fail("io", format!("cannot write the output: {error}")).help("check that there is room where it is sent")
 }

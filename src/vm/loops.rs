@@ -1,4 +1,4 @@
-//! The two `for` loops, in the cases that the dispatch loop leaves.
+//! The two `for` loops.
 
 use super::arithmetic::compare_numbers;
 use super::collections::unset_element;
@@ -9,6 +9,14 @@ use crate::lineage::{Kind, Symbol};
 
 /// How often `iterate` may hand the loop on to another object.
 const MAX_HANDOVERS: usize = 64;
+
+/// The value of a range of doubles after some passes. One that misses the bound only by rounding is the bound.
+fn double_in_range([first, last, step]: [f64; 3], passes: f64) -> Option<f64> {
+    let next = first + passes * step;
+    let rounding = (4.0 * f64::EPSILON * first.abs().max(next.abs())).min(step.abs() / 4.0);
+    let next = if (next - last).abs() <= rounding { last } else { next };
+    (next.is_finite() && if step > 0.0 { next <= last } else { next >= last }).then_some(next)
+}
 
 impl<'gc> Vm<'gc> {
     pub(super) fn start_range(&mut self, state: Reg, exit: Pc) -> Outcome<()> {
@@ -41,16 +49,22 @@ impl<'gc> Vm<'gc> {
         Ok(())
     }
 
-    /// A range of doubles. The dispatch loop runs those of ints by itself.
     pub(super) fn continue_range(&mut self, state: Reg, body: Pc) -> Outcome<()> {
-        let Value::Array(progress) = self.get(state) else { return Ok(()) };
-        let number = |value: Option<Value>| value.and_then(Value::as_number).unwrap_or_default();
-        let (start, passes) = (number(progress.get(0)), number(progress.get(1)) + 1.0);
-        let (last, step) = (number(Some(self.get(state + 1))), number(Some(self.get(state + 2))));
-        let next = start + passes * step;
-        if next.is_finite() && if step > 0.0 { next <= last } else { next >= last } {
-            progress.change(&self.heap, |progress| progress[1] = passes.into());
-            self.set(state + 3, next.into());
+        let next = match [0, 1, 2].map(|part| self.get(state + part)) {
+            [Value::Int(counter), Value::Int(last), Value::Int(step)] => {
+                let next = counter.checked_add(step).filter(|&next| if step > 0 { next <= last } else { next >= last });
+                next.map(Value::Int).inspect(|&next| self.set(state, next))
+            }
+            [Value::Array(progress), last, step] => {
+                let number = |value: Option<Value>| value.and_then(Value::as_number).unwrap_or_default();
+                let (first, passes) = (number(progress.get(0)), number(progress.get(1)) + 1.0);
+                progress.change(&self.heap, |progress| progress[1] = passes.into());
+                double_in_range([first, number(Some(last)), number(Some(step))], passes).map(Value::from)
+            }
+            _ => unreachable!("`start_range` leaves a counter or its progress"),
+        };
+        if let Some(next) = next {
+            self.set(state + 3, next);
             self.jump(body);
         }
         Ok(())

@@ -90,10 +90,7 @@ impl Machine {
 
     /// Frees all garbage. It ends the running work if what is left is over the memory limit.
     pub fn collect(&mut self) -> Option<Ending> {
-        self.with(|vm| {
-            vm.stack.trim();
-            vm.string_cursor = (0, 0, 0);
-        });
+        self.with(|vm| vm.stack.trim());
         let live_bytes = measure_collection(|| self.arena.finish_cycle());
         self.with(|vm| {
             // Close to the memory limit collections come often, and are then most of the work.
@@ -213,16 +210,14 @@ impl<'gc> Vm<'gc> {
                 self.abandon();
                 return Ok(Some(Ending::failed(error)));
             }
-            (Stop::Exit(status), _) => {
-                self.abandon();
-                return Ok(Some(Ending::Exited(status)));
-            }
+            (Stop::Depart(departure), _) => return Ok(self.depart(departure)),
             (Stop::Collect, _) => {
                 (self.must_step, self.has_collected) = (true, true);
                 return Err(Need::Collection);
             }
             (Stop::Ask, Signal::Question(question)) => self.begin_ask(question),
             (Stop::Switch, Signal::Resume(coroutine, value)) => self.switch_into(coroutine, value),
+            (Stop::Switch, Signal::Close(coroutine)) => self.switch_to_close(coroutine),
             (Stop::Switch, Signal::Yield(value)) => self.switch_out(value),
             (stop, _) => unreachable!("{stop:?} came without its signal, or escaped the check that asked for it"),
         };

@@ -30,6 +30,7 @@ mod fiber;
 mod fuse;
 mod gate;
 mod host;
+mod invariants;
 mod lookup;
 mod loops;
 mod lower;
@@ -57,7 +58,7 @@ mod workspace;
 pub use arithmetic::{compare_numbers, exact_int, int_overflow};
 pub use class::{Class, Shape};
 pub use collections::unset_element;
-pub use errors::{Outcome, Stop, check_array_size, check_string_size, fail};
+pub use errors::{Departure, Outcome, Stop, check_array_size, check_string_size, fail};
 pub use fiber::Coroutine;
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
@@ -104,8 +105,6 @@ pub struct Vm<'gc> {
     workspace: workspace::Workspace<'gc>,
     builtin_types: [Option<Gc<'gc, TypeValue<'gc>>>; 16],
     literals: FxHashMap<&'gc str, Value<'gc>>,
-    /// The last position read in a string that is not ASCII: its address, a character and its byte.
-    string_cursor: (usize, usize, usize),
     /// Values that the embedding program holds. A free entry is `Removed`.
     pub handles: Vec<Value<'gc>>,
     /// The result of the last piece of work that the host started.
@@ -158,7 +157,7 @@ impl<'gc> Vm<'gc> {
             workspace: workspace::Workspace::default(),
             builtin_types: [None; 16],
             literals: FxHashMap::default(),
-            string_cursor: (0, 0, 0),
+
             handles: Vec::new(),
             result: Value::Nothing,
             words: Words::default(),

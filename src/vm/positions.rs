@@ -229,7 +229,9 @@ impl<'gc> Vm<'gc> {
         let settled = |value: Value<'gc>| if let Value::Computing = value { Value::Undefined } else { value };
         let slots: smallvec::SmallVec<[Value; 8]> = object.slots.iter().map(settled).collect();
         self.work(slots.len() / 4)?;
-        Ok(Object::new(&self.heap, shape, template, &slots))
+        let copy = Object::new(&self.heap, shape, template, &slots);
+        copy.set_awaits_init(object.awaits_init());
+        Ok(copy)
     }
 
     fn moved(

@@ -3,6 +3,7 @@
 use super::ask::RESULT;
 use super::call::{Arguments, Callable, Position};
 use super::contract::Activation;
+use super::errors::keep_unwinding;
 use super::lower::assigned_bit;
 use super::quick::Quick;
 use super::routine::{Entry, Glue, Instruction, Role};
@@ -71,6 +72,7 @@ impl<'gc> Vm<'gc> {
             Op::Return { value } => return self.return_checked(Some(value)),
             Op::End => return self.end_body(),
             Op::Throw { value } => return self.throw_value(self.get(value)),
+            Op::KeepUnwinding { pending } => return keep_unwinding(self.get(pending)),
 
             Op::GetName { to, site } => return self.get_name(to, &proto.names[site as usize]),
             Op::SetName { site, value } => return self.set_name(&proto.names[site as usize], value),

@@ -2,9 +2,8 @@
 
 use gc_arena::Gc;
 
-use super::ask::{Effect, Question};
 use super::call::Callable;
-use super::class::{Added, Scope};
+use super::class::Added;
 use super::members::{Access, Reached};
 use super::quick::Quick;
 use super::routine::{Captures, Dependence};
@@ -235,11 +234,12 @@ impl<'gc> Vm<'gc> {
                 .assign(reached, name, value, Writer::Outsider)?
                 .filter(|_| !object.shape.get().has_invariants));
         };
+        let excused = self.excused_invariants(object, None)?;
         let old = self.once(|vm| {
             let old = object.slots.get(slot);
             vm.assign(reached, name, value, Writer::Outsider).map(|_| old)
         })?;
-        let outcome = self.check_invariants(object, format_args!("assigning to `{name}`"));
+        let outcome = self.check_invariants(object, excused, format_args!("assigning to `{name}`"));
         if matches!(outcome, Err(Stop::Error(_) | Stop::Throw)) {
             object.slots.set(slot, old);
         }
@@ -277,38 +277,6 @@ impl<'gc> Vm<'gc> {
                 self.rewrite(|_| Some(Quick::SetAnyField { object: owner, value, name }));
             }
             None => {}
-        }
-        Ok(())
-    }
-
-    /// An invariant may call methods, of this object and of others, without being checked again.
-    pub(super) fn must_keep_invariants(&self, object: Gc<'gc, Object<'gc>>) -> bool {
-        object.shape.get().has_invariants && !object.is_unfinished() && !self.is_in_invariant()
-    }
-
-    /// `occasion` ends the phrase "does not hold after".
-    pub(super) fn check_invariants(
-        &mut self,
-        object: Gc<'gc, Object<'gc>>,
-        occasion: std::fmt::Arguments,
-    ) -> Outcome<()> {
-        let class = object.shape.get().class;
-        for (layer, link) in
-            class.layers.iter().enumerate().filter(|&(layer, _)| !class.lineage.layers()[layer].is_borrowed)
-        {
-            for (invariant, &span) in link.blueprint.invariants.iter().zip(&link.blueprint.code.invariants) {
-                let routine = self.part(invariant, Some(Scope { class, layer }), Captures::InLayer);
-                let callable = Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) };
-                let question = Question { catches: true, effect: Effect::Invariant, ..Question::new(callable, &[]) };
-                if !self.put(question)?.result.map_err(|error| self.throw(error))?.is_truthy() {
-                    return Err(fail(
-                        "check-failed",
-                        format!("an invariant of `{}` does not hold after {occasion}", link.blueprint.code.label()),
-                    )
-                    .related(link.blueprint.code.place_of(span), "this must hold")
-                    .help("make the changes that belong together in one method, which is checked only at its end"));
-                }
-            }
         }
         Ok(())
     }
