@@ -11,6 +11,9 @@ use rstest::rstest;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+#[path = "check/values.rs"]
+mod values;
+
 fn yalo(folder: &Path, words: &[&str]) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_yalo"));
     command.args(words).current_dir(folder).env_remove("YALO_PATH").timeout(Duration::from_secs(300)).output().unwrap()

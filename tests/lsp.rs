@@ -177,6 +177,7 @@ B :: A : { x :: int, m :: fn(n) ensure it < 9 => 2 }
 #[case::from_outside("b := new B\nb.x‸", &[(2, 11)])]
 #[case::typed_parameter("f :: fn(a :: A) => a.‸m()", &[(0, 15)])]
 #[case::result("make :: fn() => new A\nmake().‸x", &[(0, 7)])]
+#[case::inferred("b := nothing\nb = new B\n(b or B).‸x", &[(2, 11)])]
 #[case::overridden("C :: B : { ‸m :: fn(n) => 3 }", &[(2, 21)])]
 #[case::parameter("f :: fn(\r\n  x) => \"😀\" + ‸x", &[(4, 2)])]
 #[case::beyond_ascii("s := \"😀\", 名 := 1\r\nprintln(\"😀😀\", ‸名)", &[(3, 11)])]
@@ -195,6 +196,8 @@ fn goes_to_the_definition(#[case] text: &str, #[case] expected: &[(u64, u64)]) {
 #[case("B.‸x", &["x :: int", "It shadows `A.x`."])]
 #[case("B.‸m(1)", &["It overrides `A.m`.", "fn(n :: int = 1 where it > 0) -> number", "it > 0 | from A", "it < 9 | from B"])]
 #[case("P :: { const n :: int where it > 1 }\nQ :: P : { refine ‸n = 5 }", &["n :: int where it > 1 | from P"])]
+#[case("n := \"a b\".split().len() + 1\n‸n", &["Holds an int."])]
+#[case("\"a\".upper().‸split()", &["split(separator?, limit?)"])]
 fn hover_shows_lineage_and_contract(#[case] text: &str, #[case] expected: &[&str]) {
     let hover = Editor::start().ask("hover", &format!("{FAMILY}{text}"));
     let shown = hover["contents"]["value"].as_str().unwrap();
@@ -208,6 +211,7 @@ fn hover_shows_lineage_and_contract(#[case] text: &str, #[case] expected: &[&str
 #[case("f :: fn(a :: A) {\n  if 1 + * a.‸ and\n}", &["m", "x"])]
 #[case("C :: B : { y := 1, f :: fn() => super.‸ }", &["m", "x"])]
 #[case("C :: B : {\n  local y := 1\n  f :: fn() {\n    self.‸", &["f", "m", "x", "y"])]
+#[case("b := nothing\nb = new B\nb.‸", &["m", "x"])]
 #[case("| B.‸", &[])]
 #[case("s := \"B.‸\"", &[])]
 fn completes_members(#[case] text: &str, #[case] expected: &[&str]) {
@@ -218,6 +222,7 @@ fn completes_members(#[case] text: &str, #[case] expected: &[&str]) {
 #[case("C :: B : { f :: fn(p) {\n  near := 1\n  ‸\n  far := 2\n} }", &["p", "near", "x", "A", "println", "while"], &["far", "secret"])]
 #[case("y := in‸", &["input", "B"], &["x", "y"])]
 #[case("s := \"a\"\ns.‸", &["upper"], &["push"])]
+#[case("s := \"a\".split()\ns.‸", &["push", "map"], &["upper"])]
 #[case("import ‸", &["collections"], &["A"])]
 #[case("use collections\n‸", &["Deque"], &["x"])]
 fn completes_what_is_in_sight(#[case] text: &str, #[case] offered: &[&str], #[case] withheld: &[&str]) {

@@ -56,6 +56,7 @@ mod widen;
 mod workspace;
 
 pub use arithmetic::{compare_numbers, exact_int, int_overflow};
+pub use call::count_message;
 pub use class::{Class, Shape};
 pub use collections::unset_element;
 pub use errors::{Departure, Outcome, Stop, check_array_size, check_string_size, fail};

@@ -16,6 +16,7 @@ mod names;
 pub mod program;
 mod redefinitions;
 pub mod resolve;
+pub mod values;
 pub mod walk;
 mod warnings;
 
@@ -39,6 +40,8 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// The files that it uses only as layers, and never builds on their own.
     layers: Vec<PathBuf>,
+    /// The other files that it builds, whose values it knows better than they do alone.
+    imports: Vec<PathBuf>,
 }
 
 struct Checker<'a> {
@@ -59,12 +62,19 @@ pub fn check_files(sources: &[Rc<Source>], model: Model) -> Vec<Diagnostic> {
     };
     let reports: Vec<Report> = sources.iter().map(check).collect();
     let layers: FxHashSet<PathBuf> = reports.iter().flat_map(|report| report.layers.clone()).collect();
+    let imports: FxHashSet<PathBuf> = reports.iter().flat_map(|report| report.imports.clone()).collect();
     let mut all = Vec::new();
     for (source, report) in sources.iter().zip(reports) {
-        // A file that is written to be a layer gets these from the program that joins it.
-        let is_layer = !layers.is_empty() && real_path(source).is_some_and(|path| layers.contains(&path));
-        let is_supplied = |found: &Diagnostic| matches!(&*found.kind, "undefined-name" | "nothing-to-override");
-        all.extend(report.diagnostics.into_iter().filter(|found| !(is_layer && is_supplied(found))));
+        let is_in =
+            |paths: &FxHashSet<PathBuf>| !paths.is_empty() && real_path(source).is_some_and(|it| paths.contains(&it));
+        let (is_layer, is_imported) = (is_in(&layers), is_in(&imports));
+        // A file gets these from the program that joins or imports it.
+        let is_supplied = |found: &Diagnostic| match &*found.kind {
+            "undefined-name" | "nothing-to-override" => is_layer,
+            "no-such-member" => is_layer || is_imported,
+            _ => false,
+        };
+        all.extend(report.diagnostics.into_iter().filter(|found| !is_supplied(found)));
     }
     let (mut paths, mut seen) = (FxHashMap::default(), FxHashSet::default());
     all.retain(|found| {
@@ -90,12 +100,15 @@ pub fn check_program<'a>(program: &'a Program, index: &'a Index<'a>, model: Mode
     checker.check_mixin_uses();
     checker.check_redefinitions();
     checker.check_names();
+    checker.found.extend(values::check_values(&mut checker.analysis));
     checker.warn_of_reuse();
 
     let joined = index.imports.iter().filter(|import| !import.is_built);
     let joined = joined.filter_map(|import| checker.imported(import)?.ok());
     let layers = joined.filter(|&script| !checker.caught.is_built[script]);
     let layers = layers.filter_map(|script| real_path(&program.scripts[script].source)).collect();
+    let built = program.scripts.iter().zip(&checker.caught.is_built).skip(MAIN + 1).filter(|&(_, &is_built)| is_built);
+    let imports = built.filter_map(|(script, _)| real_path(&script.source)).collect();
     let position = |found: &Diagnostic| {
         let place = found.place.as_ref()?;
         let script = program.scripts.iter().position(|script| Rc::ptr_eq(&script.source, &place.source))?;
@@ -105,5 +118,5 @@ pub fn check_program<'a>(program: &'a Program, index: &'a Index<'a>, model: Mode
     diagnostics.retain(|found| !found.is_warning || position(found).is_some_and(|(script, _)| script == MAIN));
     diagnostics.sort_by_cached_key(|found| (position(found), found.kind.clone()));
     diagnostics.dedup_by_key(|found| (position(found), found.kind.clone()));
-    Report { diagnostics, layers }
+    Report { diagnostics, layers, imports }
 }

@@ -10,14 +10,15 @@ use super::documents::Documents;
 use super::outline::{kind_of, summary};
 use crate::library;
 use crate::lineage::Builtin;
-use crate::syntax::ast::ExprKind;
+use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::source::Source;
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{RESERVED, lexer};
 use crate::tools::check::analysis::{Analysis, Context, ObjectId, Value};
-use crate::tools::check::index::Reference;
+use crate::tools::check::index::{Reference, ScopeId};
 use crate::tools::check::program::blank;
 use crate::tools::check::resolve::Meaning;
+use crate::tools::check::values::Inference;
 
 /// Put at the cursor, it makes a name of whatever has been typed of one, even nothing or a keyword.
 const FILLER: &str = "_";
@@ -118,7 +119,7 @@ fn items<'a>(analysis: &mut Analysis<'a>, reference: &Reference<'a>) -> Vec<Comp
                 }
                 vec![object]
             }
-            _ => Vec::new(),
+            _ => return inferred_members(analysis, owner, context.scope),
         },
         ExprKind::Name(_) => {
             names.extend(library::prelude_names().map(|name| -> &'a str { name }));
@@ -137,6 +138,18 @@ fn items<'a>(analysis: &mut Analysis<'a>, reference: &Reference<'a>) -> Vec<Comp
     items.sort_by(|a, b| a.label.cmp(&b.label));
     items.dedup_by(|a, b| a.label == b.label);
     items
+}
+
+/// The members of every value that the owner is inferred to be.
+fn inferred_members<'a>(analysis: &mut Analysis<'a>, owner: &'a Expr, scope: ScopeId) -> Vec<CompletionItem> {
+    let mut inference = Inference::new(analysis);
+    let known = inference.infer(owner, scope);
+    let names = if known.is_vague() { BTreeSet::new() } else { inference.member_names(&known) };
+    let offer = |name| match known.objects().find_map(|object| analysis.member(object, name)) {
+        Some(meaning) => item(analysis, name, meaning),
+        None => Some(plain(name, CompletionItemKind::METHOD)),
+    };
+    names.into_iter().filter_map(offer).collect()
 }
 
 /// The object of each pair of braces around the cursor, and those that they `use`.

@@ -9,6 +9,7 @@ use crate::tools::check::analysis::{Analysis, ObjectId};
 use crate::tools::check::index::{BindingId, Bound, Reference};
 use crate::tools::check::program::MAIN;
 use crate::tools::check::resolve::Meaning;
+use crate::tools::check::values::Inference;
 
 pub struct Pointed<'a> {
     pub span: Span,
@@ -28,7 +29,9 @@ pub fn pointed_at<'a>(analysis: &mut Analysis<'a>, offset: u32) -> Option<Pointe
     if let Some(reference) = reference_at(analysis, offset) {
         let context = analysis.context(reference.standing.scope);
         let meaning = match analysis.meaning(reference.expr, context) {
-            Meaning::Unknown => added(analysis, reference).unwrap_or(Meaning::Unknown),
+            Meaning::Unknown => {
+                added(analysis, reference).or_else(|| inferred(analysis, reference)).unwrap_or(Meaning::Unknown)
+            }
             found => found,
         };
         return Some(Pointed { span: reference.span(), meaning, reference: Some(reference) });
@@ -59,6 +62,16 @@ fn added<'a>(analysis: &mut Analysis<'a>, reference: &Reference<'a>) -> Option<M
     let binding =
         additions_to(analysis, object).into_iter().find(|&id| analysis.index.bindings[id].name == reference.name)?;
     Some(as_written(analysis, binding))
+}
+
+/// The member, on the first object that the owner is inferred to be and that has it.
+fn inferred<'a>(analysis: &mut Analysis<'a>, reference: &Reference<'a>) -> Option<Meaning<'a>> {
+    let ExprKind::Member(owner, _) = &reference.expr.kind else { return None };
+    let mut inference = Inference::new(analysis);
+    let owner = inference.infer(owner, reference.standing.scope);
+    let reached = inference.reached(reference.expr, reference.standing.scope)?;
+    let own = owner.objects().find_map(|object| analysis.member(object, reference.name));
+    own.or_else(|| Some(as_written(analysis, reached.definitions().first()?.variable)))
 }
 
 /// The versions that a method has once the meant definition, and the others of its layer, are in place.
@@ -102,5 +115,6 @@ pub fn places(analysis: &mut Analysis, offset: u32) -> Vec<Place> {
 
 fn has_known_owner<'a>(analysis: &mut Analysis<'a>, reference: &Reference<'a>) -> bool {
     let context = analysis.context(reference.standing.scope);
-    matches!(&reference.expr.kind, ExprKind::Member(owner, _) if analysis.value(owner, context).is_some())
+    let ExprKind::Member(owner, _) = &reference.expr.kind else { return false };
+    analysis.value(owner, context).is_some() || !Inference::new(analysis).infer(owner, context.scope).is_vague()
 }

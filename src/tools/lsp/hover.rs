@@ -2,7 +2,7 @@
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
-use super::definition::{pointed_at, versions_of};
+use super::definition::{Pointed, pointed_at, versions_of};
 use super::outline::summary;
 use super::positions;
 use crate::lineage::contract::Contract;
@@ -11,6 +11,8 @@ use crate::syntax::source::{Place, Span};
 use crate::tools::check::analysis::{Analysis, Value};
 use crate::tools::check::program::MAIN;
 use crate::tools::check::resolve::Meaning;
+use crate::tools::check::values::Inference;
+use crate::tools::check::values::known::Known;
 
 pub fn at(analysis: &mut Analysis, offset: u32) -> Option<Hover> {
     let pointed = pointed_at(analysis, offset)?;
@@ -31,7 +33,8 @@ pub fn at(analysis: &mut Analysis, offset: u32) -> Option<Hover> {
             parts.extend((!is_plain_function).then(|| format!("Lineage: `{lineage}`")));
         }
         Some(Value::Type(Type::Named(named))) => parts.push(format!("A type built on `{}`.", named.base)),
-        _ => {}
+        Some(Value::Type(_)) => {}
+        _ => parts.extend(inferred(analysis, &pointed)),
     }
     if let Some((layout, id)) = analysis.placed(meaning).and_then(|(object, id)| Some((analysis.layout(object)?, id))) {
         parts.extend(standing(&layout, id));
@@ -47,6 +50,26 @@ pub fn at(analysis: &mut Analysis, offset: u32) -> Option<Hover> {
     let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: parts.join("\n\n") });
     let range = positions::range(&Place::new(&analysis.program.scripts[MAIN].source, pointed.span));
     (!parts.is_empty()).then_some(Hover { contents, range: Some(range) })
+}
+
+/// The heading of a built-in function or method, or else the values that the name may hold.
+fn inferred<'a>(analysis: &mut Analysis<'a>, pointed: &Pointed<'a>) -> Option<String> {
+    let index = analysis.index;
+    let mut inference = Inference::new(analysis);
+    let known = match (pointed.reference, pointed.meaning) {
+        (Some(reference), _) => inference.infer(reference.expr, reference.standing.scope),
+        (None, Meaning::Written { binding: id, .. }) => {
+            let binding = &index.bindings[id];
+            inference.variable(index.scopes[binding.owner].names.get(binding.name).filter(|all| all.contains(&id))?[0])
+        }
+        _ => return None,
+    };
+    let headings = inference.library_headings(&known);
+    if !headings.is_empty() {
+        return Some(code_block(&headings.join("\n")));
+    }
+    let is_data = !known.is_vague() && known.objects().count() == known.things().len() && known != Known::NEVER;
+    is_data.then(|| format!("Holds {}.", inference.describe(&known)))
 }
 
 fn code_block(code: &str) -> String {
