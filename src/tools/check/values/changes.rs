@@ -1,5 +1,7 @@
 //! All that gives a variable a value, or an object a member, other than its own definition.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -9,7 +11,7 @@ use super::{Inference, Site};
 use crate::compile::survey::{is_plain_function, name_of};
 use crate::library;
 use crate::lineage::{Builtin, Model};
-use crate::syntax::ast::{Argument, BinaryOp, Expr, ExprKind, Function, Name, StmtKind};
+use crate::syntax::ast::{Argument, BinaryOp, Expr, ExprKind, Form, Function, Name, StmtKind};
 use crate::tools::check::index::{BindingId, Bound, ScopeId, ScopeKind, Start};
 use crate::tools::check::program::ScriptId;
 use crate::tools::check::walk::is_customization;
@@ -47,11 +49,14 @@ pub struct Changes<'a> {
     pub returned: FxHashMap<ScopeId, SmallVec<[Site<'a>; 2]>>,
     /// By address.
     pub headings: FxHashMap<*const Function, ScopeId>,
+    /// By where a `where` or an `ensure` starts: where it ends, and the type of its `it`.
+    checks: BTreeMap<(ScriptId, u32), (u32, Option<Site<'a>>)>,
     /// The names that single objects are given, or are asked whether they have.
     added: FxHashSet<&'a str>,
     /// The names that several pairs of braces define.
     namesakes: FxHashSet<&'a str>,
     pub defines_top: bool,
+    defines_it: bool,
     pub adds_any_name: bool,
     /// Members are assigned by a position or a computed name.
     pub sets_any_member: bool,
@@ -59,7 +64,17 @@ pub struct Changes<'a> {
     pub specializes: bool,
 }
 
-impl Changes<'_> {
+impl<'a> Changes<'a> {
+    /// The type of the `it` at an offset, if one is stated.
+    pub fn type_of_it(&self, script: ScriptId, offset: u32) -> Option<Site<'a>> {
+        let (_, &(end, ty)) = self.checks.range((script, 0)..=(script, offset)).next_back()?;
+        ty.filter(|_| offset < end && !self.defines_it)
+    }
+
+    fn note_check(&mut self, script: ScriptId, check: Option<&Expr>, ty: Option<&'a Expr>, scope: ScopeId) {
+        self.checks.extend(check.map(|check| ((script, check.span.start), (check.span.end, ty.map(|ty| (ty, scope))))));
+    }
+
     pub fn may_be_added(&self, name: &str) -> bool {
         self.added.contains(name)
     }
@@ -100,14 +115,21 @@ impl<'a> Inference<'_, 'a> {
                 .any(|all| all[1..].iter().any(|&id| makes_object(id)));
         changes.adds_any_name = !self.analysis.is_complete;
         changes.defines_top = changes.adds_any_name || index.bindings.iter().any(|binding| binding.name == "top");
+        changes.defines_it = index.bindings.iter().any(|binding| binding.name == "it");
         let mut seen = FxHashSet::default();
         for scope in index.scopes.iter().filter(|scope| matches!(scope.kind, ScopeKind::Braces { .. })) {
             changes.namesakes.extend(scope.names.keys().filter(|&&name| !seen.insert(name)));
         }
         for &(function, standing) in &index.functions {
-            changes.headings.insert(function, standing.scope);
+            let (scope, script) = (standing.scope, index.scopes[standing.scope].script);
+            changes.headings.insert(function, scope);
+            function
+                .parameters
+                .iter()
+                .for_each(|it| changes.note_check(script, it.check.as_ref(), it.ty.as_ref(), scope));
+            changes.note_check(script, function.ensure.as_ref(), function.result.as_ref(), scope);
             if let Some(rest) = function.parameters.last().filter(|last| last.is_rest) {
-                changes.given.insert((index.scopes[standing.scope].script, rest.name.span.start), Source::Array);
+                changes.given.insert((script, rest.name.span.start), Source::Array);
             }
         }
     }
@@ -153,9 +175,6 @@ impl<'a> Inference<'_, 'a> {
         let (index, mut indexed) = (self.index, Vec::new());
         for &(stmt, standing) in &index.statements {
             let scope = standing.scope;
-            let mut give = |name: &Name, source| {
-                self.changes.given.insert((index.scopes[scope].script, name.span.start), source);
-            };
             let (targets, source) = match &stmt.kind {
                 StmtKind::Assign { targets, op: None, value } => (&targets[..], Source::Value((value, scope))),
                 StmtKind::Assign { targets, op: Some(op), value } => {
@@ -163,19 +182,7 @@ impl<'a> Inference<'_, 'a> {
                 }
                 StmtKind::Unpack { targets, defines: false, .. } => (&targets[..], Source::Unknown),
                 other => {
-                    match other {
-                        StmtKind::ForRange { variable, .. } => give(variable, Source::Count),
-                        StmtKind::ForEach { key, value, items, .. } => {
-                            key.iter().for_each(|key| give(key, Source::Key((items, scope))));
-                            give(value, Source::Element((items, scope)));
-                        }
-                        StmtKind::Define(definition) => {
-                            let nested = definition.targets.iter().filter(|target| target.dimensions.len() > 1);
-                            nested.for_each(|target| give(&target.name, Source::Array));
-                        }
-                        StmtKind::Return(Some(value)) => self.note_return((value, scope)),
-                        _ => {}
-                    }
+                    self.survey_binder(other, scope);
                     continue;
                 }
             };
@@ -191,6 +198,30 @@ impl<'a> Inference<'_, 'a> {
             self.changes.stored.entry(index.bindings[id].name).or_default().push(Source::Unknown);
         }
         indexed
+    }
+
+    /// A statement that gives values to a loop's variables, to `it`, or to a caller.
+    fn survey_binder(&mut self, stmt: &'a StmtKind, scope: ScopeId) {
+        let script = self.index.scopes[scope].script;
+        let mut give = |name: &Name, source| _ = self.changes.given.insert((script, name.span.start), source);
+        match stmt {
+            StmtKind::ForRange { variable, .. } => give(variable, Source::Count),
+            StmtKind::ForEach { key, value, items, .. } => {
+                key.iter().for_each(|key| give(key, Source::Key((items, scope))));
+                give(value, Source::Element((items, scope)));
+            }
+            StmtKind::Define(definition) => {
+                let nested = definition.targets.iter().filter(|target| target.dimensions.len() > 1);
+                nested.for_each(|target| give(&target.name, Source::Array));
+                if let Form::Typed { ty, check, .. } = &definition.form {
+                    self.changes.note_check(script, check.as_ref(), Some(ty), scope);
+                }
+            }
+            StmtKind::Type { ty, check, .. } => self.changes.note_check(script, check.as_ref(), Some(ty), scope),
+            StmtKind::Refine(refined) => self.changes.note_check(script, refined.check.as_ref(), None, scope),
+            StmtKind::Return(Some(value)) => self.note_return((value, scope)),
+            _ => {}
+        }
     }
 
     fn note_return(&mut self, site: Site<'a>) {

@@ -42,7 +42,10 @@ impl<'a> Inference<'_, 'a> {
     }
 
     fn compound(&mut self, expr: &'a Expr, scope: ScopeId) -> Known {
-        if let Some(found) = self.find(expr, scope) {
+        if name_of(expr) == Some("it") {
+            let ty = self.changes.type_of_it(self.index.scopes[scope].script, expr.span.start);
+            return ty.map_or(Known::ANYTHING, |(ty, scope)| self.instances(ty, scope));
+        } else if let Some(found) = self.find(expr, scope) {
             return self.value_found(&found);
         }
         match &expr.kind {

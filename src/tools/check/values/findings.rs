@@ -25,10 +25,11 @@ pub struct Judge<'i, 'a> {
 /// The wrong members, arguments and operands in the program's own scripts.
 pub fn check_values(analysis: &mut Analysis) -> Vec<Diagnostic> {
     let (index, scripts) = (analysis.index, &analysis.program.scripts);
-    let is_judged = |standing: Standing| {
+    let is_own = |standing: Standing| {
         let script = &scripts[index.scopes[standing.scope].script];
-        !standing.is_guarded && !script.is_library && script.errors.is_empty()
+        !script.is_library && script.errors.is_empty()
     };
+    let is_judged = |standing: Standing| !standing.is_guarded && is_own(standing);
     let mut judge = Judge {
         inference: Inference::new(analysis),
         vocabulary: Vocabulary::default(),
@@ -36,7 +37,7 @@ pub fn check_values(analysis: &mut Analysis) -> Vec<Diagnostic> {
         found: Vec::new(),
     };
     for reference in index.references.iter().filter(|it| !matches!(it.expr.kind, ExprKind::Name(_))) {
-        if is_judged(reference.standing) {
+        if is_own(reference.standing) {
             judge.member(reference);
         }
     }

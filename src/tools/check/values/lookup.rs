@@ -78,7 +78,7 @@ impl<'a> Inference<'_, 'a> {
 
     fn bare(&mut self, name: &'a str, offset: u32, from: ScopeId) -> Found<'a> {
         let index = self.index;
-        // The language gives these two a meaning in some places, and a removal uncovers another definition.
+        // The language gives the first two a meaning in some places, and a removal uncovers another definition.
         if name == "it" || name == "top" || index.removed.contains(name) {
             return Found::Unknown;
         }
@@ -138,11 +138,6 @@ impl<'a> Inference<'_, 'a> {
         let variable = scope.names[name][0];
         let binding = &index.bindings[variable];
         if !self.changes.has_namesake(name) && !matches!(binding.form, Bound::Stated(_)) {
-            let may_be_skipped = binding.standing.is_trapped || binding.standing.scope != braces;
-            let has_outer = || scope.parent.is_some_and(|parent| index.is_defined_around(name, parent));
-            if may_be_skipped && (has_outer() || self.analysis.prelude.contains(name)) {
-                return Found::Unknown;
-            }
             return Found::Among(smallvec![Definition { variable, placed: None }]);
         }
         let Some(hosts) = self.layers.hosts(braces) else { return Found::Unknown };

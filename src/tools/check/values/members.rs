@@ -13,7 +13,7 @@ use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Place;
 use crate::syntax::suggest;
-use crate::tools::check::index::{Bound, Reference};
+use crate::tools::check::index::{Bound, Reference, ScopeKind};
 use crate::tools::check::program::MAIN;
 
 /// Each suggestion reads every name that the receiver, or the program, has.
@@ -89,12 +89,19 @@ impl<'a> Judge<'_, 'a> {
         let (index, scripts) = (self.inference.index, &self.inference.analysis.program.scripts);
         let Some(scope) = self.inference.function_around(reference.standing.scope) else { return false };
         let function = index.functions.binary_search_by_key(&scope, |(_, standing)| standing.scope);
-        let is_short =
-            function.ok().and_then(|at| index.functions[at].0.body.as_ref()).is_none_or(|body| body.len() == 1);
-        let is_method =
-            index.scopes[scope].parent.is_some_and(|parent| index.is_braces(parent) && !index.is_file(parent));
-        (is_method || !is_short)
-            && !scripts.iter().any(|it| !it.is_library && it.source.text.contains("no-such-member"))
+        let may_be_meant = match function.map(|at| index.functions[at]) {
+            Ok((_, heading)) if reference.standing.is_guarded && !heading.is_guarded => true,
+            Ok((function, _)) => {
+                let is_method = index.scopes[scope].parent.is_some_and(|it| index.is_braces(it) && !index.is_file(it));
+                !is_method && function.body.as_ref().is_none_or(|body| body.len() == 1)
+            }
+            // A `let` is one expression, but a check is not there to fail in this way.
+            Err(_) => {
+                reference.standing.is_guarded
+                    || matches!(index.scopes[scope].kind, ScopeKind::Later { name: Some(_), .. })
+            }
+        };
+        !may_be_meant && !scripts.iter().any(|it| !it.is_library && it.source.text.contains("no-such-member"))
     }
 
     /// Whether any value may have a member of this name.

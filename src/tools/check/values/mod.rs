@@ -87,6 +87,8 @@ impl<'i, 'a> Inference<'i, 'a> {
             depth: 0,
         };
         inference.survey_changes();
+        // In the order of writing, each link of a long chain of layers waits only on the one before.
+        inference.index.joins.iter().for_each(|&(join, standing)| _ = inference.infer(join, standing.scope));
         inference
     }
 
