@@ -51,7 +51,7 @@ fn errors_in(program: &str) -> Vec<serde_json::Value> {
 #[case::module_result("import regex\nregex.find(\"a\", \"a\").txt", "no-such-member", "`text`")]
 #[case::fiber("new Fiber(fn() => 1).resum()", "no-such-member", "`resume`")]
 #[case::unknown_receiver("f :: fn(x) => x.brak()\nf(Dog)", "no-such-member", "`bark`")]
-#[case::in_a_check("type code = string where it.push(1)\nc :: code = \"a\"", "no-such-member", "`contains`")]
+#[case::in_a_check("type tag = string where it.push(1)\nc :: tag = \"a\"", "no-such-member", "`contains`")]
 #[case::in_a_catch("try\n throw \"x\"\ncatch e\n e.mesage\nend", "no-such-member", "`message`")]
 #[case::own_errors_only("E :: Error : {}\ntry\n Dog.brak()\ncatch e :: E\nend", "no-such-member", "`bark`")]
 #[case::called_in_a_try(
