@@ -1,6 +1,9 @@
 //! A habit from another language gets a hint, and what the hint says to write does run.
 //!
 //! In the tables, `¶` is a line break and ` → ` parts the columns.
+#![cfg(feature = "cli")]
+
+use std::process::Command;
 
 use rstest::rstest;
 use yalo::{Capture, Vm};
@@ -12,11 +15,13 @@ fn run(program: &str) -> Result<String, String> {
     result.map(|()| output.take().trim_end().replace('\n', "¶")).map_err(|error| error.to_string())
 }
 
+/// The hint of the command, which finds some errors before the program starts.
 fn help(program: &str) -> String {
-    match run(program) {
-        Ok(output) => format!("no error, but the output {output:?}"),
-        Err(report) => report.split_once("= help: ").map_or("no help", |(_, help)| help).to_owned(),
-    }
+    let mut command = Command::new(env!("CARGO_BIN_EXE_yalo"));
+    let ended = command.env("NO_COLOR", "1").arg("-e").arg(program.replace('¶', "\n")).output().unwrap();
+    let report = String::from_utf8(ended.stderr).unwrap();
+    let error = report.split_once("error[").map_or("", |(_, error)| error);
+    error.split_once("= help: ").map_or("no error with a hint", |(_, help)| help).to_owned()
 }
 
 /// Fails with every row about which `fault` has something to say.
@@ -51,6 +56,7 @@ try¶  throw "a"¶«catch (why)»¶  print(why.message)¶end → catch why → a
 print(trap(«raise ValueError("a")»).message) → throw new Error("a") → a
 print(new «TypeError("a")».kind) → Error("a") → error
 for i in «range(3)», print(i), end → [0, 2] → 012
+a := [7, 8]¶for i in «range(len(a))», print(a[i]), end → [1, a.len()] → 78
 n := 4¶for i in «range(1, n)», print(i), end → [1, n - 1] → 123
 for i in «range(5, 0, -2)», print(i), end → [5, 1] step -2 → 531
 «for i = 3, 1, -1 do»¶  print(i)¶end → for i in [3, 1] step -1 → 321
@@ -83,6 +89,7 @@ f :: fn() {¶  «args» := [1]¶  print(«args»)¶}¶f() → my_args → [1]
 {start, «end»} := [1, 2]¶print(«end») → my_end → 2
 for «mod» in [1, 2], print(«mod»), end → my_mod → 12
 Node :: { «next :: Node» }¶print(Node) → next :: Node? → {next = nothing}
+Node :: { «left :: right :: Node» }¶print(Node) → left :: right :: Node? → {left = nothing, right = nothing}
 Node :: { «next := new Node» }¶print(Node) → next :: Node? → {next = nothing}
 Node :: { «kids[2] :: Node» }¶print(Node) → kids[2] :: Node? → {kids = [nothing, nothing]}
 Node :: { «kids :: [Node]» }¶Node.kids.push(new Node)¶print(Node) → kids[0] :: Node? → {kids = [{kids = []}]}
@@ -155,6 +162,8 @@ import regex¶print(regex.split(«"\("», "a(b")) → "\\(" → ["a", "b"]
 import regex¶pattern := «"\(|\)"»¶print(regex.split(pattern, "a(b)c")) → "\\(|\\)" → ["a", "b", "c"]
 import regex¶print(regex.find(«"\(([a-z]+)"», "f(x)")[1]) → "\\(([a-z]+)" → x
 import regex¶print(regex.find(«"\d+\.\d"», "v1.5").text) → "\\d+\\.\\d" → 1.5
+import regex¶found := regex.find("(a)", "a")¶print(«found.group(1)») → found[1] → a
+price := 1.5¶print("«\(price:.2f)»") → \(price.format(2)) → 1.50
 n := 1¶print(«"\(n)\d"») → "\(n)\\d" → 1\d
 print(«"C:\users\new"») → "C:\\users\\new" → C:\users\new
 print("«\x41»") → \u{41} → A

@@ -134,7 +134,8 @@ impl<'gc> Vm<'gc> {
             {
                 let mut known: Vec<&str> = unit.names.defined.iter().map(|name| name.as_str()).collect();
                 known.sort_unstable();
-                let error = undefined_name(name.as_str(), Place::new(&unit.source, span), known.into_iter());
+                let mut error = undefined_name(name.as_str(), Place::new(&unit.source, span), known.into_iter());
+                crate::syntax::habits::advise(&mut error);
                 return Err(self.blame_hiding_file(error, name, None));
             }
         }

@@ -106,9 +106,7 @@ pub fn undefined_name<'a>(name: &str, place: Place, known: impl Iterator<Item = 
         .then(|| format!("write `import {name}` first"))
         .or_else(|| suggest::foreign_name_hint(name).map(str::to_owned));
     let help = help.or_else(|| suggest::closest(name, known).map(|similar| format!("did you mean `{similar}`?")));
-    let mut error = Diagnostic::error("undefined-name", format!("`{name}` is not defined"))
+    Diagnostic::error("undefined-name", format!("`{name}` is not defined"))
         .at(place)
-        .help(help.unwrap_or_else(|| format!("define it first, with `{name} := value`")));
-    syntax::habits::advise(&mut error);
-    error
+        .help(help.unwrap_or_else(|| format!("define it first, with `{name} := value`")))
 }

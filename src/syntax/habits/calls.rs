@@ -109,6 +109,9 @@ pub fn foreign_member(Stumble { first, last, .. }: Stumble<'_>) -> Option<Advice
         }
         ("string", "format") if !first.is_defined() => function_hint("format")?.to_owned(),
         ("string", _) if !first.is_defined() => "these are methods of each string, as in `text.upper()`".to_owned(),
+        (owner, "group") if first.definitions_of("regex").next().is_some() => {
+            format!("write `{owner}[{}]`", opening?.inside().filter(|group| !group.is_empty()).unwrap_or("0"))
+        }
         (module, name) if is_module => module_member_hint(module, name)?.to_owned(),
         _ => return None,
     }))

@@ -26,6 +26,12 @@ pub fn range_call(Stumble { first, .. }: Stumble<'_>) -> Option<Advice> {
         [from, end, step] => (from, end, step),
         _ => return None,
     };
+    if let ("0", "1", Some(items)) =
+        (from, step, end.strip_prefix("len(").and_then(|end| end.strip_suffix(')')).or(end.strip_suffix(".len()")))
+        && items.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '.'))
+    {
+        return Some(Advice::help(format!("write `[1, {items}.len()]`, since indices start at 1")));
+    }
     let range = range(from, &last_before(end, step), step);
     let indices = if from == "0" { "; an array's indices start at 1" } else { "" };
     Some(Advice::help(format!("write `{range}`, since a range includes both bounds{indices}")))

@@ -66,7 +66,7 @@ pub fn type_that_holds_itself(Stumble { first, last, .. }: Stumble<'_>) -> Optio
     let ty = first.only(Kind::Name).filter(|_| first == last)?.text();
     let written = first.enclosing().filter(|opening| opening.is(Kind::OpenBracket)).unwrap_or(first);
     let member = written.item_start();
-    let sign = member.rest_of_line().find(|at| at.kind().is_definer()).filter(|&sign| sign < written)?;
+    let sign = written.backwards().take_while(|&at| at > member).find(|at| at.kind().is_definer())?;
     let is_built = written == sign.next() || written.previous().is(Kind::New);
     if !is_built || written.next().is(Kind::Colon) || !written.enclosing()?.opens_object() || !needs(first) {
         return None;

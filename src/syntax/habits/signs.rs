@@ -29,6 +29,12 @@ pub fn by_position(Stumble { first, error, .. }: Stumble<'_>) -> Option<Advice> 
             format!("there are no symbols; write the string `\"{}\"`", after.text())
         }
         "=" if before.is(Kind::Colon) => "write `:=`, with no space inside".to_owned(),
+        "." if before.is(Kind::Colon) && first.enclosing()?.is(Kind::StrHead) => {
+            r"a number's decimals are set by a method, as in `\(price.format(2))`".to_owned()
+        }
+        "::" if before.touches(Kind::OpenBracket) && after.is(Kind::Minus) => {
+            "`reverse()` turns an array round in place; `split(\"\")` makes one of a string".to_owned()
+        }
         "is not" if matches!(after.next().text(), "nothing" | "None") => "write `/= nothing`".to_owned(),
         "in" | "not" if before.kind().ends_operand() => {
             let keyword = if first.is(Kind::In) { first } else { after.only(Kind::In)? };

@@ -72,13 +72,13 @@ pub fn unknown_escape(Stumble { first, error, .. }: Stumble<'_>) -> Option<Advic
     let code =
         |length: usize| after.get(..length).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
     Some(Advice::help(match (escaped, code(if escaped == "x" { 2 } else { 4 })) {
-        ("'", _) => "write `'` with no backslash".to_owned(),
+        ("'" | "/", _) => format!("write `{escaped}` with no backslash"),
         ("x" | "u", Some(code)) if !is_path => format!("write `\\u{{{code}}}`"),
         ("u", _) if after.starts_with('{') => return None,
         _ => {
             let escapes = if is_path { "\\\"(".to_owned() } else { format!("{SHARED_ESCAPES}(") };
             let doubled = with_doubled_backslashes(text.filter(|text| !text.contains("\\u{"))?, &escapes);
-            format!("in a pattern or a path, double each backslash: `\"{doubled}\"`")
+            format!("a backslash that stands for itself, as in a pattern or a path, is doubled: `\"{doubled}\"`")
         }
     }))
 }

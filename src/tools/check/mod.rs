@@ -32,6 +32,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lineage::{Model, Type};
 use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::habits;
 use crate::syntax::source::{Source, Span};
 use crate::vm::read_script;
 
@@ -118,5 +119,7 @@ pub fn check_program<'a>(program: &'a Program, index: &'a Index<'a>, model: Mode
     diagnostics.retain(|found| !found.is_warning || position(found).is_some_and(|(script, _)| script == MAIN));
     diagnostics.sort_by_cached_key(|found| (position(found), found.kind.clone()));
     diagnostics.dedup_by_key(|found| (position(found), found.kind.clone()));
+    // The parser has advised on its own errors.
+    diagnostics.iter_mut().filter(|found| !found.is_warning && found.kind != "syntax").for_each(habits::advise);
     Report { diagnostics, layers, imports }
 }
