@@ -201,10 +201,11 @@ fn multiple_inheritance_refusals_explain_themselves() {
 #[test]
 fn check_words_each_hint_for_its_own_place() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("two.yalo"), "a := [1], b := [2]\nprintln(len(a))\nprintln(len(b))\n").unwrap();
+    let program = "a := [1], b := [2], c := {}\nprintln(len(a))\nprintln(len(b))\nc.push(1)\n";
+    std::fs::write(folder.path().join("two.yalo"), program).unwrap();
     let ended =
         Command::new(env!("CARGO_BIN_EXE_yalo")).current_dir(&folder).args(["check", "two.yalo"]).assert().code(1);
     let shown = [&ended.get_output().stdout[..], &ended.get_output().stderr].concat();
     let shown = String::from_utf8(shown).unwrap();
-    assert!(shown.contains("`a.len()`") && shown.contains("`b.len()`"), "{shown}");
+    assert!(["`a.len()`", "`b.len()`", "`c := []`"].iter().all(|code| shown.contains(code)), "{shown}");
 }

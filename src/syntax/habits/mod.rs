@@ -22,6 +22,7 @@ pub use cursor::Outline;
 
 use super::diagnostic::Diagnostic;
 use super::source::{Place, Span};
+use super::token::Kind;
 
 /// An error, with the first and last of the tokens that it marks.
 #[derive(Clone, Copy)]
@@ -125,7 +126,14 @@ fn rules_for(kind: &str) -> &'static [Rule] {
 pub fn advise(error: &mut Diagnostic) {
     let rules = rules_for(&error.kind);
     let Some(Place { source, span }) = error.place.clone().filter(|_| !rules.is_empty()) else { return };
-    let (first, last) = At::ends_of(&source, span);
+    let (mut first, mut last) = At::ends_of(&source, span);
+    // The checker marks only the name of a missing member, where the VM marks the whole call.
+    if error.kind == "no-such-member" && first == last && first.previous().is(Kind::Dot) {
+        let owner = first.previous().previous();
+        if owner.kind().is_atom() && !owner.previous().is(Kind::Dot) {
+            (first, last) = (owner, last.next().only(Kind::OpenParen).and_then(At::partner).unwrap_or(last));
+        }
+    }
     let Some(advice) = rules.iter().find_map(|rule| rule(Stumble { first, last, error })) else { return };
     error.help = Some(advice.help);
     error.notes.clear();
