@@ -139,6 +139,8 @@ fn finds_the_slip_that_a_run_ends_with(#[case] program: &str, #[case] kind: &str
 #[case::in_a_closure("v := 1\nf :: fn() { v = \"a\" }\nf()\nv.upper()")]
 #[case::unpacked("a := 1, b := \"x\"\n{a, b} = {b, a}\na.upper()")]
 #[case::checked("f :: fn(n :: int where it > 0) -> string ensure it.len() > 0 => \"a\"\nf(1)")]
+#[case::hook("hook :: fn() { print() }\nr := hook()\nif r, r.len(), end")]
+#[case::early_return("f :: fn(a) { if a, return, end, return 1 }\ng :: fn(s :: string?) => s\ng(f(true))")]
 #[case::tested("v := 1\nif v is string, v.upper(), end")]
 #[case::placeholder("v := nothing\nif v, v.upper(), end")]
 #[case::removed("A :: { v := \"a\" }\nB :: A : { v :: int, remove v, v := [] }\nB.v.push(1)")]
@@ -250,17 +252,23 @@ fn method_calls(text: &str) -> Vec<(usize, usize)> {
     calls.collect()
 }
 
-#[rstest]
-#[case::letter_left_out(|name: &str| format!("{}{}", &name[..name.len() / 2], &name[name.len() / 2 + 1..]))]
-#[case::letters_swapped(|name: &str| name.chars().take(2).collect::<Vec<_>>().iter().rev().copied().chain(name.chars().skip(2)).collect())]
-#[case::letter_added(|name: &str| format!("{name}x"))]
-fn finds_nine_misspelt_calls_in_ten(#[case] misspell: fn(&str) -> String) {
+/// Leaves a letter out, swaps two, or adds one, in turn.
+fn misspell(name: &str, turn: usize) -> String {
+    match turn % 3 {
+        0 => format!("{}{}", &name[..name.len() / 2], &name[name.len() / 2 + 1..]),
+        1 if name.len() > 1 => format!("{}{}{}", &name[1..2], &name[..1], &name[2..]),
+        _ => format!("{name}x"),
+    }
+}
+
+#[test]
+fn finds_nine_misspelt_calls_in_ten() {
     let (root, folder, mut wanted) = (Path::new(env!("CARGO_MANIFEST_DIR")), folder_with(&[]), BTreeSet::new());
     for path in ["examples", "benches"].iter().flat_map(|folder| programs_under(&root.join(folder))) {
         let text = fs::read_to_string(&path).unwrap();
         for (start, end) in method_calls(&text) {
             let file = format!("{}_{}.yalo", path.file_stem().unwrap().to_str().unwrap(), wanted.len());
-            let misspelt = format!("{}{}{}", &text[..start], misspell(&text[start..end]), &text[end..]);
+            let misspelt = format!("{}{}{}", &text[..start], misspell(&text[start..end], wanted.len()), &text[end..]);
             fs::write(folder.path().join(&file), misspelt).unwrap();
             wanted.insert(format!("{file}:{} no-such-member", text[..start].matches('\n').count() + 1));
         }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use super::index::{BindingId, Index, ScopeId, ScopeKind};
 use super::program::{Program, ScriptId};
@@ -26,7 +27,7 @@ pub enum Value {
 /// A lineage, with the surroundings in which each of its layers was written.
 pub struct Object {
     pub lineage: Lineage,
-    pub outers: Rc<[Option<Host>]>,
+    pub outers: Outers,
     /// One pair of braces, which has neighbours that cannot be known.
     pub is_partial: bool,
     /// The left operand that it was made from.
@@ -38,6 +39,22 @@ pub struct Object {
 pub struct Host {
     pub object: ObjectId,
     pub layer: usize,
+}
+
+/// The surroundings of an object's layers. Neighbours mostly share them, so each run is kept once, with its start.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Outers(SmallVec<[(usize, Option<Host>); 1]>);
+
+impl Outers {
+    fn of(&self, layer: usize) -> Option<Host> {
+        self.0[self.0.partition_point(|&(start, _)| start <= layer) - 1].1
+    }
+
+    fn push(&mut self, layer: usize, outer: Option<Host>) {
+        if self.0.last().is_none_or(|&(_, last)| last != outer) {
+            self.0.push((layer, outer));
+        }
+    }
 }
 
 /// A scope, with the layer that the nearest braces are.
@@ -65,7 +82,7 @@ pub(super) enum Question {
     Script(ScriptId),
 }
 
-type Identity = (Lineage, Rc<[Option<Host>]>, bool);
+type Identity = (Lineage, Outers, bool);
 
 pub struct Analysis<'a> {
     pub program: &'a Program,
@@ -124,14 +141,17 @@ impl<'a> Analysis<'a> {
 
     pub(super) fn single(&mut self, code: &Rc<Code>, outer: Option<Host>, is_partial: bool) -> ObjectId {
         let lineage = self.lineages.single(code);
-        self.object((lineage, Rc::new([outer]), is_partial), None)
+        self.object((lineage, Outers(smallvec![(0, outer)]), is_partial), None)
     }
 
     pub(super) fn join(&mut self, left: ObjectId, join: Join, right: ObjectId) -> Option<ObjectId> {
         self.has_multiple_inheritance |= matches!(join, Join::With | Join::Include);
         let (first, second) = (&self.objects[left], &self.objects[right]);
         let (lineage, appended) = self.lineages.join(&first.lineage, join, &second.lineage).ok()?;
-        let outers = first.outers.iter().copied().chain(appended.iter().map(|&layer| second.outers[layer])).collect();
+        let mut outers = first.outers.clone();
+        for (position, &layer) in (first.lineage.layers().len()..).zip(&appended) {
+            outers.push(position, second.outers.of(layer));
+        }
         let is_partial = first.is_partial || second.is_partial;
         Some(self.object((lineage, outers, is_partial), Some(left)))
     }
@@ -151,7 +171,7 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn outer(&self, host: Option<Host>) -> Option<Host> {
-        host.and_then(|host| self.objects[host.object].outers[host.layer])
+        host.and_then(|host| self.objects[host.object].outers.of(host.layer))
     }
 
     /// A scope as it is in the lineage that its braces are written in.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::analysis::{Analysis, Context, Host, Mode, ObjectId, Question, Value};
+use super::analysis::{Analysis, Context, Host, Mode, ObjectId, Outers, Question, Value};
 use super::index::{BindingId, Bound, ScopeKind, Start};
 use super::program::ScriptId;
 use super::resolve::{Flow, Meaning};
@@ -178,7 +178,7 @@ impl<'a> Analysis<'a> {
         let flow = match meaning {
             Meaning::Prelude("Any") => {
                 let any = self.lineages.any();
-                return Some(Value::Object(self.object((any, Rc::new([]), false), None)));
+                return Some(Value::Object(self.object((any, Outers::default(), false), None)));
             }
             Meaning::Prelude(name) => {
                 let object = self.program.prelude.get(name).and_then(|&script| self.script(script));

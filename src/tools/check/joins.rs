@@ -12,7 +12,7 @@ use super::index::{ScopeKind, Standing};
 use crate::lineage::{
     DefId, How, Join, Kind, Layout, Lineage, Subject, Type, merge, opens, overlay, redefine, refine, variants,
 };
-use crate::syntax::ast::ExprKind;
+use crate::syntax::ast::{ExprKind, StmtKind};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Place;
 
@@ -33,11 +33,14 @@ impl Checker<'_> {
         let mut order: Vec<usize> = (0..built.len()).collect();
         order.sort_by_key(|&at| Reverse(objects[built[at].0].lineage.layers().len()));
         let (mut vouched_for, mut refused) = (FxHashSet::default(), Vec::new());
+        let has_closed_types =
+            self.analysis.index.statements.iter().any(|(it, _)| matches!(it.kind, StmtKind::OneOf(_)));
         for at in order {
             let object = built[at].0;
             if vouched_for.contains(&object) {
-                let closed = opens::check_closed_types(&self.analysis.objects[object].lineage);
-                refused.extend(closed.err().map(|refusal| (at, *refusal)));
+                let closed =
+                    has_closed_types.then(|| opens::check_closed_types(&self.analysis.objects[object].lineage));
+                refused.extend(closed.and_then(Result::err).map(|refusal| (at, *refusal)));
                 continue;
             }
             let mut refusals = Vec::new();

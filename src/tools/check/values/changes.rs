@@ -11,7 +11,7 @@ use super::{Inference, Site};
 use crate::compile::survey::{is_plain_function, name_of};
 use crate::library;
 use crate::lineage::{Builtin, Model};
-use crate::syntax::ast::{Argument, BinaryOp, Expr, ExprKind, Form, Function, Name, StmtKind};
+use crate::syntax::ast::{Argument, BinaryOp, Expr, ExprKind, Form, Function, Name, StmtKind, UnaryOp};
 use crate::tools::check::index::{BindingId, Bound, ScopeId, ScopeKind, Start};
 use crate::tools::check::program::ScriptId;
 use crate::tools::check::walk::is_customization;
@@ -45,8 +45,10 @@ pub struct Changes<'a> {
     pub customized: FxHashMap<&'a str, Vec<Site<'a>>>,
     /// The variables of loops, rest parameters and the elements of nested arrays, by where their names start.
     pub given: FxHashMap<(ScriptId, u32), Source<'a>>,
-    /// By the scope of a function's heading.
-    pub returned: FxHashMap<ScopeId, SmallVec<[Site<'a>; 2]>>,
+    /// By the scope of a function's heading. A bare `return` is `None`.
+    pub returned: FxHashMap<ScopeId, SmallVec<[Option<Site<'a>>; 2]>>,
+    /// The names that stand as a condition, or are compared with `nothing`.
+    pub doubted: FxHashSet<&'a str>,
     /// By address.
     pub headings: FxHashMap<*const Function, ScopeId>,
     /// By where a `where` or an `ensure` starts: where it ends, and the type of its `it`.
@@ -182,7 +184,7 @@ impl<'a> Inference<'_, 'a> {
                 }
                 StmtKind::Unpack { targets, defines: false, .. } => (&targets[..], Source::Unknown),
                 other => {
-                    self.survey_binder(other, scope);
+                    self.survey_statement(other, scope);
                     continue;
                 }
             };
@@ -200,8 +202,8 @@ impl<'a> Inference<'_, 'a> {
         indexed
     }
 
-    /// A statement that gives values to a loop's variables, to `it`, or to a caller.
-    fn survey_binder(&mut self, stmt: &'a StmtKind, scope: ScopeId) {
+    /// A statement that tests a value, or gives one to a loop's variable, to `it` or to a caller.
+    fn survey_statement(&mut self, stmt: &'a StmtKind, scope: ScopeId) {
         let script = self.index.scopes[scope].script;
         let mut give = |name: &Name, source| _ = self.changes.given.insert((script, name.span.start), source);
         match stmt {
@@ -219,14 +221,16 @@ impl<'a> Inference<'_, 'a> {
             }
             StmtKind::Type { ty, check, .. } => self.changes.note_check(script, check.as_ref(), Some(ty), scope),
             StmtKind::Refine(refined) => self.changes.note_check(script, refined.check.as_ref(), None, scope),
-            StmtKind::Return(Some(value)) => self.note_return((value, scope)),
+            StmtKind::Return(value) => {
+                if let Some(function) = self.function_around(scope) {
+                    self.changes.returned.entry(function).or_default().push(value.as_ref().map(|value| (value, scope)));
+                }
+            }
+            StmtKind::If { branches, .. } => {
+                self.changes.doubted.extend(branches.iter().filter_map(|(it, _)| last_name(it)))
+            }
+            StmtKind::While { condition, .. } => self.changes.doubted.extend(last_name(condition)),
             _ => {}
-        }
-    }
-
-    fn note_return(&mut self, site: Site<'a>) {
-        if let Some(function) = self.function_around(site.1) {
-            self.changes.returned.entry(function).or_default().push(site);
         }
     }
 
@@ -241,6 +245,12 @@ impl<'a> Inference<'_, 'a> {
             let scope = standing.scope;
             match &expr.kind {
                 ExprKind::Is(value, ty) => self.note_change((value, scope), Source::Tested((ty, scope))),
+                ExprKind::Unary(UnaryOp::Not, tested) | ExprKind::Binary(BinaryOp::And | BinaryOp::Or, tested, _) => {
+                    self.changes.doubted.extend(last_name(tested));
+                }
+                ExprKind::Binary(_, tested, other) if matches!(other.kind, ExprKind::Nothing) => {
+                    self.changes.doubted.extend(last_name(tested));
+                }
                 ExprKind::Call(_, arguments) => {
                     for Argument { name, value, .. } in arguments {
                         if let Some(name) = name.as_ref().filter(|_| is_customization(arguments)) {

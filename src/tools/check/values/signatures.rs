@@ -237,13 +237,14 @@ impl<'a> Inference<'_, 'a> {
     fn returned(&mut self, function: &'a Function) -> Known {
         let (Some(body), Some(scope)) = (&function.body, self.heading_scope(function)) else { return Known::ANYTHING };
         let returned = self.changes.returned.get(&scope).cloned().unwrap_or_default();
-        match body.last().map(|last| &last.kind) {
-            // It stands in for a body that a descendant or a later version of the program is to give.
-            None | Some(StmtKind::Throw(_)) if returned.is_empty() => Known::ANYTHING,
-            // An earlier `return` may still give nothing, and no finding rests on that being left out.
-            Some(StmtKind::Return(Some(_))) => self.union_of(returned),
-            _ => self.union_of(returned).or(&Known::of(Kinds::NOTHING)),
+        let last = body.last().map(|last| &last.kind);
+        // It stands in for a body that a descendant, or a later version of the program, is to give.
+        if returned.is_empty() && matches!(last, None | Some(StmtKind::Throw(_))) {
+            return Known::ANYTHING;
         }
+        let may_give_nothing = returned.iter().any(Option::is_none) || !matches!(last, Some(StmtKind::Return(_)));
+        let known = self.union_of(returned.into_iter().flatten());
+        if may_give_nothing { known.or(&Known::of(Kinds::NOTHING)) } else { known }
     }
 
     /// The elements of the array that a call has just made.

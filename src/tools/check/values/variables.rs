@@ -54,13 +54,9 @@ impl<'a> Inference<'_, 'a> {
                 known = known.or(stated.as_ref().unwrap_or(&stored));
             }
             known = this.with_assignments(variable, known, stated);
-            // A placeholder is there to be filled, if only by the library or a host.
-            let is_placeholder = is_member || matches!(first.form, Bound::Value(Expr { kind: ExprKind::Nothing, .. }));
-            if is_placeholder && known == Known::of(Kinds::NOTHING) && !is_call(first) {
-                Known::ANYTHING
-            } else {
-                known
-            }
+            // A placeholder is there to be filled, if only by a host, and code that tests for `nothing` expects more.
+            let is_placeholder = !is_call(first) || this.changes.doubted.contains(first.name);
+            if is_placeholder && known == Known::of(Kinds::NOTHING) { Known::ANYTHING } else { known }
         })
     }
 
