@@ -115,7 +115,10 @@ impl<'a> Inference<'_, 'a> {
                 .iter()
                 .flat_map(|it| it.names.values())
                 .any(|all| all[1..].iter().any(|&id| makes_object(id)));
-        changes.adds_any_name = !self.analysis.is_complete;
+        // Code that could not be read may do anything.
+        let has_unread =
+            !self.analysis.is_complete || self.analysis.program.scripts.iter().any(|it| !it.errors.is_empty());
+        (changes.adds_any_name, changes.sets_any_member) = (has_unread, has_unread);
         changes.defines_top = changes.adds_any_name || index.bindings.iter().any(|binding| binding.name == "top");
         changes.defines_it = index.bindings.iter().any(|binding| binding.name == "it");
         let mut seen = FxHashSet::default();
