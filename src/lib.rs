@@ -5,17 +5,22 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[warn(clippy::cast_possible_truncation)]
 mod compile;
 mod embed;
 #[doc(hidden)]
 pub mod fuzzing;
+#[warn(clippy::cast_possible_truncation)]
 mod heap;
 mod library;
+#[warn(clippy::cast_possible_truncation)]
 mod lineage;
+mod narrow;
 #[cfg(feature = "cli")]
 mod study;
 mod syntax;
 mod tools;
+#[warn(clippy::cast_possible_truncation)]
 mod vm;
 
 pub use embed::{Builder, Capture, Error, Grant, Handle, Interrupter, Place, Progress, Result, Script, Vm};

@@ -393,3 +393,31 @@ fn json_nests_up_to_2000() {
     assert_prints(&written(2000), "4001");
     assert_fails(&written(2001), "bad-format");
 }
+
+#[test]
+fn captured_variables() {
+    let program = |count: usize| {
+        let define = |n| format!("{}v{n} := {n}\n", if n % 22_000 == 1 { "return fn() {\n" } else { "" });
+        let (defined, added) = (numbered(count, define), numbered(count, |n| format!("sum += v{n}\n")));
+        format!("f :: fn() {{\n{defined}return fn() {{\nsum := 0\n{added}return sum\n}}}}}}}}}}\nprint(f()()()()())")
+    };
+    assert_prints(&program(65_536), &(65_536u64 * 65_537 / 2).to_string());
+    assert_fails(&program(65_537), "too-large");
+}
+
+/// Each of these makes something that its type or its check would keep alive, if that were kept for good.
+#[rstest]
+#[case::parameter("T :: { }, f :: fn(x :: T) => large.len(), f(T), f(T)")]
+#[case::result("T :: { }, f :: fn(x) -> T => large and x, f(T), f(T)")]
+#[case::member("T :: { }, o :: { held :: T?, size :: fn() => large.len() }, o.held = T, o.held = T")]
+#[case::union("type fits = int where it < large.len(), x :: fits? = 1")]
+#[case::checked_parameter("type fits = int where it < large.len(), f :: fn(x :: fits) => x, f(1)")]
+#[case::recorded("type fits = int where it < large.len(), o :: { x :: fits }")]
+fn local_types_keep_nothing_alive(#[case] statements: &str) {
+    let overwrite = numbered(20, |n| format!("a{n} := 0\n"));
+    let text = format!(
+        "work :: fn() {{ large := [0] * 400000, {statements} }}\nclear :: fn() {{ {overwrite} }}\n\
+         work(), clear(), again := [0] * 400000"
+    );
+    run_with(|builder| builder.max_memory(10 * MEGABYTE), &text).1.unwrap_or_else(|error| panic!("{error}"));
+}

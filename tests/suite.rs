@@ -56,6 +56,17 @@ fn stressed(
     check(&file, &["--stress-gc"]);
 }
 
+/// `step` alone is the definition of the language, and the quick forms must only agree with it.
+#[rstest]
+fn without_fast_paths(
+    #[files("tests/**/*.yalo")]
+    #[files("examples/**/*.yalo")]
+    #[exclude(r"[/\\]_[^/\\]*$")]
+    file: PathBuf,
+) {
+    check(&file, &["--no-fast-paths"]);
+}
+
 /// Cargo does not notice a new file, and a build script that did would rebuild the whole package.
 /// So this runs the folders that changed since the cases were compiled, and has them compiled again next time.
 #[test]

@@ -29,6 +29,9 @@ pub struct VmOptions {
     /// Collect garbage at every chance
     #[arg(long, hide = true)]
     stress_gc: bool,
+    /// Run every instruction in its general form
+    #[arg(long, hide = true)]
+    no_fast_paths: bool,
 }
 
 impl VmOptions {
@@ -44,6 +47,7 @@ impl VmOptions {
             model: self.semantics,
             trace: self.trace,
             stresses_collector: self.stress_gc,
+            has_fast_paths: !self.no_fast_paths,
             ..Host::default()
         }
     }

@@ -1,6 +1,6 @@
 //! Places that can be read and written, and the statements that write them.
 
-use super::emit::{Compiler, Indexed};
+use super::emit::{Compiler, Indexed, registers};
 use super::expression::immediate;
 use super::scope::{Local, Resolved};
 use super::{ARG_COUNT, Op, Operand, Reach, Reg, TypeOperand, survey};
@@ -188,7 +188,7 @@ impl<'a> Compiler<'a> {
             Some(values) => (first..Reg::MAX).zip(values).for_each(|(to, value)| self.expression_into(value, to)),
             None => {
                 let from = self.expression(value);
-                self.emit_at(span, Op::Unpack { first, count: places.len() as u16, from });
+                self.emit_at(span, Op::Unpack { first, count: registers(places.len()), from });
             }
         }
         // Every index is read before any place changes, so that `{i, a[i]} = ...` means what it says.

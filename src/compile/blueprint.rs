@@ -22,7 +22,7 @@ pub struct Blueprint {
 }
 
 /// Where a new closure finds a variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Capture {
     Register(Reg),
     /// One of the captures of the code that makes the closure.

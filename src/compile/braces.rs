@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use super::declare::Members;
-use super::emit::Compiler;
+use super::emit::{Compiler, registers};
 use super::{
     Blueprint, Capture, Captured, Constant, Destination, HOST, Initial, Op, Proto, Reach, Reg, TypeCode, Unit, survey,
 };
 use crate::lineage::{Builtin, Code, Declaration, Symbol};
+use crate::narrow::narrow;
 use crate::syntax::ast::{Argument, Braces, Expr, ExprKind, Form, JoinOp, Stmt, StmtKind};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
@@ -116,8 +117,8 @@ impl<'a> Compiler<'a> {
         let members = frame.members.expect("a constructor has members");
         Blueprint {
             code: Rc::new(members.code),
-            nesting: self.frames.len() as u16,
-            captures: frame.captures.unwrap_or_default(),
+            nesting: narrow(self.frames.len()),
+            captures: frame.captures.into_iter().flatten().collect(),
             constructor: Some(frame.proto),
             constants: None,
             members: members.compiled,
@@ -172,13 +173,13 @@ impl<'a> Compiler<'a> {
             let declaration = &self.members().code.declarations[index];
             let name = declaration.name?;
             self.span = declaration.span;
-            let begin = self.emit(Op::BeginDefine { declaration: index as u32, skip: 0 });
+            let begin = self.emit(Op::BeginDefine { declaration: narrow(index), skip: 0 });
             self.members().compiled[index].entry = Some(begin + 1);
-            let captured = Captured { index: index as u16, nesting: u16::MAX };
+            let captured = Captured { index: registers(index), nesting: u16::MAX, is_assigned: false };
             let site = self.site(name, Reach::Bare, Some(captured));
             self.emit(Op::GetName { to: value, site });
             self.emit(Op::Define {
-                destination: Destination::Member(index as u32),
+                destination: Destination::Member(narrow(index)),
                 initial: Initial::Untyped(value),
                 ty: None,
             });

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::{Blueprint, ScriptName};
 use crate::lineage::{Builtin, Symbol};
+use crate::narrow::narrow;
 use crate::syntax::ast::{BinaryOp, JoinOp};
 use crate::syntax::source::{Source, Span};
 
@@ -23,6 +24,10 @@ pub const ARG_COUNT: Reg = 1;
 pub const ASSIGNED_ARGS: Reg = 2;
 /// In a constructor: the one declaration that it is asked to compute ahead of its turn, if any.
 pub const WANTED: Reg = 1;
+
+pub fn parameter_register(position: usize) -> Reg {
+    narrow(position + 1)
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Constant {
@@ -204,6 +209,8 @@ pub struct Captured {
     pub index: u16,
     /// The depth of the function that has the local.
     pub nesting: u16,
+    /// Something assigns to it after its definition.
+    pub is_assigned: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,10 +1,11 @@
 //! Calls, `new`, and the write-back of arguments that an `args` function assigns to.
 
 use super::assign::{Target, TargetKind};
-use super::emit::{Compiler, Indexed};
+use super::emit::{Compiler, Indexed, registers};
 use super::scope::Local;
 use super::{CallSite, Callee, MAX_REGISTERS, Op, Passing, Pc, Reg, ScriptName, survey};
 use crate::lineage::Symbol;
+use crate::narrow::narrow;
 use crate::syntax::ast::{Argument, Expr, ExprKind};
 
 /// The places that one call passes. Their stores follow the function's end, off the path of most calls.
@@ -85,7 +86,7 @@ impl<'a> Compiler<'a> {
         before(self, base);
         let mut places = Vec::new();
         for (position, argument) in arguments.iter().enumerate() {
-            let register = base + 2 + position.min(MAX_REGISTERS as usize) as Reg;
+            let register = base + 2 + registers(position);
             if position >= positional || !self.is_place(&argument.value) {
                 self.scoped(|this| {
                     this.frame().free = register + 1;
@@ -95,9 +96,9 @@ impl<'a> Compiler<'a> {
             }
             self.scoped(|this| {
                 let target = this.kept_target(&argument.value, kept);
-                kept = MAX_REGISTERS.min(kept + parts_to_keep(&argument.value) as Reg);
+                kept = MAX_REGISTERS.min(kept + registers(parts_to_keep(&argument.value)));
                 this.read_into(target, register);
-                places.push((position as u16, target));
+                places.push((registers(position), target));
             });
         }
         self.span = span;
@@ -119,7 +120,7 @@ impl<'a> Compiler<'a> {
         let calls = &mut self.frame().proto.calls;
         calls.push(site);
         let site = calls.len() - 1;
-        let call = self.emit(Op::Call { site: site as u32 });
+        let call = self.emit(Op::Call { site: narrow(site) });
         if !places.is_empty() && self.error.is_none() {
             self.frame().write_backs.push(WriteBack { site, call, places });
         }
@@ -154,7 +155,7 @@ fn site(callee: Callee, to: Reg, base: Reg, arguments: &[Argument]) -> CallSite 
     if passing.iter().all(|&way| way == Passing::Positional) {
         passing.clear();
     }
-    let count = arguments.len() as u16;
+    let count = registers(arguments.len());
     CallSite { callee, to, base, count, passing, customization: None, is_built: true, write_back: None }
 }
 

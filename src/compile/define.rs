@@ -2,10 +2,11 @@
 
 use super::assign::{Target as Place, TargetKind};
 use super::braces::starting_constant;
-use super::emit::Compiler;
+use super::emit::{Compiler, registers};
 use super::scope::Local;
 use super::{Constant, Destination, Initial, Op, Reg, TypeCode, TypeOperand, survey};
 use crate::lineage::{Builtin, Kind, Symbol};
+use crate::narrow::narrow;
 use crate::syntax::ast::{BinaryOp, Definition, Expr, ExprKind, Form, Name, Refinement, Target};
 
 /// The right side of `:: ty = value where check`.
@@ -88,7 +89,7 @@ impl<'a> Compiler<'a> {
             return self.member_definition(index, is_whole, |this| {
                 let value = this.temporary();
                 value_into(this, value);
-                let destination = Destination::Member(index as u32);
+                let destination = Destination::Member(narrow(index));
                 this.emit_at(span, Op::Define { destination, initial: Initial::Untyped(value), ty: None });
             });
         }
@@ -132,7 +133,7 @@ impl<'a> Compiler<'a> {
         let is_first = !members.is_reached[index];
         let can_run_alone = is_whole && is_first && !members.code.declarations[index].is_conditional;
         let can_run_alone = can_run_alone && self.frame().scope.depth() == 0;
-        let begin = self.emit(Op::BeginDefine { declaration: index as u32, skip: 0 });
+        let begin = self.emit(Op::BeginDefine { declaration: narrow(index), skip: 0 });
         if can_run_alone {
             self.members().compiled[index].entry = Some(begin + 1);
         }
@@ -142,7 +143,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn define_member(&mut self, typed: Typed<'a>, index: usize) {
-        let destination = Destination::Member(index as u32);
+        let destination = Destination::Member(narrow(index));
         let parts = [Some(typed.ty), typed.check];
         let is_single = self.members().definition_counts[index] == 1;
         let stands_alone = is_single && !parts.into_iter().flatten().any(|part| self.uses_locals(part));
@@ -157,7 +158,7 @@ impl<'a> Compiler<'a> {
             if !is_hoisted {
                 self.member_definition(index, true, |this| {
                     let value = this.temporary();
-                    this.emit(Op::BindMethod { to: value, declaration: index as u32 });
+                    this.emit(Op::BindMethod { to: value, declaration: narrow(index) });
                     this.emit(Op::Define { destination, initial: Initial::Automatic(Some(value)), ty: None });
                 });
             }
@@ -266,7 +267,7 @@ impl<'a> Compiler<'a> {
         self.type_into(typed.ty, Some(typed.name), ty);
         typed.check.into_iter().for_each(|check| self.add_check(ty, None, check));
         (ty + 1..Reg::MAX).zip(typed.dimensions).for_each(|(to, size)| self.expression_into(size, to));
-        let (to, dimensions) = (self.temporary(), typed.dimensions.len() as u16);
+        let (to, dimensions) = (self.temporary(), registers(typed.dimensions.len()));
         self.emit_at(span, Op::MakeArray { to, ty, dimensions, is_unset: typed.is_unset, destination });
         let array = Some(TypeOperand::Builtin(Builtin::Array));
         self.emit_at(span, Op::Define { destination, initial: Initial::Automatic(Some(to)), ty: array });
@@ -348,7 +349,7 @@ impl<'a> Compiler<'a> {
         }
         self.members().compiled[index].ty = self.type_code(ty.as_ref(), Some(symbol));
         self.members().compiled[index].check = check.as_ref().map(|check| self.part(symbol, &["it"], check));
-        let destination = Destination::Member(index as u32);
+        let destination = Destination::Member(narrow(index));
         self.member_definition(index, true, |this| {
             let initial = match (value, ty) {
                 (Some(value), _) => Initial::Stated(this.expression(value)),

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::assign::Target;
 use super::call::WriteBack;
@@ -11,8 +12,15 @@ use super::declare::Members;
 use super::scope::Scope;
 use super::{Blueprint, Capture, Constant, MAX_REGISTERS, Names, Op, Pc, Proto, Reg};
 use crate::lineage::Symbol;
+use crate::narrow::narrow;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Place, Source, Span};
+
+/// A count of registers, or a position among them. One past the limit has been reported by
+/// [`Compiler::temporaries`], and what is compiled with it is thrown away.
+pub fn registers(count: usize) -> u16 {
+    narrow(count.min(MAX_REGISTERS.into()))
+}
 
 /// What `top` is the last index of.
 #[derive(Clone, Copy)]
@@ -29,7 +37,7 @@ pub struct Frame<'a> {
     pub first_temporary: Reg,
     pub scope: Scope<'a>,
     /// `None` for a part, such as a method, that reads the captures of the code around it.
-    pub captures: Option<Vec<Capture>>,
+    pub captures: Option<IndexSet<Capture, FxBuildHasher>>,
     /// A constructor has them.
     pub members: Option<Members<'a>>,
     /// It is the body of `{ constructor; body }`, so `self` is not the object of those braces.
@@ -95,7 +103,7 @@ impl<'a> Compiler<'a> {
             ops: Vec::new(),
             spans: Vec::new(),
             first_temporaries: Vec::new(),
-            parameter_count: parameter_count as u16,
+            parameter_count: registers(parameter_count),
             register_count: 1,
             constants: Vec::new(),
             names: Vec::new(),
@@ -110,7 +118,7 @@ impl<'a> Compiler<'a> {
             free: 1,
             first_temporary: 1,
             scope: Scope::default(),
-            captures: owns_captures.then(Vec::new),
+            captures: owns_captures.then(IndexSet::default),
             members: None,
             is_body_of_braces: false,
             has_args: false,
@@ -140,11 +148,11 @@ impl<'a> Compiler<'a> {
         proto.first_temporaries.push(*first_temporary);
         proto.ops.push(op);
         proto.spans.push(span);
-        proto.ops.len() as Pc - 1
+        narrow(proto.ops.len() - 1)
     }
 
     pub fn here(&mut self) -> Pc {
-        self.frame().proto.ops.len() as Pc
+        narrow(self.frame().proto.ops.len())
     }
 
     pub fn jump(&mut self) -> Pc {
@@ -171,7 +179,7 @@ impl<'a> Compiler<'a> {
     pub fn load(&mut self, to: Reg, constant: Constant) {
         let constants = &mut self.frame().proto.constants;
         constants.push(constant);
-        let constant = constants.len() as u32 - 1;
+        let constant = narrow(constants.len() - 1);
         self.emit(Op::Load { to, constant });
     }
 
@@ -195,7 +203,7 @@ impl<'a> Compiler<'a> {
             return 0;
         }
         let frame = self.frame();
-        frame.free += count as Reg;
+        frame.free += registers(count);
         frame.proto.register_count = frame.proto.register_count.max(frame.free);
         first
     }
@@ -211,6 +219,6 @@ impl<'a> Compiler<'a> {
     pub fn add_blueprint(&mut self, blueprint: Rc<Blueprint>) -> u32 {
         let blueprints = &mut self.frame().proto.blueprints;
         blueprints.push(blueprint);
-        blueprints.len() as u32 - 1
+        narrow(blueprints.len() - 1)
     }
 }

@@ -1,7 +1,7 @@
 //! Expressions, and the types that are written as expressions.
 
 use super::assign::TargetKind;
-use super::emit::Compiler;
+use super::emit::{Compiler, registers};
 use super::scope::Resolved;
 use super::{Constant, Op, Operand, Reg, TypeOperand, survey};
 use crate::lineage::{Builtin, Symbol};
@@ -129,7 +129,7 @@ impl<'a> Compiler<'a> {
             ExprKind::Interpolation(pieces) => {
                 let first = self.temporaries(pieces.len());
                 (first..Reg::MAX).zip(pieces).for_each(|(register, piece)| self.expression_into(piece, register));
-                Op::Interpolate { to, first, count: pieces.len() as u16 }
+                Op::Interpolate { to, first, count: registers(pieces.len()) }
             }
             ExprKind::Array(elements) => return self.array_into(elements, to),
             ExprKind::Map(entries) => return self.map_into(entries, to),
@@ -212,7 +212,7 @@ impl<'a> Compiler<'a> {
         }
         for (number, run) in elements.chunks(RUN).enumerate() {
             (first..Reg::MAX).zip(run).for_each(|(register, element)| self.expression_into(element, register));
-            let count = run.len() as u16;
+            let count = registers(run.len());
             self.emit(if number == 0 {
                 Op::NewArray { to: array, first, count }
             } else {

@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::declare::heading_of;
-use super::emit::Compiler;
+use super::emit::{Compiler, registers};
 use super::scope::Binding;
 use super::{
     ASSIGNED_ARGS, Blueprint, Capture, DefaultCode, FunctionCode, Op, ParameterCode, Proto, Reg, TypeCode, survey,
 };
 use crate::lineage::{Code, Heading, ParameterHeading, Symbol};
+use crate::narrow::narrow;
 use crate::syntax::ast::{Expr, ExprKind, Function, Stmt, StmtKind};
 use crate::syntax::source::Span;
 
@@ -24,7 +25,7 @@ fn starts_with_super_init(body: &[Stmt]) -> bool {
 fn bindings<'a>(names: &[&'a str]) -> Vec<Binding<'a>> {
     let is_last = |position: usize| !names[position + 1..].contains(&names[position]);
     let kept = (0..names.len()).filter(|&position| names[position] != IT || is_last(position));
-    kept.map(|position| Binding { name: names[position], register: position as Reg + 1, ty: None }).collect()
+    kept.map(|position| Binding { name: names[position], register: registers(position) + 1, ty: None }).collect()
 }
 
 impl<'a> Compiler<'a> {
@@ -59,7 +60,7 @@ impl<'a> Compiler<'a> {
     ) -> Blueprint {
         Blueprint {
             code: Rc::new(Code { is_callable: true, ..Code::new(name, self.place(span)) }),
-            nesting: self.frames.len() as u16,
+            nesting: narrow(self.frames.len()),
             captures,
             constructor: None,
             constants: Some(Vec::new()),
@@ -103,7 +104,7 @@ impl<'a> Compiler<'a> {
         let heading = Some(heading_of(function));
         let calls_super_init = starts_with_super_init(body);
         let code = FunctionCode { body: frame.proto, heading, parameters, result, guard, ensure, calls_super_init };
-        (code, frame.captures.unwrap_or_default())
+        (code, frame.captures.into_iter().flatten().collect())
     }
 
     pub fn args_function(
@@ -123,7 +124,7 @@ impl<'a> Compiler<'a> {
         self.with_block(body, &bindings, None, |this| this.statements(body));
         self.span = span;
         let frame = self.close_frame();
-        (plain_code(frame.proto, None, starts_with_super_init(body)), frame.captures.unwrap_or_default())
+        (plain_code(frame.proto, None, starts_with_super_init(body)), frame.captures.into_iter().flatten().collect())
     }
 
     /// The body of a part: binds `parameters`, and returns `value`.
@@ -165,7 +166,7 @@ impl<'a> Compiler<'a> {
             let heading =
                 Heading { parameters, result: None, guard: None, ensure: None, has_body: true, span: written.span };
             let code = plain_code(frame.proto, Some(heading), false);
-            this.function_blueprint(None, written.span, code, frame.captures.unwrap_or_default())
+            this.function_blueprint(None, written.span, code, frame.captures.into_iter().flatten().collect())
         });
         let blueprint = self.add_blueprint(blueprint);
         self.emit(Op::Closure { to, blueprint });

@@ -19,6 +19,7 @@ mod function;
 mod scope;
 mod statement;
 pub mod survey;
+mod verify;
 
 use std::rc::Rc;
 
@@ -62,5 +63,9 @@ pub enum ScriptName {
 
 /// Compiles a file. `name` is what `lineage` calls its layer.
 pub fn compile(source: &Rc<Source>, file: &Braces, name: Symbol) -> Result<Unit, Box<Diagnostic>> {
-    emit::Compiler::new(source).file(file, name)
+    let unit = emit::Compiler::new(source).file(file, name)?;
+    if cfg!(any(debug_assertions, fuzzing)) {
+        verify::unit(&unit);
+    }
+    Ok(unit)
 }

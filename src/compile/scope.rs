@@ -9,8 +9,12 @@ use super::emit::Compiler;
 use super::survey::{self, Standing, Uses};
 use super::{Capture, Captured, Constant, NameSite, Op, Reach, Reg, TypeOperand};
 use crate::lineage::{Builtin, Symbol};
+use crate::narrow::narrow;
 use crate::syntax::ast::{Expr, Form, Stmt, StmtKind};
+use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Span;
+
+const MAX_CAPTURES: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Local {
@@ -250,7 +254,7 @@ impl<'a> Compiler<'a> {
             None => frame.types_member == Some(name),
         };
         frame.proto.names.push(NameSite { name, reach, skips_own, is_type: false, captured });
-        frame.proto.names.len() as u32 - 1
+        narrow(frame.proto.names.len() - 1)
     }
 
     /// Makes a local of a function around the frame at `depth` one of that frame's captures.
@@ -258,17 +262,19 @@ impl<'a> Compiler<'a> {
         let outer = depth.checked_sub(1)?;
         let (source, captured) = match self.frames[outer].scope.visible(text, true) {
             Some(local) => {
-                let captured = Captured { index: 0, nesting: outer as u16 };
+                let captured = Captured { index: 0, nesting: narrow(outer), is_assigned: local.is_assigned };
                 (Capture::Register(local.register), captured)
             }
             None => self.capture(text, outer).map(|captured| (Capture::Outer(captured.index), captured))?,
         };
         let Some(captures) = &mut self.frames[depth].captures else { return Some(captured) };
-        let index = captures.iter().position(|&known| known == source).unwrap_or_else(|| {
-            captures.push(source);
-            captures.len() - 1
-        });
-        Some(Captured { index: index as u16, ..captured })
+        let index = captures.insert_full(source).0;
+        if index >= MAX_CAPTURES {
+            let message = format!("this code uses more than {MAX_CAPTURES} variables of the functions around it");
+            let error = Diagnostic::error("too-large", message).at(self.place(self.span));
+            self.fail(error.help("keep the values in an array, or pass them as arguments"));
+        }
+        Some(Captured { index: narrow(index.min(MAX_CAPTURES - 1)), ..captured })
     }
 
     /// Whether `expr` uses a local of the running code, and so cannot be compiled as a part.
@@ -282,7 +288,7 @@ impl<'a> Compiler<'a> {
         let mut is_skipped = false;
         for (depth, frame) in self.frames.iter().enumerate().rev() {
             if frame.members.is_some() && !is_skipped {
-                return depth as u16;
+                return narrow(depth);
             }
             is_skipped = frame.is_body_of_braces;
         }

@@ -3,6 +3,7 @@
 use super::emit::Compiler;
 use super::{Constant, Destination, Initial, Op, Reach, Reg, ScriptName, survey};
 use crate::lineage::Symbol;
+use crate::narrow::narrow;
 use crate::syntax::ast::{Expr, ExprKind, Stmt, StmtKind};
 use crate::syntax::source::Span;
 use crate::syntax::with_stack;
@@ -77,7 +78,10 @@ impl<'a> Compiler<'a> {
         let Some(declaration) = self.member_declared_at(stmt) else { return };
         let is_call = matches!(expr.kind, ExprKind::Call(..) | ExprKind::Trap(_));
         let initial = if is_call { Initial::UnlessNothing(value) } else { Initial::Untyped(value) };
-        self.emit_at(stmt.span, Op::Define { destination: Destination::Member(declaration as u32), initial, ty: None });
+        self.emit_at(
+            stmt.span,
+            Op::Define { destination: Destination::Member(narrow(declaration)), initial, ty: None },
+        );
     }
 
     fn use_script(&mut self, stmt: &'a Stmt, script: &'a Expr) {
@@ -90,7 +94,7 @@ impl<'a> Compiler<'a> {
             Some(name) => self.import_into(name, script.span, value, true),
             None => self.expression_into(script, value),
         }
-        let destination = Destination::Member(declaration as u32);
+        let destination = Destination::Member(narrow(declaration));
         self.emit_at(stmt.span, Op::Define { destination, initial: Initial::Untyped(value), ty: None });
     }
 
@@ -102,7 +106,7 @@ impl<'a> Compiler<'a> {
         self.names.scripts.push((name.clone(), span));
         let scripts = &mut self.frame().proto.scripts;
         scripts.push(name);
-        let script = scripts.len() as u32 - 1;
+        let script = narrow(scripts.len() - 1);
         self.emit_at(span, Op::Import { to, script, is_built });
     }
 

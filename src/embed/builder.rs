@@ -98,8 +98,7 @@ impl Builder {
     /// For the project's own tests: runs every instruction in its general form.
     #[doc(hidden)]
     pub fn without_fast_paths(mut self) -> Builder {
-        // Tracing turns rewriting off, and no member has this name.
-        self.host.trace = Some("no such name".to_owned());
+        self.host.has_fast_paths = false;
         self
     }
 

@@ -2,16 +2,17 @@
 
 use std::cell::{Ref, RefCell};
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
-use super::{Heap, Value, count_live};
+use super::{Changing, Heap, Value, Weigh};
 use crate::vm::TypeValue;
 
 pub const MAX_ELEMENTS: usize = 1 << 27;
 
+#[derive(Collect)]
+#[collect(no_drop)]
 pub struct Array<'gc> {
-    pub(crate) elements: RefCell<Vec<Value<'gc>>>,
+    pub(crate) elements: Changing<RefCell<Vec<Value<'gc>>>>,
     /// The type that `a[n] :: T` gives to its elements. Callers check a value before they store it.
     pub element_type: Option<Gc<'gc, TypeValue<'gc>>>,
 }
@@ -24,7 +25,7 @@ impl<'gc> Array<'gc> {
         element_type: Option<Gc<'gc, TypeValue<'gc>>>,
     ) -> Gc<'gc, Array<'gc>> {
         heap.charge(elements.capacity() * size_of::<Value>());
-        heap.allocate(Array { elements: RefCell::new(elements), element_type })
+        heap.allocate(Array { elements: Changing(RefCell::new(elements)), element_type })
     }
 
     pub fn len(&self) -> usize {
@@ -50,12 +51,8 @@ impl<'gc> Array<'gc> {
     }
 }
 
-// SAFETY: it traces its elements and their type.
-unsafe impl<'gc> Collect<'gc> for Array<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        let elements = self.elements.borrow();
-        count_live(size_of::<Self>() + elements.capacity() * size_of::<Value>());
-        elements.iter().for_each(|element| element.trace(tracer));
-        self.element_type.trace(tracer);
+impl Weigh for Array<'_> {
+    fn bytes_outside(&self) -> usize {
+        self.elements.borrow().capacity() * size_of::<Value>()
     }
 }

@@ -6,13 +6,15 @@
 
 use std::cell::RefCell;
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 use hashbrown::HashTable;
 
-use super::{Heap, Value, count_live};
+use super::{Changing, Heap, Value, Weigh};
+use crate::narrow::low_bits;
+use crate::narrow::narrow;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
 struct Entry<'gc> {
     /// `Removed` in a gap.
     key: Value<'gc>,
@@ -21,10 +23,12 @@ struct Entry<'gc> {
     serial: u32,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Collect)]
+#[collect(no_drop)]
 struct Table<'gc> {
     entries: Vec<Entry<'gc>>,
     /// Each with its key's hash, so that neither growing nor a miss has to look at the entries.
+    #[collect(require_static)]
     positions: HashTable<(u32, u32)>,
     next_serial: u32,
     /// How many gaps the entries start with, so that a map used as a queue does not pass them again and again.
@@ -32,19 +36,20 @@ struct Table<'gc> {
 }
 
 /// What makes two keys equal is for the caller to say, since it can take running a script.
-#[derive(Default)]
-pub struct Map<'gc>(RefCell<Table<'gc>>);
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+pub struct Map<'gc>(Changing<RefCell<Table<'gc>>>);
 
 #[inline(always)]
 pub fn hash_word(word: u64) -> u32 {
     let product = u128::from(word) * 0x9e37_79b9_7f4a_7c15;
-    ((product >> 32) ^ (product >> 64)) as u32
+    low_bits((product >> 32) ^ (product >> 64))
 }
 
 /// Ints that are close together get hashes that are, so that a run of them shares cache lines.
 #[inline(always)]
 pub fn hash_int(int: i64) -> u32 {
-    hash_word(int as u64 >> 3).wrapping_add(int as u32 & 7)
+    hash_word(int as u64 >> 3).wrapping_add(low_bits(int.cast_unsigned()) & 7)
 }
 
 /// hashbrown reads both ends of a hash.
@@ -64,7 +69,7 @@ impl Table<'_> {
         self.entries.shrink_to(self.entries.len() * 4);
         self.positions = HashTable::with_capacity(self.entries.len());
         for (position, entry) in self.entries.iter().enumerate() {
-            self.positions.insert_unique(widen(entry.hash), (position as u32, entry.hash), |&(_, hash)| widen(hash));
+            self.positions.insert_unique(widen(entry.hash), (narrow(position), entry.hash), |&(_, hash)| widen(hash));
         }
     }
 }
@@ -120,11 +125,11 @@ impl<'gc> Map<'gc> {
         let table = &mut *self.0.borrow_mut();
         if table.next_serial == i32::MAX as u32 {
             table.entries.iter_mut().zip(0..).for_each(|(entry, serial)| entry.serial = serial);
-            table.next_serial = table.entries.len() as u32;
+            table.next_serial = narrow(table.entries.len());
         }
         let before = table.bytes();
         let Table { entries, positions, next_serial, .. } = table;
-        positions.insert_unique(widen(hash), (entries.len() as u32, hash), |&(_, hash)| widen(hash));
+        positions.insert_unique(widen(hash), (narrow(entries.len()), hash), |&(_, hash)| widen(hash));
         entries.push(Entry { key, value, hash, serial: *next_serial });
         *next_serial += 1;
         heap.charge(table.bytes().saturating_sub(before));
@@ -155,7 +160,8 @@ impl<'gc> Map<'gc> {
     #[inline]
     pub fn next(&self, cursor: i64) -> Option<(Value<'gc>, Value<'gc>, i64)> {
         let Table { entries, leading_gaps, .. } = &*self.0.borrow();
-        let (serial, mut position) = ((cursor >> 32) as u32, cursor as u32 as usize);
+        let (serial, mut position) =
+            (low_bits(cursor.cast_unsigned() >> 32), low_bits(cursor.cast_unsigned()) as usize);
         let is_in_place = position == 0 || entries.get(position - 1).is_some_and(|last| last.serial + 1 == serial);
         if !is_in_place {
             position = entries.partition_point(|entry| entry.serial < serial);
@@ -181,14 +187,8 @@ impl<'gc> Map<'gc> {
     }
 }
 
-// SAFETY: it traces every key and value.
-unsafe impl<'gc> Collect<'gc> for Map<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        let table = self.0.borrow();
-        count_live(size_of::<Self>() + table.bytes());
-        for entry in &table.entries {
-            entry.key.trace(tracer);
-            entry.value.trace(tracer);
-        }
+impl Weigh for Map<'_> {
+    fn bytes_outside(&self) -> usize {
+        self.bytes()
     }
 }

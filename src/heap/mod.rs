@@ -4,71 +4,63 @@
 //! an array, so [`Heap`] counts bytes, and the VM starts each collection from that count.
 //!
 //! A collection always runs to its end between two calls of `mutate`. No value is ever stored while
-//! marking is under way, so stores need no write barrier: that is the reason behind every
-//! `unsafe impl Collect` here, and why these types may use plain cells.
+//! marking is under way, so stores need no write barrier. [`tracing`] has the few wrappers that rest on
+//! this, with which the other types derive `Collect`.
 
 mod array;
+mod constants;
 mod map;
 mod object;
 mod permanent;
 mod string;
 mod tail;
+mod tracing;
 mod value;
 
 use std::cell::Cell;
 
 pub use array::{Array, MAX_ELEMENTS};
-use gc_arena::{Collect, Gc, Mutation};
+use gc_arena::{Collect, Gc, GcWeak, Mutation};
 pub use map::{Map, hash_int, hash_word};
 pub use object::{Closure, Foreign, ForeignKind, Object, Variable};
-pub use permanent::Permanent;
+
 pub use string::{MAX_STRING_BYTES, Str};
+pub use tracing::{Changing, Counted, Untraced, Weigh, count_live, measure_collection};
 pub use value::{Value, tag};
 
-/// What gc-arena puts before each allocation.
-const HEADER_BYTES: usize = 16;
-
-thread_local! {
-    static MARKED_BYTES: Cell<usize> = const { Cell::new(0) };
-    static COLLECTIONS: Cell<u64> = const { Cell::new(0) };
-}
-
-/// Called while tracing, by each live allocation, with the bytes that it holds.
-#[inline]
-pub fn count_live(bytes: usize) {
-    MARKED_BYTES.set(MARKED_BYTES.get() + bytes + HEADER_BYTES);
-}
-
-/// Runs one whole collection, and gives the bytes that survived it.
-pub fn measure_collection(collect: impl FnOnce()) -> usize {
-    MARKED_BYTES.set(0);
-    COLLECTIONS.set(COLLECTIONS.get() + 1);
-    collect();
-    MARKED_BYTES.get()
-}
-
+#[derive(Collect)]
+#[collect(no_drop)]
 pub struct Heap<'gc> {
-    mutation: &'gc Mutation<'gc>,
+    mutation: Untraced<&'gc Mutation<'gc>>,
     /// The bytes that may still be allocated before the next collection.
     allowance: Cell<isize>,
     /// The bytes held once the allowance is used up.
     ceiling: usize,
+    constants: Untraced<constants::Constants<'gc>>,
+    permanent: permanent::Permanent<'gc>,
 }
 
 impl<'gc> Heap<'gc> {
     pub fn new(mutation: &'gc Mutation<'gc>) -> Heap<'gc> {
-        Heap { mutation, allowance: Cell::new(0), ceiling: 0 }
+        let (allowance, ceiling, constants, permanent) = Default::default();
+        Heap { mutation: Untraced(mutation), allowance, ceiling, constants, permanent }
     }
 
     /// Each call of `mutate` has its own permission to allocate.
     pub fn enter(&mut self, mutation: &'gc Mutation<'gc>) {
-        self.mutation = mutation;
+        self.mutation = Untraced(mutation);
     }
 
     #[inline(always)]
-    pub fn allocate<T: Collect<'gc> + 'gc>(&self, value: T) -> Gc<'gc, T> {
-        self.charge(size_of::<T>() + HEADER_BYTES);
-        Gc::new(self.mutation, value)
+    pub fn allocate<T: Collect<'gc> + Weigh + 'gc>(&self, value: T) -> Gc<'gc, T> {
+        self.charge(size_of::<T>() + tracing::HEADER_BYTES);
+        // SAFETY: `Counted` is `repr(transparent)`.
+        unsafe { Gc::cast(Gc::new(*self.mutation, Counted(value))) }
+    }
+
+    /// What `weak` points at, unless that has been collected.
+    pub fn upgrade<T>(&self, weak: GcWeak<'gc, T>) -> Option<Gc<'gc, T>> {
+        weak.upgrade(*self.mutation)
     }
 
     /// Counts bytes that an allocation holds outside itself.

@@ -3,20 +3,21 @@
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
 use super::tail::{self, Head, Tail};
-use super::{Heap, Value, count_live};
+use super::{Changing, Heap, Untraced, Value, Weigh};
 use crate::vm::{Class, Native, Routine, Shape};
 
 /// Its methods live in its shape's class. It holds only data.
+#[derive(Collect)]
+#[collect(no_drop)]
 #[repr(C)]
 pub struct Object<'gc> {
-    pub shape: Cell<&'gc Shape<'gc>>,
+    pub shape: Untraced<Cell<&'gc Shape<'gc>>>,
     pub slots: Tail<'gc>,
     /// What it was built from, which every object built from it shares.
-    pub template: Cell<Gc<'gc, Closure<'gc>>>,
+    pub template: Changing<Cell<Gc<'gc, Closure<'gc>>>>,
 }
 
 impl<'gc> Object<'gc> {
@@ -27,7 +28,8 @@ impl<'gc> Object<'gc> {
         template: Gc<'gc, Closure<'gc>>,
         slots: &[Value<'gc>],
     ) -> Gc<'gc, Object<'gc>> {
-        let object = Object { shape: Cell::new(shape), slots: Tail::empty(), template: Cell::new(template) };
+        let object =
+            Object { shape: Untraced(Cell::new(shape)), slots: Tail::empty(), template: Changing(Cell::new(template)) };
         tail::allocate(heap, object, slots.len(), |index| slots[index])
     }
 
@@ -61,26 +63,23 @@ impl<'gc> Head<'gc> for Object<'gc> {
     fn tail(&self) -> &Tail<'gc> {
         &self.slots
     }
-
-    #[inline(always)]
-    fn trace_head<T: Trace<'gc>>(&self, tracer: &mut T) {
-        tracer.trace_gc(Gc::erase(self.template.get()));
-    }
 }
 
 /// A code with its surroundings: a function, or one layer of a template. A template of several
 /// layers is a list of them.
+#[derive(Collect)]
+#[collect(no_drop)]
 #[repr(C)]
 pub struct Closure<'gc> {
     /// What calling it runs, if it is a function.
-    pub routine: Cell<Option<&'gc Routine<'gc>>>,
+    pub routine: Untraced<Cell<Option<&'gc Routine<'gc>>>>,
     pub captures: Tail<'gc>,
     /// The object of the braces around it, or the one that a method is bound to.
     pub host: Option<Gc<'gc, Object<'gc>>>,
     /// A function's is found when it is first used as a type.
-    pub class: Cell<Option<&'gc Class<'gc>>>,
+    pub class: Untraced<Cell<Option<&'gc Class<'gc>>>>,
     /// The object that a function has become, by gaining a member or a layer.
-    pub object: Cell<Option<Gc<'gc, Object<'gc>>>>,
+    pub object: Changing<Cell<Option<Gc<'gc, Object<'gc>>>>>,
 }
 
 impl<'gc> Closure<'gc> {
@@ -92,7 +91,8 @@ impl<'gc> Closure<'gc> {
         count: usize,
         capture_at: impl Fn(usize) -> Value<'gc>,
     ) -> Gc<'gc, Closure<'gc>> {
-        let (routine, class, object) = (Cell::new(routine), Cell::new(class), Cell::new(None));
+        let (routine, class, object) =
+            (Untraced(Cell::new(routine)), Untraced(Cell::new(class)), Changing(Cell::new(None)));
         tail::allocate(heap, Closure { routine, captures: Tail::empty(), host, class, object }, count, capture_at)
     }
 
@@ -101,6 +101,11 @@ impl<'gc> Closure<'gc> {
         Closure::new(heap, (self.routine.get(), self.class.get()), host, self.captures.len(), |index| {
             self.captures.get(index)
         })
+    }
+
+    /// A method as a function, which runs on `host`.
+    pub fn bound(heap: &Heap<'gc>, host: Gc<'gc, Object<'gc>>, method: &'gc Routine<'gc>) -> Gc<'gc, Closure<'gc>> {
+        Closure::new(heap, (Some(method), None), Some(host), 0, |_| Value::Nothing)
     }
 
     pub fn list(heap: &Heap<'gc>, class: &'gc Class<'gc>, layers: &[Gc<'gc, Closure<'gc>>]) -> Gc<'gc, Closure<'gc>> {
@@ -124,33 +129,24 @@ impl<'gc> Head<'gc> for Closure<'gc> {
     fn tail(&self) -> &Tail<'gc> {
         &self.captures
     }
-
-    fn trace_head<T: Trace<'gc>>(&self, tracer: &mut T) {
-        self.host.into_iter().chain(self.object.get()).for_each(|object| tracer.trace_gc(Gc::erase(object)));
-    }
 }
 
 /// A local that closures share.
+#[derive(Collect)]
+#[collect(no_drop)]
 pub struct Variable<'gc> {
-    pub value: Cell<Value<'gc>>,
+    pub value: Changing<Cell<Value<'gc>>>,
     /// `nothing` if it may hold anything.
-    pub ty: Cell<Value<'gc>>,
+    pub ty: Changing<Cell<Value<'gc>>>,
 }
 
 impl<'gc> Variable<'gc> {
     pub fn new(heap: &Heap<'gc>, value: Value<'gc>) -> Gc<'gc, Variable<'gc>> {
-        heap.allocate(Variable { value: Cell::new(value), ty: Cell::new(Value::Nothing) })
+        heap.allocate(Variable { value: Changing(Cell::new(value)), ty: Changing(Cell::new(Value::Nothing)) })
     }
 }
 
-// SAFETY: it traces both values.
-unsafe impl<'gc> Collect<'gc> for Variable<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        count_live(size_of::<Self>());
-        self.value.get().trace(tracer);
-        self.ty.get().trace(tracer);
-    }
-}
+impl Weigh for Variable<'_> {}
 
 /// What the values of one Rust type can do. One with a method `call` can be called, and one with a
 /// method `next`, which gives `nothing` at the end, can be visited by `for`.
@@ -160,6 +156,8 @@ pub struct ForeignKind {
 }
 
 /// Rust data that a script holds, such as an open file. It is dropped when it is collected.
+#[derive(Collect)]
+#[collect(require_static)]
 pub struct Foreign {
     pub kind: &'static ForeignKind,
     pub data: RefCell<Box<dyn Any>>,
@@ -174,9 +172,8 @@ impl Foreign {
     }
 }
 
-// SAFETY: `Any` is `'static`, so the data holds no collected pointer.
-unsafe impl<'gc> Collect<'gc> for Foreign {
-    fn trace<T: Trace<'gc>>(&self, _: &mut T) {
-        count_live(size_of::<Self>() + self.bytes);
+impl Weigh for Foreign {
+    fn bytes_outside(&self) -> usize {
+        self.bytes
     }
 }

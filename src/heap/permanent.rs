@@ -2,58 +2,70 @@
 
 use std::cell::{Cell, RefCell};
 
-use gc_arena::Collect;
-use gc_arena::collect::Trace;
+use gc_arena::{Collect, GcWeak};
 
-use super::{Heap, Value, count_live};
+use super::{Changing, Counted, Heap, Untraced, Value, Weigh};
 
-trait Kept {}
-impl<T> Kept for T {}
+trait Anything {}
+impl<T> Anything for T {}
 
 /// Keeping these out of the collected heap means that a collection does not walk the program's code.
 #[derive(Default)]
-pub struct Permanent<'gc> {
-    kept: RefCell<Vec<*mut (dyn Kept + 'gc)>>,
-    pinned: RefCell<Vec<Value<'gc>>>,
-    bytes: Cell<usize>,
-}
+struct Kept<'gc>(RefCell<Vec<*mut (dyn Anything + 'gc)>>);
 
-impl<'gc> Permanent<'gc> {
-    /// It is not traced, so any value that it refers to must be pinned. `held` is what it owns besides.
-    pub fn keep<T: 'gc>(&self, heap: &Heap<'gc>, thing: T, held: usize) -> &'gc T {
-        self.charge(heap, size_of::<T>() + held);
-        let pointer = Box::into_raw(Box::new(thing));
-        self.kept.borrow_mut().push(pointer);
-        // SAFETY: it is freed only with the arena's root, after which nothing with `'gc` is used.
-        unsafe { &*pointer }
-    }
-
-    pub fn charge(&self, heap: &Heap<'gc>, bytes: usize) {
-        heap.charge(bytes);
-        self.bytes.set(self.bytes.get() + bytes);
-    }
-
-    pub fn pin(&self, value: Value<'gc>) -> Value<'gc> {
-        if value.address().is_some() {
-            self.pinned.borrow_mut().push(value);
-        }
-        value
-    }
-}
-
-impl Drop for Permanent<'_> {
+impl Drop for Kept<'_> {
     fn drop(&mut self) {
-        for pointer in self.kept.take() {
+        for pointer in self.0.take() {
             // SAFETY: `keep` made it from a box, and nothing kept reads another as it is dropped.
             drop(unsafe { Box::from_raw(pointer) });
         }
     }
 }
 
-// SAFETY: see `keep`.
-unsafe impl<'gc> Collect<'gc> for Permanent<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        count_live(self.bytes.get());
-        self.pinned.borrow().iter().for_each(|value| value.trace(tracer));
+#[derive(Default, Collect)]
+#[collect(require_static)]
+struct Bytes(Cell<usize>);
+
+impl Weigh for Bytes {
+    fn bytes_outside(&self) -> usize {
+        self.0.get()
+    }
+}
+
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+pub struct Permanent<'gc> {
+    kept: Untraced<Kept<'gc>>,
+    pinned: Changing<RefCell<Vec<Value<'gc>>>>,
+    addresses: Changing<RefCell<Vec<GcWeak<'gc, ()>>>>,
+    bytes: Counted<Bytes>,
+}
+
+impl<'gc> Heap<'gc> {
+    /// Gives `thing` the life of the VM. It is not traced, so any value that it refers to must be pinned.
+    pub fn keep<T: 'gc>(&self, thing: T) -> &'gc T {
+        self.charge_for_good(size_of::<T>());
+        let pointer = Box::into_raw(Box::new(thing));
+        self.permanent.kept.0.0.borrow_mut().push(pointer);
+        // SAFETY: it is freed only with the arena's root, after which nothing with `'gc` is used.
+        unsafe { &*pointer }
+    }
+
+    /// Counts bytes that something permanent holds outside itself.
+    pub fn charge_for_good(&self, bytes: usize) {
+        self.charge(bytes);
+        self.permanent.bytes.0.0.update(|held| held + bytes);
+    }
+
+    pub fn pin(&self, value: Value<'gc>) -> Value<'gc> {
+        if value.address().is_some() {
+            self.permanent.pinned.borrow_mut().push(value);
+        }
+        value
+    }
+
+    /// Lets `weak` be compared by address for good: what it holds may be freed, but nothing takes its place.
+    pub fn pin_address<T>(&self, weak: GcWeak<'gc, T>) {
+        self.permanent.addresses.borrow_mut().push(GcWeak::erase(weak));
     }
 }

@@ -9,10 +9,11 @@ use std::hash::Hasher;
 use std::mem::MaybeUninit;
 use std::rc::Rc;
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
-use super::{COLLECTIONS, Heap, count_live};
+use super::tracing::collection_number;
+use super::{Heap, Weigh};
+use crate::narrow::narrow;
 
 pub const MAX_STRING_BYTES: usize = 1 << 30;
 const LARGEST_INLINE: usize = 120;
@@ -28,12 +29,16 @@ pub struct Str {
     hash: Cell<u32>,
 }
 
+#[derive(Collect)]
+#[collect(require_static)]
 #[repr(C)]
 struct Inline<const N: usize> {
     head: Str,
     room: UnsafeCell<MaybeUninit<[u8; N]>>,
 }
 
+#[derive(Collect)]
+#[collect(require_static)]
 #[repr(C)]
 struct Shared {
     head: Str,
@@ -107,7 +112,7 @@ impl Str {
     }
 
     fn head(start: *const u8, length: usize, characters: usize) -> Str {
-        Str { start: Cell::new(start), length: length as u32, characters: characters as u32, hash: Cell::new(0) }
+        Str { start: Cell::new(start), length: narrow(length), characters: narrow(characters), hash: Cell::new(0) }
     }
 
     fn with_buffer<'gc>(heap: &Heap<'gc>, text: String, characters: usize) -> Gc<'gc, Str> {
@@ -198,7 +203,7 @@ impl Str {
                 let mut milestones = buffer.milestones.borrow_mut();
                 while milestones.len() <= character / STRIDE {
                     let next = milestones.last().map_or(0, |&last| skip(last as usize, STRIDE));
-                    milestones.push(next as u32);
+                    milestones.push(narrow(next));
                 }
                 skip(milestones[character / STRIDE] as usize, character % STRIDE)
             }
@@ -217,20 +222,15 @@ impl Str {
     }
 }
 
-// SAFETY: a string holds no collected pointer. It is traced only to be counted.
-unsafe impl<'gc, const N: usize> Collect<'gc> for Inline<N> {
-    fn trace<T: Trace<'gc>>(&self, _: &mut T) {
-        count_live(size_of::<Self>());
-    }
-}
+impl<const N: usize> Weigh for Inline<N> {}
 
-// SAFETY: as for `Inline`.
-unsafe impl<'gc> Collect<'gc> for Shared {
-    fn trace<T: Trace<'gc>>(&self, _: &mut T) {
-        let is_counted = self.buffer.counted_in.replace(COLLECTIONS.get()) == COLLECTIONS.get();
+impl Weigh for Shared {
+    fn bytes_outside(&self) -> usize {
+        let Buffer { bytes, milestones, counted_in } = &*self.buffer;
+        if counted_in.replace(collection_number()) == collection_number() {
+            return 0;
+        }
         // SAFETY: nothing is appending during a collection.
-        let capacity =
-            unsafe { &*self.buffer.bytes.get() }.capacity() + size_of_val(&self.buffer.milestones.borrow()[..]);
-        count_live(size_of::<Self>() + if is_counted { 0 } else { capacity + size_of::<Buffer>() });
+        size_of::<Buffer>() + unsafe { &*bytes.get() }.capacity() + size_of_val(&milestones.borrow()[..])
     }
 }

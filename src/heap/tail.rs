@@ -9,7 +9,8 @@ use std::mem::MaybeUninit;
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
-use super::{Heap, Value, count_live};
+use super::{Heap, Untraced, Value, Weigh};
+use crate::narrow::narrow;
 
 pub struct Tail<'gc> {
     start: Cell<*mut Value<'gc>>,
@@ -58,7 +59,7 @@ impl<'gc> Tail<'gc> {
     pub fn replace(&self, heap: &Heap<'gc>, values: Vec<Value<'gc>>) {
         self.release();
         heap.charge(values.len() * size_of::<Value>());
-        self.length.set(values.len() as u32);
+        self.length.set(narrow(values.len()));
         self.start.set(Box::into_raw(values.into_boxed_slice()).cast());
         self.is_separate.set(true);
     }
@@ -72,6 +73,14 @@ impl<'gc> Tail<'gc> {
     }
 }
 
+// SAFETY: it traces every value, and dropping it reads none. Stores need no barrier, as for a `Changing` cell.
+unsafe impl<'gc> Collect<'gc> for Tail<'gc> {
+    #[inline]
+    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
+        self.iter().for_each(|value| value.trace(tracer));
+    }
+}
+
 impl Drop for Tail<'_> {
     #[inline(always)]
     fn drop(&mut self) {
@@ -79,25 +88,24 @@ impl Drop for Tail<'_> {
     }
 }
 
-pub trait Head<'gc>: Sized + 'gc {
+pub trait Head<'gc>: Collect<'gc> + Sized + 'gc {
     fn tail(&self) -> &Tail<'gc>;
-    /// Traces all but the tail.
-    fn trace_head<T: Trace<'gc>>(&self, tracer: &mut T);
 }
 
+#[derive(Collect)]
+#[collect(no_drop)]
 #[repr(C)]
 struct Whole<'gc, H, const N: usize> {
     head: H,
-    room: UnsafeCell<MaybeUninit<[Value<'gc>; N]>>,
+    /// The head's tail traces what is here.
+    room: Untraced<UnsafeCell<MaybeUninit<[Value<'gc>; N]>>>,
 }
 
-// SAFETY: it traces the head and every value of the tail.
-unsafe impl<'gc, H: Head<'gc>, const N: usize> Collect<'gc> for Whole<'gc, H, N> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
+impl<'gc, H: Head<'gc>, const N: usize> Weigh for Whole<'gc, H, N> {
+    #[inline]
+    fn bytes_outside(&self) -> usize {
         let tail = self.head.tail();
-        count_live(size_of::<Self>() + if tail.is_separate.get() { tail.len() * size_of::<Value>() } else { 0 });
-        self.head.trace_head(tracer);
-        tail.iter().for_each(|value| value.trace(tracer));
+        if tail.is_separate.get() { tail.len() * size_of::<Value>() } else { 0 }
     }
 }
 
@@ -122,7 +130,9 @@ pub fn allocate<'gc, H: Head<'gc>>(
         _ => {
             head.tail().replace(heap, (0..length).map(value_at).collect());
             // SAFETY: `Whole` is `repr(C)` and starts with the head.
-            unsafe { Gc::cast(heap.allocate(Whole::<H, 0> { head, room: UnsafeCell::new(MaybeUninit::uninit()) })) }
+            unsafe {
+                Gc::cast(heap.allocate(Whole::<H, 0> { head, room: Untraced(UnsafeCell::new(MaybeUninit::uninit())) }))
+            }
         }
     }
 }
@@ -134,14 +144,14 @@ fn with_room<'gc, H: Head<'gc>, const N: usize>(
     length: usize,
     value_at: impl Fn(usize) -> Value<'gc>,
 ) -> Gc<'gc, H> {
-    let whole = heap.allocate(Whole::<H, N> { head, room: UnsafeCell::new(MaybeUninit::uninit()) });
+    let whole = heap.allocate(Whole::<H, N> { head, room: Untraced(UnsafeCell::new(MaybeUninit::uninit())) });
     let start = whole.room.get().cast::<Value>();
     for index in 0..length.min(N) {
         // SAFETY: there is room for N values.
         unsafe { start.add(index).write(value_at(index)) };
     }
     whole.head.tail().start.set(start);
-    whole.head.tail().length.set(length.min(N) as u32);
+    whole.head.tail().length.set(narrow(length.min(N)));
     // SAFETY: `Whole` is `repr(C)` and starts with the head. Allocations never move.
     unsafe { Gc::cast(whole) }
 }

@@ -1,13 +1,13 @@
 //! A value: a tag and one word.
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
 use super::{Array, Closure, Foreign, Map, Object, Str, Variable};
 use crate::vm::{Coroutine, Native, TypeValue};
 
 /// A double, kept as its bits so that every payload is a word and a value travels in two registers.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Collect)]
+#[collect(require_static)]
 pub struct Real(u64);
 
 impl Real {
@@ -18,8 +18,9 @@ impl Real {
 }
 
 /// The order matters: the two false values come first, and the markers of an empty place last.
-#[derive(Clone, Copy)]
-#[repr(u8)]
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+#[repr(u8, align(8))]
 pub enum Value<'gc> {
     Nothing = tag::NOTHING,
     False = tag::FALSE,
@@ -47,6 +48,9 @@ pub enum Value<'gc> {
     Computing,
     Removed,
 }
+
+// Registers are addressed in units of eight bytes, so a target on which this fails must not build.
+const _: () = assert!(size_of::<Value>() == 16 && align_of::<Value>() == 8);
 
 pub mod tag {
     pub const NOTHING: u8 = 0;
@@ -177,15 +181,5 @@ impl From<f64> for Value<'_> {
     #[inline(always)]
     fn from(double: f64) -> Self {
         Value::Double(Real(double.to_bits()))
-    }
-}
-
-// SAFETY: it traces the one allocation that it can refer to.
-unsafe impl<'gc> Collect<'gc> for Value<'gc> {
-    #[inline(always)]
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        if let Some(allocation) = self.allocation() {
-            tracer.trace_gc(allocation);
-        }
     }
 }

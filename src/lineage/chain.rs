@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Code, Model, Ruling};
+use crate::narrow::narrow;
 use crate::syntax::diagnostic::Diagnostic;
 
 pub const MAX_LAYERS: usize = 1024;
@@ -214,7 +215,7 @@ impl Lineages {
                 let between = origin.map_or(join, |origin| right.join_between(origin, position));
                 match joins.last_mut() {
                     Some((end, last)) if *last == between => *end += 1,
-                    _ => joins.push((at as u16 + 1, between)),
+                    _ => joins.push((narrow(at + 1), between)),
                 }
             }
             layers.push(Layer { joins, ..right.layers()[position].clone() });
@@ -233,7 +234,7 @@ impl Lineages {
         prefixes.extend_from_slice(known);
         let mut id = known[known.len() - 1];
         for layer in &layers[known.len() - 1..] {
-            let fresh = self.prefixes.len() as u32 + 1;
+            let fresh = narrow(self.prefixes.len() + 1);
             id = *self.prefixes.entry((id, layer.identity(), layer.joins.clone())).or_insert(fresh);
             prefixes.push(id);
         }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxHashMap;
 
 use super::Symbol;
+use crate::narrow::narrow;
 use crate::syntax::ast::Qualifier;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Place, Span};
@@ -86,7 +87,7 @@ impl Code {
     pub fn opening(&self) -> Place {
         let start = self.place.span.start;
         let width = self.place.text().chars().next().map_or(0, char::len_utf8);
-        self.place_of(Span { start, end: start + width as u32 })
+        self.place_of(Span { start, end: start + narrow::<_, u32>(width) })
     }
 
     pub(super) fn refusal(&self, kind: &'static str, message: String, span: Span, marker: &str) -> Box<Diagnostic> {

@@ -107,7 +107,8 @@ fn with_body_of<E>(mut supplied: Version, needed: &Version, stated: &mut StatedT
 
 /// Binds `version` by the earlier versions with its signature.
 ///
-/// Those are the ones across a `with`, since the result is each of its parents, and the ones that a `variant` replaces.
+/// Those are the ones across a `with`, since the result is each of its parents, the ones that a `variant`
+/// replaces, and those of a parent whose child has an overlay inside it.
 fn keep_promises<E>(
     layout: &Layout,
     version: &mut Version,
@@ -115,7 +116,7 @@ fn keep_promises<E>(
     stated: &mut StatedType<E>,
 ) -> Result<(), E> {
     let Definition { layer, how, .. } = layout.definitions[version.definition];
-    let mut is_inherited = how == How::Variant;
+    let mut is_inherited = matches!(how, How::Variant | How::Replace);
     for old in written.iter().rev() {
         let Definition { layer: other, how: old_how, .. } = layout.definitions[old.definition];
         if other == layer || opens::is_borrowed_from(layout, old.definition, layer) {
@@ -131,7 +132,7 @@ fn keep_promises<E>(
             // It carries all that it was bound by itself, and what it replaced freely is gone.
             return contract.coalesce(earlier, stated);
         }
-        is_inherited &= !matches!(old_how, How::Override { .. } | How::Replace);
+        is_inherited &= how == How::Replace || !matches!(old_how, How::Override { .. } | How::Replace);
     }
     Ok(())
 }

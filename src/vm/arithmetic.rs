@@ -47,12 +47,14 @@ pub fn modulo_doubles(left: f64, right: f64) -> f64 {
 
 /// The int that equals `double`, if there is one.
 #[inline]
+#[expect(clippy::cast_possible_truncation, reason = "the range is tested first, and the result converted back")]
 pub fn exact_int(double: f64) -> Option<i64> {
     ((-TWO_TO_THE_63..TWO_TO_THE_63).contains(&double) && double as i64 as f64 == double).then_some(double as i64)
 }
 
 /// Exact, even for an int that no double equals. The inner `None` is for `nan`.
 #[inline]
+#[expect(clippy::cast_possible_truncation, reason = "a double that is converted is whole and in range")]
 pub fn compare_numbers(left: Value, right: Value) -> Option<Option<Ordering>> {
     let mixed = |int: i64, double: f64| match (int as f64).partial_cmp(&double)? {
         Ordering::Equal if double >= TWO_TO_THE_63 => Some(Ordering::Less),

@@ -5,7 +5,6 @@
 //! that asks must change nothing before its last question, and should ask few: many calls are
 //! better handed to one function in `stdlib/core/runtime.yalo`.
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 use smallvec::SmallVec;
 
@@ -21,6 +20,8 @@ pub const RESULT: Reg = 0;
 pub const ASSIGNED: Reg = 1;
 const CALL: Reg = 2;
 
+#[derive(Collect)]
+#[collect(no_drop)]
 pub struct Answer<'gc> {
     key: usize,
     is_used: bool,
@@ -30,7 +31,8 @@ pub struct Answer<'gc> {
 }
 
 /// What is under way while a call runs, and so must be settled however it ends.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
 pub enum Effect<'gc> {
     None,
     /// The result goes into this slot, which is marked as being computed until then.
@@ -40,6 +42,8 @@ pub enum Effect<'gc> {
     Invariant,
 }
 
+#[derive(Collect)]
+#[collect(no_drop)]
 pub struct Question<'gc> {
     pub callable: Callable<'gc>,
     pub arguments: Arguments<'gc>,
@@ -53,7 +57,7 @@ pub struct Question<'gc> {
 impl<'gc> Question<'gc> {
     pub fn new(callable: Callable<'gc>, arguments: &[Value<'gc>]) -> Question<'gc> {
         let key = match callable {
-            Callable::Routine { routine, .. } => Some(std::ptr::from_ref(routine) as usize),
+            Callable::Routine(call) => Some(std::ptr::from_ref(call.routine) as usize),
             Callable::Value(Value::Function(closure)) => {
                 closure.routine.get().map(|routine| std::ptr::from_ref(routine) as usize)
             }
@@ -65,6 +69,8 @@ impl<'gc> Question<'gc> {
 }
 
 /// A question whose call is running.
+#[derive(Collect)]
+#[collect(no_drop)]
 pub struct Ask<'gc> {
     pub question: Question<'gc>,
     /// What the asking instruction had been told before.
@@ -141,7 +147,7 @@ impl<'gc> Vm<'gc> {
             let glue = vec![Glue::Perform, Glue::Answered];
             self.new_routine(Plan { glue, ..Plan::new(None, None, Captures::InCallee, Role::Ask) })
         });
-        self.routines.ask = Some(routine);
+        *self.routines.ask = Some(routine);
         let base = self.stack.top() + 1;
         self.make_room(base + routine.frame_size as usize + question.arguments.len())?;
         self.push_frame(routine, base, 0);
@@ -192,36 +198,5 @@ impl<'gc> Vm<'gc> {
     /// Makes every answer available again, for another run of the instruction.
     pub(super) fn rewind_answers(&mut self) {
         self.answers.iter_mut().for_each(|answer| answer.is_used = false);
-    }
-}
-
-// SAFETY: it traces every value that it holds.
-unsafe impl<'gc> Collect<'gc> for Answer<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        let (Ok(value) | Err(value)) = self.result;
-        value.trace(tracer);
-        self.written.trace(tracer);
-    }
-}
-
-// SAFETY: it traces every value that it holds.
-unsafe impl<'gc> Collect<'gc> for Question<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        match self.callable {
-            Callable::Value(value) => value.trace(tracer),
-            Callable::Routine { callee, host, .. } => [callee, host].trace(tracer),
-        }
-        self.arguments.values().for_each(|value| value.trace(tracer));
-        if let Effect::Fill(object, _) = self.effect {
-            Value::Object(object).trace(tracer);
-        }
-    }
-}
-
-// SAFETY: it traces both parts.
-unsafe impl<'gc> Collect<'gc> for Ask<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        self.question.trace(tracer);
-        self.answers.trace(tracer);
     }
 }

@@ -3,11 +3,11 @@
 use gc_arena::Gc;
 
 use super::call::{Arguments, Callable, Position};
-use super::class::{Added, Link, Scope};
+use super::class::{Added, Link, Linked, Scope};
 use super::invariants::Excused;
-use super::lookup::{Located, Route};
+use super::lookup::Located;
 use super::members::Access;
-use super::quick::Quick;
+
 use super::routine::{Captures, Entry, Glue, Plan, Role};
 use super::templates::Template;
 use super::{Class, Outcome, Routine, Stop, Vm, fail};
@@ -55,17 +55,22 @@ impl<'gc> Vm<'gc> {
         if routine.plan.role == Role::Constructor {
             self.trace_constructor(routine)?;
         }
-        self.call(
-            Callable::Routine { routine, callee: Value::Nothing, host },
-            &Arguments::from_iter([Value::Nothing]),
-            position,
-        )
+        self.call(Callable::method(routine, host), &Arguments::from_iter([Value::Nothing]), position)
     }
 
     /// An object whose constructors have yet to run, but for those that only store constants.
     pub(super) fn allocate(&mut self, template: Gc<'gc, Closure<'gc>>) -> Outcome<Gc<'gc, Object<'gc>>> {
         let linked = self.link(template.class.get().expect("a template has a class"))?;
-        Ok(Object::new(&self.heap, linked.shape, template, &linked.first_slots))
+        Ok(self.unbuilt(linked, template))
+    }
+
+    pub(super) fn unbuilt(&self, linked: &Linked<'gc>, template: Gc<'gc, Closure<'gc>>) -> Gc<'gc, Object<'gc>> {
+        let object = Object::new(&self.heap, linked.shape, template, &linked.first_slots);
+        // Without fast paths the constant constructors run too.
+        if !self.optimizer.is_on() {
+            (0..object.slots.len()).for_each(|slot| object.slots.set(slot, Value::Undefined));
+        }
+        object
     }
 
     pub(super) fn build_into(&mut self, to: Reg, template: Value<'gc>, is_new: bool) -> Outcome<()> {
@@ -100,6 +105,7 @@ impl<'gc> Vm<'gc> {
         }
         let rebuilder = *linked.rebuilder.get_or_init(|| self.builder(class, 0));
         let (before, layout) = (&*old.layout, &*linked.layout);
+        self.optimizer.object_is_rebuilt(&self.heap, object, class);
         if std::ptr::eq(old, linked.shape)
             && !layout.lazy_layers.contains(&true)
             && layout.members.iter().all(|member| member.kind != Kind::Let)
@@ -175,10 +181,10 @@ impl<'gc> Vm<'gc> {
     ) -> Outcome<()> {
         self.check_concrete(object)?;
         let (shape, name) = (object.shape.get(), self.words.init);
-        let is_plain = !shape.has_invariants && self.host.trace.is_none();
+
         object.set_unfinished(shape.has_invariants);
         let Some(reached) = self.reach_public(object, name, true)? else {
-            shape.lacks_init.set(is_plain && shape.layout.definitions_named(name).is_empty() && shape.added.is_empty());
+            self.site().found_no_init(shape, name);
             if arguments.len() == 0 {
                 return Ok(());
             }
@@ -192,7 +198,7 @@ impl<'gc> Vm<'gc> {
         let callable = self.callable(reached, name)?;
         match reached.access {
             Access::Method(routine) if !routine.has_variants() => {
-                shape.init.set(Some(routine).filter(|_| is_plain && reached.is_first_choice));
+                self.site().found_init(reached, routine);
                 self.call(callable, arguments, position)
             }
             // Such a call need not leave the object in the register where `new` expects it.
@@ -210,9 +216,7 @@ impl<'gc> Vm<'gc> {
             if matches!(routine.plan.glue[..], [Glue::Abstract]) {
                 return Ok(());
             }
-            let base = position.base.into();
-            routine.expected.set(Some(level.object.shape.get()));
-            self.rewrite(|_| (route == Route::Host).then_some(Quick::CallSelf { count: 0, to: base, base, routine }));
+            self.site().called_inherited_init(position.base, (level.object, routine), (init, route));
         }
         self.call(callable, &Arguments::default(), position).map_err(|stop| match stop {
             Stop::Error(error) if matches!(&*error.kind, "wrong-arguments" | "no-variant") => {

@@ -1,5 +1,6 @@
 //! Making a call: arranging its arguments, and pushing its frame.
 
+use gc_arena::Collect;
 use smallvec::SmallVec;
 
 use super::contract::Activation;
@@ -9,8 +10,11 @@ use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, HOST, Reg};
 use crate::heap::Value;
 use crate::library;
 use crate::lineage::{Symbol, Type};
+use crate::narrow::narrow;
+use crate::narrow::offset;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Collect)]
+#[collect(no_drop)]
 pub struct Arguments<'gc> {
     pub positional: SmallVec<[Value<'gc>; 4]>,
     pub named: Vec<(Symbol, Value<'gc>)>,
@@ -32,10 +36,20 @@ impl<'gc> FromIterator<Value<'gc>> for Arguments<'gc> {
     }
 }
 
-#[derive(Clone, Copy)]
+gc_arena::static_collect!(Symbol);
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
 pub enum Callable<'gc> {
     Value(Value<'gc>),
-    Routine { routine: &'gc Routine<'gc>, callee: Value<'gc>, host: Value<'gc> },
+    Routine(Activation<'gc>),
+}
+
+impl<'gc> Callable<'gc> {
+    /// A routine that finds its captures in `host`, and so needs no callee.
+    pub fn method(routine: &'gc Routine<'gc>, host: Value<'gc>) -> Callable<'gc> {
+        Callable::Routine(Activation { routine, callee: Value::Nothing, host })
+    }
 }
 
 /// Where in the caller's frame a call is made, and where its result goes.
@@ -87,7 +101,7 @@ impl<'gc> Vm<'gc> {
 
     /// Where to make a call that the compiler set no registers aside for. Without `to`, the result is dropped.
     pub(super) fn above_frame(&self, to: Option<Reg>) -> Position {
-        let base = self.frame().routine.frame_size as Reg;
+        let base = narrow(self.frame().routine.frame_size);
         Position { base, to: to.unwrap_or(base) }
     }
 
@@ -99,9 +113,7 @@ impl<'gc> Vm<'gc> {
         position: Position,
     ) -> Outcome<()> {
         let callee = match callable {
-            Callable::Routine { routine, callee, host } => {
-                return self.enter(Activation { routine, callee, host }, arguments, position);
-            }
+            Callable::Routine(call) => return self.enter(call, arguments, position),
             Callable::Value(callee) => callee,
         };
         if let Value::Function(closure) = callee
@@ -225,7 +237,7 @@ impl<'gc> Vm<'gc> {
         if let (Role::Constructor, Some(scope), Some(&Value::Int(wanted))) =
             (routine.plan.role, routine.plan.scope, values.first())
         {
-            scope.link().blueprint.members[wanted as usize].entry.into_iter().for_each(|entry| self.jump(entry));
+            scope.link().blueprint.members[offset(wanted)].entry.into_iter().for_each(|entry| self.jump(entry));
         }
         Ok(())
     }

@@ -1,17 +1,17 @@
-//! A call as it is written: finding what it calls, and the quick instruction that goes straight there.
+//! A call as it is written: gathering its arguments, and finding what it calls.
 
 use gc_arena::Gc;
 
 use super::ask::Question;
 use super::call::{Arguments, Callable, Position};
 use super::contract::Activation;
-use super::fast::{BuiltinMethod, BuiltinSite};
-use super::lookup::{Located, Route};
-use super::members::{Access, Reached};
+use super::fast::BuiltinMethod;
+use super::lookup::Located;
+use super::members::Access;
 use super::names::variable_value;
-use super::quick::Quick;
+
 use super::{Native, Outcome, Vm, fail};
-use crate::compile::{CallSite, Callee, Captured, HOST, NameSite, Passing, Proto, Reach, Reg};
+use crate::compile::{CallSite, Callee, Captured, NameSite, Passing, Proto, Reach, Reg};
 use crate::heap::{Object, Value};
 use crate::library;
 use crate::lineage::{Join, Symbol, Type};
@@ -21,10 +21,6 @@ const GUARDED_CALL: usize = 2;
 
 fn position_of(site: &CallSite) -> Position {
     Position { base: site.base, to: site.to }
-}
-
-fn quick_count(site: &CallSite) -> Option<u8> {
-    u8::try_from(site.count).ok().filter(|_| site.passing.is_empty())
 }
 
 impl<'gc> Vm<'gc> {
@@ -88,8 +84,8 @@ impl<'gc> Vm<'gc> {
     }
 
     fn call_name(&mut self, name: &NameSite, site: &'gc CallSite, arguments: &Arguments<'gc>) -> Outcome<()> {
-        let (to, base, count) = (site.to.into(), site.base.into(), quick_count(site));
-        let callable = match self.locate(name, true)? {
+        let found = self.locate(name, true)?;
+        let callable = match found.located {
             Located::Missing(_) if matches!(name.reach, Reach::Super(_)) && name.name == self.words.init => {
                 self.set(site.to, Value::Nothing);
                 let message = "there is no inherited `init` to take these arguments";
@@ -105,83 +101,28 @@ impl<'gc> Vm<'gc> {
                     .transpose()?;
                 return if understood == Some(true) { Ok(()) } else { Err(self.missing_name(name, level)) };
             }
-            Located::Value { value, is_lasting } => {
-                let native = match value {
-                    Value::Native(native) => Some(native),
-                    Value::Type(ty) if let Type::Builtin(builtin) = ty.ty => library::converter(builtin),
-                    _ => None,
-                };
-                let is_of_object = matches!(arguments.positional[..], [Value::Object(_)]);
-                let native = native.filter(|native| is_lasting && native.takes_count(site.count.into()));
-                self.rewrite(|_| match (native?, count?) {
-                    (Native { name: "sqrt", .. }, 1) => Some(Quick::SquareRoot { to, from: (site.base + 2).into() }),
-                    (Native { name: "top", .. }, 1) if !is_of_object => {
-                        Some(Quick::Length { to, container: (site.base + 2).into() })
-                    }
-                    (native, count) => Some(Quick::CallNative { count, to, base, native }),
-                });
-                Callable::Value(value)
-            }
+            Located::Value { value, .. } => Callable::Value(value),
             Located::Captured(Captured { index, .. }) => {
-                self.rewrite(|vm| match vm.capturing_layer() {
-                    Some(layer) => Some(Quick::CallLayerCapture { count: count?, to, base, index, layer }),
-                    None => Some(Quick::CallCapture { count: count?, to, base, index }),
-                });
                 Callable::Value(variable_value(self.capture(index), name.name)?)
             }
-            Located::Member { reached, route, level } => {
+            Located::Member { reached, level, .. } => {
                 let super_from = level.filter(|_| matches!(name.reach, Reach::Super(_))).map(|level| level.scope.layer);
                 self.trace_send(reached, name.name, super_from)?;
-                count.into_iter().for_each(|count| self.quicken_name_call(reached, route, name.name, (count, site)));
                 self.callable(reached, name.name)?
             }
         };
-        self.call_or_customize(callable, site, arguments)
-    }
-
-    fn quicken_name_call(&mut self, reached: Reached<'gc>, route: Route, name: Symbol, (count, site): (u8, &CallSite)) {
-        let (to, base, object) = (site.to.into(), site.base.into(), reached.object);
-        match (reached.access, route) {
-            (_, Route::HostByShape) if !object.shape.get().has_invariants => {
-                self.quicken_any_call(reached, HOST, name, (count, site))
+        let native = match found.located {
+            Located::Value { value: Value::Native(native), .. } => Some(native),
+            Located::Value { value: Value::Type(ty), .. } if let Type::Builtin(builtin) = ty.ty => {
+                library::converter(builtin)
             }
-            (Access::Method(routine), Route::Host | Route::Fixed) => {
-                routine.expected.set(Some(object.shape.get()));
-                self.rewrite(|vm| match route {
-                    Route::Host if routine.has_variants() => {
-                        Some(Quick::CallVariant { count, to, base, object: HOST.into(), routine })
-                    }
-                    Route::Host => Some(Quick::CallSelf { count, to, base, routine }),
-                    _ => Some(Quick::CallBound { count, to, base, method: vm.bind_for_good(object, routine) }),
-                });
-            }
-            (Access::Slot { slot, .. }, Route::Host) => {
-                self.rewrite(|_| Some(Quick::CallSlot { count, to, base, slot: slot as u32 }))
-            }
-            (Access::Slot { slot, .. }, Route::Fixed) => {
-                self.rewrite(|vm| {
-                    Some(Quick::CallGlobal { count, to, base, slot: slot.try_into().ok()?, object: vm.pinned(object) })
-                });
-            }
-            _ => {}
-        }
-    }
-
-    fn quicken_any_call(&mut self, reached: Reached<'gc>, register: Reg, name: Symbol, (count, site): (u8, &CallSite)) {
-        let target = match reached.access {
-            Access::Method(routine) => (Some(routine), 0),
-            Access::Slot { slot, .. } => (None, slot as u32),
+            _ => None,
         };
-        self.caches.calls.set(reached.object.shape.get(), name, target);
-        self.rewrite(|_| {
-            Some(Quick::CallAnyMethod {
-                count,
-                to: site.to.into(),
-                base: site.base.into(),
-                object: register.into(),
-                name,
-            })
-        });
+        match native {
+            Some(native) => self.site().called_native(site, name.name, &found, (native, &arguments.positional)),
+            None => self.site().called_name(site, name.name, &found),
+        }
+        self.call_or_customize(callable, site, arguments)
     }
 
     fn call_member(
@@ -207,31 +148,13 @@ impl<'gc> Vm<'gc> {
         };
         self.trace_send(reached, name, None)?;
         let callable = self.callable(reached, name)?;
-        let shape = object.shape.get();
         if self.must_keep_invariants(object) && !matches!(callable, Callable::Value(value) if !self.is_callable(value))
         {
             let question =
                 Question { arguments: arguments.clone(), key: Some(GUARDED_CALL), ..Question::new(callable, &[]) };
             return self.put(question).map(drop);
         }
-        if let Some(count) = quick_count(site).filter(|_| reached.is_first_choice && !shape.has_invariants) {
-            match reached.access {
-                // With one member of the name, any shape that has the method gives it for `object.name`.
-                Access::Method(routine)
-                    if !self.has_missed()
-                        && shape.layout.members_named(name).count() == 1
-                        && shape.added.is_empty() =>
-                {
-                    routine.expected.set(Some(shape));
-                    let (to, base, object) = (site.to.into(), site.base.into(), register.into());
-                    self.rewrite(|_| match routine.has_variants() {
-                        true => Some(Quick::CallVariant { count, to, base, object, routine }),
-                        false => Some(Quick::CallMethod { count, to, base, object, routine }),
-                    });
-                }
-                _ => self.quicken_any_call(reached, register, name, (count, site)),
-            }
-        }
+        self.site().called_member(site, register, name, reached);
         self.call_or_customize(callable, site, arguments)
     }
 
@@ -291,19 +214,7 @@ impl<'gc> Vm<'gc> {
     ) -> Outcome<()> {
         let receiver = self.get(register);
         let method = self.builtin_method(receiver, name)?.ok_or_else(|| self.no_such_member(receiver, name))?;
-        let (to, object) = (site.to.into(), register.into());
-        self.rewrite(|vm| match (receiver, name.as_str(), quick_count(site)?, method) {
-            (Value::Array(_) | Value::Str(_) | Value::Map(_), "len", 0, _) => {
-                Some(Quick::Length { to, container: object })
-            }
-            (Value::Array(_), "push", 1, _) => Some(Quick::Push { to, array: object, value: (site.base + 2).into() }),
-            (.., count, BuiltinMethod::Native(native)) if !native.takes_count(count.into()) => None,
-            (.., count, _) => {
-                let foreign = if let Value::Foreign(foreign) = receiver { Some(foreign.kind) } else { None };
-                let known = vm.keep(BuiltinSite { tag: receiver.tag(), foreign, method });
-                Some(Quick::CallBuiltin { count, to, base: site.base.into(), object, site: known })
-            }
-        });
+        self.site().called_builtin(site, (register, receiver), name, method);
         match method {
             BuiltinMethod::Native(native) => self.call_native(native, Some(receiver), arguments, site.to),
             BuiltinMethod::Scripted(routine) => {
@@ -319,9 +230,7 @@ impl<'gc> Vm<'gc> {
                 BuiltinMethod::Native(native) => {
                     (native.run)(self, &native.arrange(Some(receiver), &arguments.iter().copied().collect())?)
                 }
-                BuiltinMethod::Scripted(routine) => {
-                    self.ask_for(Callable::Routine { routine, callee: Value::Nothing, host: receiver }, arguments)
-                }
+                BuiltinMethod::Scripted(routine) => self.ask_for(Callable::method(routine, receiver), arguments),
             };
         };
         let excused = self.excused_invariants(object, Some(name))?;

@@ -53,6 +53,8 @@ pub struct Class<'gc> {
     pub layers: Vec<Link<'gc>>,
     /// A file's own object has a class to itself, so that its code can refer to it directly.
     pub owner: Cell<Option<Gc<'gc, Object<'gc>>>>,
+    /// One of its objects has been specialized, so its code may now run on a host with a longer lineage.
+    pub is_outgrown: Cell<bool>,
     linked: OnceCell<&'gc Linked<'gc>>,
     pub as_type: OnceCell<Gc<'gc, TypeValue<'gc>>>,
 }
@@ -151,8 +153,6 @@ pub struct Classes<'gc> {
     known: FxHashMap<ClassKey, &'gc Class<'gc>>,
     singles: FxHashMap<(u64, Option<ScopeKey>), &'gc Class<'gc>>,
     joins: FxHashMap<(usize, Join, usize), Joined<'gc>>,
-    /// For the stores that see many shapes, by shape and name.
-    pub gates: FxHashMap<(usize, Symbol), &'gc super::types::Gate<'gc>>,
     layouts: FxHashMap<Lineage, Rc<Layout>>,
     shapes: FxHashMap<(usize, Vec<MemberId>, Vec<Added>), &'gc Shape<'gc>>,
 }
@@ -169,9 +169,10 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(super) fn new_class(&self, lineage: Lineage, layers: Vec<Link<'gc>>) -> &'gc Class<'gc> {
-        let (ready, owner, linked, as_type) = Default::default();
+        let (ready, owner, is_outgrown, linked, as_type) = Default::default();
         let held = layers.len() * 128;
-        self.permanent.keep(&self.heap, Class { ready, lineage, layers, owner, linked, as_type }, held)
+        self.heap.charge_for_good(held);
+        self.heap.keep(Class { ready, lineage, layers, owner, is_outgrown, linked, as_type })
     }
 
     pub(super) fn class(&mut self, lineage: Lineage, layers: Vec<Link<'gc>>) -> &'gc Class<'gc> {
@@ -223,7 +224,7 @@ impl<'gc> Vm<'gc> {
             Err(refusal) => Observation::Refused(lineage.clone(), refusal.clone()),
         });
         let layout = layout?;
-        self.permanent.charge(&self.heap, layout.definitions.len() * 160);
+        self.heap.charge_for_good(layout.definitions.len() * 160);
         self.classes.layouts.insert(lineage.clone(), layout.clone());
         self.steps_taken += layout.definitions.len() as u64;
         Ok(layout)
@@ -235,7 +236,7 @@ impl<'gc> Vm<'gc> {
         }
         let layout = self.layout(&class.lineage)?;
         let mut first_slots = vec![Value::Undefined; layout.slot_count];
-        let layer_count = if class.lineage.awaits_base() || self.host.trace.is_some() { 0 } else { class.layers.len() };
+        let layer_count = if class.lineage.awaits_base() { 0 } else { class.layers.len() };
         let mut constant_layers = 0;
         for (layer, link) in class.layers[..layer_count].iter().enumerate() {
             let Some(constants) = link.blueprint.constants.as_ref().filter(|_| !layout.lazy_layers[layer]) else {
@@ -249,7 +250,8 @@ impl<'gc> Vm<'gc> {
                 break;
             }
             for (index, constant) in constants {
-                first_slots[layout.slot_of(definition(*index)).expect("data has a slot")] = self.constant(constant);
+                first_slots[layout.slot_of(definition(*index)).expect("data has a slot")] =
+                    self.heap.constant(constant);
             }
             constant_layers += 1;
         }
@@ -268,9 +270,10 @@ impl<'gc> Vm<'gc> {
             methods,
             versions,
         };
-        let linked = self.permanent.keep(&self.heap, linked, held);
+        self.heap.charge_for_good(held);
+        let linked = self.heap.keep(linked);
         class.linked.get_or_init(|| linked);
-        linked.builder.set(self.builder(class, constant_layers));
+        linked.builder.set(self.builder(class, if self.optimizer.is_on() { constant_layers } else { 0 }));
         Ok(linked)
     }
 
@@ -324,7 +327,8 @@ impl<'gc> Vm<'gc> {
             successors: RefCell::default(),
         };
         let held = 2 * (shape.added.len() * size_of::<Added>() + shape.removed.len() * size_of::<MemberId>());
-        let shape = self.permanent.keep(&self.heap, shape, held);
+        self.heap.charge_for_good(held);
+        let shape = self.heap.keep(shape);
         self.classes.shapes.insert(key, shape);
         shape
     }

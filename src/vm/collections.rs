@@ -11,6 +11,7 @@ use super::{Outcome, Stop, Vm, fail};
 use crate::compile::Reg;
 use crate::heap::{Array, Map, Str, Value};
 use crate::lineage::{Kind, Symbol};
+use crate::narrow::offset_of_index;
 
 pub fn unset_element(position: usize) -> Stop {
     fail("unset-member", format!("element {} has no value yet", position + 1)).help("assign to it before reading it")
@@ -40,7 +41,7 @@ impl<'gc> Vm<'gc> {
     pub fn position_in(&self, index: Value<'gc>, count: usize, what: &str) -> Outcome<usize> {
         let index = self.whole_number(index, "an index")?;
         if (1..=count as i64).contains(&index) {
-            return Ok(index as usize - 1);
+            return Ok(offset_of_index(index));
         }
         let range = if count == 0 { "is empty".to_owned() } else { format!("has the indices 1 to {count}") };
         Err(fail("index-out-of-range", format!("there is no index {index}: {what} {range}"))

@@ -2,16 +2,21 @@
 //!
 //! Each is an instruction of glue that is added to the routine only where the contract has that part.
 
+use gc_arena::Collect;
+use gc_arena::collect::Trace;
+
 use super::call::{Callable, Position};
 use super::class::Scope;
-use super::quick::Quick;
+
 use super::routine::{Captures, Entry, Glue, OWN, Plan, Role};
 use super::types::{Gate, Misfit, Place, Stated};
 use super::{Outcome, Routine, Shape, Stop, Vm, fail};
-use crate::compile::{Blueprint, DefaultCode, FunctionCode, HOST, Proto, Reg, TypeCode};
+use crate::compile::parameter_register;
+use crate::compile::{Blueprint, DefaultCode, FunctionCode, HOST, Proto, TypeCode};
 use crate::heap::Value;
 use crate::lineage::contract::Contract;
 use crate::lineage::{Builtin, DefId, Heading, ParameterHeading, Type};
+use crate::narrow::narrow;
 use crate::syntax::source::{self, Span};
 
 /// A call of a routine: the routine, what it is called as, and its host.
@@ -20,6 +25,13 @@ pub struct Activation<'gc> {
     pub routine: &'gc Routine<'gc>,
     pub callee: Value<'gc>,
     pub host: Value<'gc>,
+}
+
+// SAFETY: it traces both values, and a routine is permanent.
+unsafe impl<'gc> Collect<'gc> for Activation<'gc> {
+    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
+        tracer.trace(&[self.callee, self.host]);
+    }
 }
 
 impl<'gc> Plan<'gc> {
@@ -153,14 +165,14 @@ impl<'gc> Vm<'gc> {
         let count = usize::from(part.parameter_count) - usize::from(it.is_some());
         let arguments: smallvec::SmallVec<[Value; 8]> =
             given.chain(std::iter::repeat(Value::Nothing)).take(count).chain(it).collect();
-        self.ask_for(Callable::Routine { routine, callee: call.callee, host: call.host }, &arguments)
+        self.ask_for(Callable::Routine(Activation { routine, callee: call.callee, host: call.host }), &arguments)
     }
 
     /// The running function's parameters, as the heading of `definition` lists them.
     fn parameters_for(&self, definition: DefId) -> Vec<Value<'gc>> {
         let routine = self.frame().routine;
         let Some(contract) = &routine.plan.contract else { return Vec::new() };
-        let mut values: Vec<Value> = self.registers(1, contract.parameters.len() as u16).collect();
+        let mut values: Vec<Value> = self.registers(1, narrow(contract.parameters.len())).collect();
         let listed = routine.stating(definition).0.heading.iter().flat_map(|heading| &heading.parameters);
         let fixed = listed.filter(|parameter| !parameter.is_rest).count();
         if contract.has_rest()
@@ -185,24 +197,27 @@ impl<'gc> Vm<'gc> {
         match definition.and_then(|definition| {
             Some((definition, call.routine.stating(definition).0.parameters[position].default.as_ref()?))
         }) {
-            Some((_, DefaultCode::Constant(constant))) => Ok(self.constant(constant)),
+            Some((_, DefaultCode::Constant(constant))) => Ok(self.heap.constant(constant)),
             Some((definition, DefaultCode::Computed(part))) => self.ask_part(call, (definition, part), earlier, None),
             None => Ok(Value::Nothing),
         }
     }
 
     pub(super) fn supply_default(&mut self, position: usize) -> Outcome<()> {
-        let register = position as Reg + 1;
+        let register = parameter_register(position);
         if !self.get(register).is_defined() {
-            let value =
-                self.default_for(self.activation(), position, &self.registers(1, position as u16).collect::<Vec<_>>())?;
+            let value = self.default_for(
+                self.activation(),
+                position,
+                &self.registers(1, narrow(position)).collect::<Vec<_>>(),
+            )?;
             self.set(register, value);
         }
         Ok(())
     }
 
     pub(super) fn check_parameter(&mut self, position: usize) -> Outcome<()> {
-        let (call, register) = (self.activation(), position as Reg + 1);
+        let (call, register) = (self.activation(), parameter_register(position));
         let Some(contract) = &call.routine.plan.contract else { return Ok(()) };
         let parameter = &contract.parameters[position];
         let place = |definition: DefId, part: fn(&ParameterHeading) -> Option<Span>| {
@@ -237,12 +252,9 @@ impl<'gc> Vm<'gc> {
         if let Some(definition) = refused_by {
             return Err(self.check_refused_by(definition, position, value));
         }
-        let (given, to) = (self.get(register), register.into());
+        let given = self.get(register);
         self.set(register, value);
-        self.rewrite(|vm| match gate.as_ref()?.as_tags(given).filter(|_| !vm.has_missed()) {
-            Some(tags) => Some(Quick::FitTag { to, value: to, tags }),
-            None => Some(Quick::Fit { to, value: to, gate: vm.keep_gate(gate?) }),
-        });
+        gate.into_iter().for_each(|gate| self.site().fitted_parameter((register, given), gate));
         Ok(())
     }
 
@@ -251,7 +263,7 @@ impl<'gc> Vm<'gc> {
         let (function, scope) = routine.stating(self.only_check(parameter));
         let check = function.parameters[parameter].check.as_ref().expect("the contract says that it has one");
         let part = self.part(check, scope, routine.plan.captures);
-        self.rewrite(|_| super::lower::call_part(routine, part, Some(parameter)));
+        self.site().called_check(part, parameter);
         self.call_part(part, Some(parameter), position)
     }
 
@@ -262,17 +274,17 @@ impl<'gc> Vm<'gc> {
 
     /// No `where` is asked about `nothing`.
     pub(super) fn call_part(&mut self, part: &'gc Routine<'gc>, it: Option<usize>, position: Position) -> Outcome<()> {
-        let it = it.map(|parameter| self.get(parameter as Reg + 1));
+        let it = it.map(|parameter| self.get(parameter_register(parameter)));
         if it.is_some_and(|it| it.is_nothing()) {
             self.set(position.to, Value::True);
             return Ok(());
         }
-        let arguments = self.registers(1, part.arity as u16 - u16::from(it.is_some())).chain(it).collect();
+        let arguments = self.registers(1, narrow(part.arity - u32::from(it.is_some()))).chain(it).collect();
         self.enter(Activation { routine: part, ..self.activation() }, &arguments, position)
     }
 
     pub(super) fn check_refused(&self, parameter: usize) -> Stop {
-        self.check_refused_by(self.only_check(parameter), parameter, self.get(parameter as Reg + 1))
+        self.check_refused_by(self.only_check(parameter), parameter, self.get(parameter_register(parameter)))
     }
 
     #[cold]

@@ -6,7 +6,7 @@ use super::class::Added;
 use super::equality::is_same;
 use super::members::Access;
 use super::methods::unless_deferred;
-use super::quick::Quick;
+
 use super::types::Place;
 use super::{Outcome, TypeValue, Vm, fail};
 use crate::compile::{Destination, Initial, Reg, TypeCode, TypeOperand};
@@ -181,14 +181,9 @@ impl<'gc> Vm<'gc> {
             // While it is being built, its own members can already name it as a type.
             let shape = object.shape.get();
             shape.class.linked().recorded_types.borrow_mut().entry(definition).or_insert(new);
-            let is_plain = self.is_plain_definition(object, definition)
-                && shape.layout.member_of(definition).definitions.len() == 1
-                && earlier.is_none();
-            let (slot, top) =
-                (shape.layout.slot_of(definition).filter(|_| is_plain), self.above_frame(None).base.into());
-            self.rewrite(|_| {
-                Some(Quick::BuildMember { to: to.into(), template: type_register?.into(), top, slot: slot? as u32 })
-            });
+            if let (Some(template), None) = (type_register, earlier) {
+                self.site().started_member(to, template, (object, definition));
+            }
         }
         if let (Value::Function(closure), None) = (written, self.existing_object(written)) {
             self.set(to, Value::Function(closure.duplicate(&self.heap, closure.host)));
@@ -252,6 +247,7 @@ impl<'gc> Vm<'gc> {
                 fail("not-composite", format!("a member cannot be added to {}", self.describe(owner))).help(help)
             );
         };
+        self.optimizer.member_is_added(&self.heap, object, name);
         let shape = object.shape.get();
         match (self.reach_public(object, name, false)?.map(|reached| (reached, reached.access)), ty) {
             (Some((_, Access::Slot { slot, member: Some(member) })), Some(ty)) => {

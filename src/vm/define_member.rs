@@ -5,13 +5,14 @@ use gc_arena::Gc;
 use super::call::Callable;
 use super::define::{Earlier, TypeRef, is_started};
 use super::methods::unless_deferred;
-use super::quick::Quick;
+use super::optimize::Defined;
 use super::routine::Captures;
 use super::types::Misfit;
 use super::{Outcome, Vm, fail};
 use crate::compile::{Initial, TypeCode, WANTED};
 use crate::heap::{Object, Value};
 use crate::lineage::{Builtin, DefId, How, Kind, refine};
+use crate::narrow::narrow;
 
 /// The type that was evaluated where the definition stands, and what was built from it.
 type Given<'gc> = (Option<TypeRef<'gc>>, Option<Value<'gc>>);
@@ -27,18 +28,6 @@ impl<'gc> Vm<'gc> {
         matches!(self.get(WANTED), Value::Int(wanted) if wanted == i64::from(declaration))
     }
 
-    /// Whether a quick instruction may stand for the definition. A file's own needs one only in a loop.
-    pub(super) fn is_plain_definition(&self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> bool {
-        let shape = object.shape.get();
-        let placed = &shape.layout.definitions[definition];
-        let is_as_linked = self.frame().routine.plan.scope.is_some_and(|scope| std::ptr::eq(scope.class, shape.class));
-        is_as_linked
-            && !shape.layout.lazy_layers[placed.layer]
-            && matches!(placed.how, How::New | How::Shadow)
-            && (shape.class.owner.get().is_none()
-                || shape.layout.slot_of(definition).is_some_and(|slot| object.slots.get(slot).is_defined()))
-    }
-
     /// Gives whether the definition is to be skipped.
     pub(super) fn begin_definition(&mut self, declaration: u32) -> bool {
         let (object, definition) = self.own_definition(declaration);
@@ -49,7 +38,7 @@ impl<'gc> Vm<'gc> {
         if is_replaced || placed.how == How::Unneeded {
             return true;
         }
-        let is_entry = shape.class.member_code(definition).entry == Some(self.position() as u32 + 1);
+        let is_entry = shape.class.member_code(definition).entry == Some(narrow(self.position() + 1));
         let is_source = definition == member.source || placed.original_slot.is_some();
         let Some(slot) =
             layout.slot_of(definition).filter(|_| is_entry && is_source && layout.lazy_layers[placed.layer])
@@ -88,10 +77,7 @@ impl<'gc> Vm<'gc> {
             return Ok(None);
         }
         let routine = self.part(proto, Some(class.scope_of(definition)), Captures::InLayer);
-        self.once(|vm| {
-            vm.ask_for(Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) }, &[])
-        })
-        .map(Some)
+        self.once(|vm| vm.ask_for(Callable::method(routine, Value::Object(object)), &[])).map(Some)
     }
 
     fn is_narrowed(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<bool> {
@@ -119,26 +105,27 @@ impl<'gc> Vm<'gc> {
         let (layout, code) = (&*shape.layout, shape.class.member_code(definition));
         let (declaration, member, how) =
             (layout.declaration(definition), layout.member_of(definition), layout.definitions[definition].how);
-        let (is_recorded, is_plain) =
-            (matches!(code.ty, TypeCode::Recorded), self.is_plain_definition(object, definition));
-        let position = layout.slot_of(definition).expect("what is defined as it runs has a slot");
-        let (slot, (mut ty, built)) = (position as u32, given);
-        let (value, quick) = match (declaration.kind, initial, built) {
+        let is_recorded = matches!(code.ty, TypeCode::Recorded);
+        let slot = layout.slot_of(definition).expect("what is defined as it runs has a slot");
+        let (mut ty, built) = given;
+        let (value, defined) = match (declaration.kind, initial, built) {
             (Kind::Unnamed, Initial::UnlessNothing(register), _) => {
                 let value = Some(self.get(register)).filter(|value| !value.is_nothing()).unwrap_or(Value::Undefined);
-                (value, Some(Quick::DefineUnlessNothing { value: register.into(), slot }))
+                (value, Some(Defined::UnlessNothing(register)))
             }
-            (Kind::Use, Initial::Untyped(register), _) if !matches!(self.get(register), Value::Object(_)) => {
-                let error = fail(
-                    "not-composite",
-                    format!("`use` needs a script or an object, not {}", self.describe(self.get(register))),
-                );
-                return Err(error.help("write `use name`, or `use script(\"path.yalo\")`"));
+            (Kind::Use, Initial::Untyped(register), _) => {
+                let Value::Object(used) = self.get(register) else {
+                    let message =
+                        format!("`use` needs a script or an object, not {}", self.describe(self.get(register)));
+                    return Err(fail("not-composite", message).help("write `use name`, or `use script(\"path.yalo\")`"));
+                };
+                self.optimizer.object_is_used(&self.heap, object, used, object.slots.get(slot).is_defined());
+                (Value::Object(used), None)
             }
             (Kind::Event, ..) if how == How::Merge && earlier.is_some() => return Ok(()),
             _ if member.kind == Kind::Event && how == How::Refine => return self.narrow_event(object, definition),
-            (Kind::Unnamed | Kind::Use | Kind::Event, Initial::Untyped(register), _) => {
-                (self.get(register), Some(Quick::DefineSelf { value: register.into(), slot }))
+            (Kind::Unnamed | Kind::Event, Initial::Untyped(register), _) => {
+                (self.get(register), Some(Defined::Stated(register, None)))
             }
 
             (Kind::Method, _, Some(function)) => (function, None),
@@ -152,37 +139,25 @@ impl<'gc> Vm<'gc> {
                 let fitted = self
                     .fit_member(object, (definition, ty), value)?
                     .map_err(|refusal| self.refused(object, value, refusal))?;
-                let quick =
-                    fitted.quick.filter(|_| is_plain && !is_recorded && !self.has_missed()).map(|gate| match gate {
-                        None => Quick::DefineSelf { value: register.into(), slot },
-                        Some(gate) => Quick::DefineChecked { value: register.into(), slot, gate: self.keep_gate(gate) },
-                    });
-                (fitted.value, quick)
+                (fitted.value, fitted.quick.filter(|_| !is_recorded).map(|gate| Defined::Stated(register, gate)))
             }
             _ => {
                 let value = self.automatic_value(object, definition, initial == Initial::Unset, given, earlier)?;
                 let is_fixed =
                     declaration.is_optional || declaration.starts_unset || matches!(code.ty, TypeCode::Builtin(_));
-                let is_constant = is_fixed && earlier.is_none() && !matches!(value, Value::Array(_) | Value::Map(_));
-                let quick = match (initial, value) {
-                    _ if !is_plain || is_recorded || code.check.is_some() || self.has_missed() => None,
+                let defined = match (initial, value) {
+                    _ if is_recorded || code.check.is_some() => None,
                     (Initial::Automatic(Some(register)), Value::Object(built)) => {
                         let known = shape.class.linked().recorded_types.borrow().get(&definition).copied();
-                        known.zip(ty).filter(|&(known, ty)| Gc::ptr_eq(known, ty)).map(|_| Quick::DefineBuilt {
-                            value: register.into(),
-                            slot,
-                            shape: built.shape.get(),
-                        })
+                        known
+                            .zip(ty)
+                            .filter(|&(known, ty)| Gc::ptr_eq(known, ty))
+                            .map(|_| Defined::Built(register, built.shape.get()))
                     }
-                    (Initial::Automatic(None), _) if earlier.is_some() => Some(Quick::KeepDefined { slot }),
-                    (_, Value::Array(_) | Value::Map(_)) if is_fixed && earlier.is_none() && built.is_none() => {
-                        Some(Quick::DefineEmpty { is_map: matches!(value, Value::Map(_)), slot })
-                    }
-                    _ => {
-                        is_constant.then(|| Quick::DefineConstant { slot, value: self.keep(self.permanent.pin(value)) })
-                    }
+                    (Initial::Automatic(None), _) if earlier.is_some() => Some(Defined::Kept),
+                    _ => (is_fixed && earlier.is_none() && built.is_none()).then_some(Defined::Starting(value)),
                 };
-                (value, quick)
+                (value, defined)
             }
         };
         if let Some(ty) = ty.filter(|_| !matches!(code.ty, TypeCode::Builtin(_))) {
@@ -192,9 +167,9 @@ impl<'gc> Vm<'gc> {
             self.leave(value);
             return Ok(());
         }
-        object.slots.set(position, value);
+        defined.into_iter().for_each(|defined| self.site().defined_member((object, definition), defined));
+        object.slots.set(slot, value);
         self.mark_removed(object, layout.definitions[definition].member, false);
-        self.rewrite(|_| quick.filter(|_| is_plain));
         Ok(())
     }
 

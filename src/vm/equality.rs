@@ -10,6 +10,7 @@ use super::fast::SMALL;
 use super::{Outcome, Vm, fail};
 use crate::heap::{Closure, Map, Value, hash_int, hash_word};
 use crate::lineage::Symbol;
+use crate::narrow::narrow;
 use crate::syntax::ast::BinaryOp;
 
 /// Pairs of containers are remembered only after this many, which spares small comparisons the cost.
@@ -98,7 +99,7 @@ fn structural_hash(key: Value, depth: usize, visited: &mut usize) -> u32 {
             let elements = array.elements();
             let sampled = elements.iter().step_by(elements.len() / HASHED_ELEMENTS + 1);
             sampled
-                .fold(elements.len() as u32, |hash, &element| mix(hash, structural_hash(element, depth - 1, visited)))
+                .fold(narrow(elements.len()), |hash, &element| mix(hash, structural_hash(element, depth - 1, visited)))
         }
         Value::Map(map) if depth > 0 && map.len() <= HASHED_ELEMENTS => {
             let entries = map.hashed_entries().into_iter();

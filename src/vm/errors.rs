@@ -1,6 +1,5 @@
 //! How an instruction stops short, and how an error finds its handler.
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
 use super::ask::Question;
@@ -11,6 +10,7 @@ use crate::compile::{Handler, Op, TypeCode};
 use crate::heap::{Foreign, ForeignKind, MAX_ELEMENTS, MAX_STRING_BYTES, Object, Value};
 use crate::library;
 use crate::lineage::{DefId, Symbol};
+use crate::narrow::narrow;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Place;
 
@@ -59,6 +59,8 @@ pub fn keep_unwinding(pending: Value) -> Outcome<()> {
     pending.data.borrow().downcast_ref().map_or(Ok(()), |&departure| Err(Stop::Depart(departure)))
 }
 
+#[derive(Collect)]
+#[collect(no_drop)]
 pub enum Signal<'gc> {
     None,
     Thrown(Value<'gc>),
@@ -66,19 +68,6 @@ pub enum Signal<'gc> {
     Resume(Gc<'gc, Coroutine<'gc>>, Value<'gc>),
     Close(Gc<'gc, Coroutine<'gc>>),
     Yield(Value<'gc>),
-}
-
-// SAFETY: it traces every value that it holds.
-unsafe impl<'gc> Collect<'gc> for Signal<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        match self {
-            Signal::None => {}
-            Signal::Close(coroutine) => coroutine.trace(tracer),
-            Signal::Thrown(value) | Signal::Yield(value) => value.trace(tracer),
-            Signal::Question(question) => question.trace(tracer),
-            Signal::Resume(coroutine, value) => [Value::Coroutine(*coroutine), *value].trace(tracer),
-        }
-    }
 }
 
 /// An error of the given kind, at the running instruction.
@@ -233,7 +222,8 @@ impl<'gc> Vm<'gc> {
         };
         let template = self.library_object(library::ERROR).template.get();
         // No script can run here, so a member that a program has given to `Error` is defined only if it is a constant.
-        let error = self.allocate(template).expect("`Error` has a layout");
+        let linked = self.link(template.class.get().expect("a template has a class")).expect("`Error` has a layout");
+        let error = Object::new(&self.heap, linked.shape, template, &linked.first_slots);
         let (_, origin) = self.origin_slot(Value::Object(error)).expect("it is an `Error`");
 
         set_error_member(error, "kind", self.string(&diagnostic.kind));
@@ -350,7 +340,7 @@ impl<'gc> Vm<'gc> {
         let handlers = match self.frame().instruction() {
             // A result that breaks the function's contract is no business of the function's own `try`.
             Instruction::Glue(_) | Instruction::Op(_, Op::Return { .. }) => None,
-            Instruction::Op(proto, _) => Some(proto.handlers_at(self.position() as u32)),
+            Instruction::Op(proto, _) => Some(proto.handlers_at(narrow(self.position()))),
         };
         handlers.into_iter().flatten()
     }

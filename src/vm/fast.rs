@@ -7,55 +7,19 @@ use gc_arena::Gc;
 
 use super::class::Linked;
 use super::equality::{find_plain_key, plain_hash, plainly_equal, plainly_same};
-use super::lower::holds_if;
-use super::quick::order;
+use super::quick::{holds_if, order};
 use super::routine::{Captures, Entry, Glue, Instruction};
 use super::stack::Frame;
-use super::types::Gate;
-use super::{Class, Native, Routine, Shape, TypeValue, Vm, arithmetic, text};
+
+use super::{Class, Native, Routine, TypeValue, Vm, arithmetic, text};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, Capture, Op};
 use crate::heap::{Array, Closure, ForeignKind, Heap, MAX_STRING_BYTES, Object, Str, Value};
 use crate::lineage::Symbol;
+use crate::narrow::{low_bits, offset, offset_of_index};
 use crate::syntax::ast::BinaryOp;
 
 /// The most bytes or elements that a helper handles without counting the work.
 pub const SMALL: usize = 1024;
-const CACHE_ENTRIES: usize = 512;
-
-/// What a name was found to mean in a shape, for the sites that see many shapes.
-pub struct ShapeCache<T>(Box<[(usize, usize, T); CACHE_ENTRIES]>);
-
-impl<T: Copy + Default> Default for ShapeCache<T> {
-    fn default() -> Self {
-        ShapeCache(Box::new([(0, 0, T::default()); CACHE_ENTRIES]))
-    }
-}
-
-impl<T: Copy> ShapeCache<T> {
-    #[inline(always)]
-    fn position(shape: &Shape, name: Symbol) -> usize {
-        ((name.address() >> 5).wrapping_add(shape.scatter)) % CACHE_ENTRIES
-    }
-
-    #[inline(always)]
-    pub fn get(&self, shape: &Shape, name: Symbol) -> Option<T> {
-        let (known_shape, known_name, found) = self.0[Self::position(shape, name)];
-        (known_shape == std::ptr::from_ref(shape) as usize && known_name == name.address()).then_some(found)
-    }
-
-    pub fn set(&mut self, shape: &Shape, name: Symbol, found: T) {
-        self.0[Self::position(shape, name)] = (std::ptr::from_ref(shape) as usize, name.address(), found);
-    }
-}
-
-#[derive(Default)]
-pub struct Caches<'gc> {
-    pub reads: ShapeCache<u32>,
-    pub writes: ShapeCache<(u32, Option<&'gc Gate<'gc>>)>,
-    /// A method, or else the slot that holds a function.
-    pub calls: ShapeCache<(Option<&'gc Routine<'gc>>, u32)>,
-    text: String,
-}
 
 #[derive(Clone, Copy)]
 pub enum BuiltinMethod<'gc> {
@@ -183,7 +147,7 @@ pub unsafe fn arrange_write_back<'gc>(caller: &mut Frame<'gc>, base: *mut Value<
     // SAFETY: the arguments lie below such a frame, after the call's own two registers.
     unsafe {
         let Value::Int(count) = *base.add(ARG_COUNT as usize) else { return };
-        let call_base = base.sub(count as usize + 3);
+        let call_base = base.sub(offset(count) + 3);
         match caller.instruction() {
             Instruction::Op(proto, Op::Call { site }) => {
                 let site = &proto.calls[site as usize];
@@ -299,13 +263,13 @@ impl<'gc> Vm<'gc> {
                 plain_hash(key).and_then(|hash| find_plain_key(&map, hash, key)).map(|position| map.value_at(position))
             }
             (Value::Object(object), Value::Int(index)) if object.shape.get().is_record => {
-                let (count, position) = (object.shape.get().layout.slot_count, (index as usize).wrapping_sub(1));
+                let (count, position) = (object.shape.get().layout.slot_count, offset_of_index(index));
                 (position < count && object.slots.iter().take(position).all(|value| value.is_defined()))
                     .then(|| object.slots.get(position))
             }
-            (Value::Array(array), Value::Int(index)) => array.get((index as usize).wrapping_sub(1)),
+            (Value::Array(array), Value::Int(index)) => array.get(offset_of_index(index)),
             (Value::Str(text), Value::Int(index)) if text.is_ascii() => {
-                text.as_str().as_bytes().get((index as usize).wrapping_sub(1)).map(|&letter| self.letter(letter))
+                text.as_str().as_bytes().get(offset_of_index(index)).map(|&letter| self.heap.letter(letter))
             }
             _ => None,
         };
@@ -328,7 +292,7 @@ impl<'gc> Vm<'gc> {
             (Value::Array(array), Value::Int(index)) => {
                 let value = array.element_type.map_or(value, |ty| ty.test.admit(value));
                 let store = |elements: &mut Vec<Value<'gc>>| {
-                    elements.get_mut((index as usize).wrapping_sub(1)).map(|element| *element = value)
+                    elements.get_mut(offset_of_index(index)).map(|element| *element = value)
                 };
                 return value.is_defined() && array.change(&self.heap, store).is_some();
             }
@@ -345,7 +309,7 @@ impl<'gc> Vm<'gc> {
 
     #[inline(never)]
     pub(super) fn slice_quickly(&mut self, container: Value<'gc>, first: i64, last: i64) -> Value<'gc> {
-        let range = (first as usize).wrapping_sub(1)..last as usize;
+        let range = offset_of_index(first)..offset(last);
         let found = match container {
             _ if range.len() > SMALL => None,
             Value::Str(text) if text.is_ascii() => text.as_str().get(range).map(|part| self.string(part)),
@@ -360,7 +324,7 @@ impl<'gc> Vm<'gc> {
 
     #[inline(never)]
     pub(super) fn interpolate_quickly(&mut self, pieces: &[Value<'gc>]) -> Value<'gc> {
-        let joined = &mut self.caches.text;
+        let joined = &mut self.dispatch.text;
         joined.clear();
         let is_short = |piece: Value| piece.as_str().is_none_or(|text| text.len() <= SMALL);
         if !pieces.iter().all(|&piece| is_short(piece) && text::write_plain(joined, piece)) {
@@ -376,13 +340,13 @@ impl<'gc> Vm<'gc> {
             (Value::Map(map), Value::Int(cursor)) => {
                 map.next(cursor).map(|(key, value, cursor)| (key, if has_key { value } else { key }, cursor))
             }
-            (Value::Array(array), Value::Int(position)) => match array.get(position as usize) {
+            (Value::Array(array), Value::Int(position)) => match array.get(offset(position)) {
                 Some(element) if element.is_hole() => return None,
                 element => element.map(|element| (Value::Int(position + 1), element, position + 1)),
             },
             // The cursor holds a count of characters above a count of bytes.
             (Value::Str(text), Value::Int(cursor)) => {
-                let rest = &text.as_str()[cursor as u32 as usize..];
+                let rest = &text.as_str()[low_bits(cursor.cast_unsigned()) as usize..];
                 rest.chars().next().map(|character| {
                     let cursor = cursor + (1 << 32) + character.len_utf8() as i64;
                     (Value::Int(cursor >> 32), self.string(&rest[..character.len_utf8()]), cursor)

@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
 use super::ask::Question;
@@ -12,11 +11,13 @@ use super::routine::{Entry, Instruction};
 use super::stack::{MAX_FRAMES, Stack, overflow};
 use super::{Departure, Outcome, Stop, Vm, fail};
 use crate::compile::Op;
-use crate::heap::{Value, count_live};
+use crate::heap::{Changing, Value, Weigh};
 
 /// How many frames a waiting fiber counts as, besides its own, so that fibers too have a depth limit.
 const WAITING_COST: usize = 16;
 
+#[derive(Collect)]
+#[collect(no_drop)]
 enum State<'gc> {
     Fresh(Value<'gc>),
     Paused(Stack<'gc>),
@@ -26,23 +27,15 @@ enum State<'gc> {
     Done,
 }
 
-pub struct Coroutine<'gc>(RefCell<State<'gc>>);
+#[derive(Collect)]
+#[collect(no_drop)]
+pub struct Coroutine<'gc>(Changing<RefCell<State<'gc>>>);
+
+impl Weigh for Coroutine<'_> {}
 
 impl Coroutine<'_> {
     pub fn is_done(&self) -> bool {
         matches!(*self.0.borrow(), State::Done)
-    }
-}
-
-// SAFETY: it traces the function or the stack.
-unsafe impl<'gc> Collect<'gc> for Coroutine<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        count_live(size_of::<Self>());
-        match &*self.0.borrow() {
-            State::Fresh(function) => function.trace(tracer),
-            State::Paused(stack) => stack.trace(tracer),
-            State::Running | State::Closing | State::Done => {}
-        }
     }
 }
 
@@ -61,7 +54,7 @@ fn wants_first_value(function: Value, value: Value) -> bool {
 
 impl<'gc> Vm<'gc> {
     pub fn coroutine(&self, function: Value<'gc>) -> Value<'gc> {
-        Value::Coroutine(self.heap.allocate(Coroutine(RefCell::new(State::Fresh(function)))))
+        Value::Coroutine(self.heap.allocate(Coroutine(Changing(RefCell::new(State::Fresh(function))))))
     }
 
     /// The running call's result will be what the coroutine yields or returns.

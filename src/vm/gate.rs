@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use gc_arena::Gc;
+use gc_arena::{Gc, GcWeak};
 use smallvec::SmallVec;
 
 use super::{Shape, TypeValue};
@@ -94,9 +94,16 @@ impl Test {
         }
     }
 
-    /// The tags of the values that it takes as they are, if `value` has one.
+    /// The tags of the values that it takes as they are, if `value` has one and no number is told by more.
+    ///
+    /// A fused store counts on that: it takes any number with the tag of the one that the member holds.
     pub fn tags_admitting(&self, value: Value) -> Option<u32> {
-        (self.tags >> value.tag() & 1 != 0).then_some(self.tags)
+        (self.tags >> value.tag() & 1 != 0 && self.is_complete && self.ints.1 == 0).then_some(self.tags)
+    }
+
+    /// The same test, for a place that may hold values from before it applied.
+    pub fn among_others(self) -> Test {
+        Test { is_complete: false, ..self }
     }
 
     #[inline(never)]
@@ -117,7 +124,8 @@ impl Test {
 pub struct Gate<'gc> {
     pub test: Test,
     pub shape: Option<&'gc Shape<'gc>>,
-    pub surroundings: Option<Gc<'gc, Closure<'gc>>>,
+    /// It is only compared, and must not keep all that a call captured alive.
+    pub surroundings: Option<GcWeak<'gc, Closure<'gc>>>,
     /// The object that is stored into, where that is always the same.
     pub object: Option<Gc<'gc, Object<'gc>>>,
 }
@@ -142,7 +150,7 @@ impl<'gc> Gate<'gc> {
     pub fn holds_for(&self, object: Gc<'gc, Object<'gc>>) -> bool {
         self.shape.is_none_or(|shape| {
             std::ptr::eq(shape, object.shape.get())
-                && self.surroundings.is_none_or(|known| Gc::ptr_eq(known, object.template.get()))
+                && self.surroundings.is_none_or(|known| known.as_ptr() == Gc::as_ptr(object.template.get()))
         })
     }
 
@@ -152,8 +160,8 @@ impl<'gc> Gate<'gc> {
     pub unsafe fn holds_in_frame(&self, base: *mut Value<'gc>) -> bool {
         // SAFETY: every frame has a callee and a host.
         self.surroundings.is_none_or(|known| match unsafe { (*base.sub(1), *base) } {
-            (Value::Function(callee), _) if Gc::ptr_eq(callee, known) => true,
-            (_, Value::Object(host)) => Gc::ptr_eq(host.template.get(), known),
+            (Value::Function(callee), _) if Gc::as_ptr(callee) == known.as_ptr() => true,
+            (_, Value::Object(host)) => Gc::as_ptr(host.template.get()) == known.as_ptr(),
             _ => false,
         })
     }

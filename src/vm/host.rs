@@ -65,6 +65,8 @@ pub struct Host {
     pub observations: Option<Vec<Observation>>,
     /// Collects at every chance, to show up a value that the collector does not know of.
     pub stresses_collector: bool,
+    /// Without them every instruction runs in full, which is what the quick forms are tested against.
+    pub has_fast_paths: bool,
 }
 
 impl Default for Host {
@@ -81,6 +83,7 @@ impl Default for Host {
             trace: None,
             observations: None,
             stresses_collector: false,
+            has_fast_paths: true,
         }
     }
 }
@@ -97,7 +100,7 @@ impl Vm<'_> {
     pub fn print(&mut self, text: &str) -> Outcome<()> {
         self.work(text.len() / 64)?;
         if self.host.observations.is_some() {
-            self.permanent.charge(&self.heap, text.len() + size_of::<Observation>());
+            self.heap.charge_for_good(text.len() + size_of::<Observation>());
             self.observe(|vm| Observation::Printed { places: vm.running_places(), text: text.to_owned() });
             return Ok(());
         }
@@ -111,7 +114,7 @@ impl Vm<'_> {
     pub(super) fn observe(&mut self, observation: impl FnOnce(&Self) -> Observation) {
         if self.host.observations.is_some() {
             let observation = observation(self);
-            self.permanent.charge(&self.heap, 4 * size_of::<Observation>());
+            self.heap.charge_for_good(4 * size_of::<Observation>());
             self.host.observations.get_or_insert_default().push(observation);
         }
     }
@@ -141,6 +144,7 @@ impl Vm<'_> {
             Some(limit) if self.heap.held_bytes().saturating_add(bytes) > limit => {
                 Err(if self.has_collected || bytes > limit { too_much_memory(limit) } else { Stop::Collect })
             }
+            _ if self.collects_at_every_chance && !self.has_collected => Err(Stop::Collect),
             _ => Ok(()),
         }
     }

@@ -24,7 +24,7 @@ impl Excused<'_> {
 }
 
 fn question<'gc>(routine: &'gc Routine<'gc>, object: Gc<'gc, Object<'gc>>) -> Question<'gc> {
-    let callable = Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) };
+    let callable = Callable::method(routine, Value::Object(object));
     Question { catches: true, effect: Effect::Invariant, ..Question::new(callable, &[]) }
 }
 

@@ -3,14 +3,14 @@
 use gc_arena::Gc;
 
 use super::class::{Added, Scope};
-use super::members::Reached;
+use super::members::{Access, Reached};
 use super::names::not_yet_defined;
 use super::routine::{Dependence, Role};
-use super::{Outcome, Stop, Vm, fail};
+use super::{Class, Outcome, Stop, Vm, fail};
 use crate::compile::{Captured, HOST, NameSite, Op, Proto, Reach};
 use crate::heap::{Object, Value};
 use crate::library;
-use crate::lineage::{DefId, Symbol};
+use crate::lineage::{DefId, Kind, Symbol};
 use crate::syntax::suggest;
 
 /// One pair of braces around the running code, with its object.
@@ -32,27 +32,31 @@ impl<'gc> Level<'gc> {
         self.scope.link().blueprint.nesting
     }
 
-    fn route_to(self, reached: &Reached<'gc>) -> Route {
+    fn route_to(self, reached: &Reached<'gc>) -> Route<'gc> {
+        let class = self.scope.class;
         match self.depth {
-            _ if !reached.is_first_choice || !std::ptr::eq(self.object.shape.get().class, self.scope.class) => {
-                Route::Unknown
-            }
-            _ if self.scope.class.owner.get().is_some() => Route::Fixed,
+            _ if !reached.is_first_choice => Route::Unknown,
+            _ if class.owner.get().is_some() && std::ptr::eq(self.object.shape.get().class, class) => Route::Fixed,
+            _ if class.owner.get().is_some() => Route::Unknown,
             0 => Route::Host,
-            1 => Route::Outer,
+            1 => Route::Outer(class),
             _ => Route::Unknown,
         }
     }
 }
 
-/// How every run of an instruction can get to the object that this run found.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Route {
+/// How every run of an instruction can get to the member that this run found.
+#[derive(Clone, Copy)]
+pub enum Route<'gc> {
+    /// It is the host's, and the same for every host of this class.
     Host,
-    /// It is the host, but the answer holds only for the host's present shape.
+    /// It is the host's, but the answer holds only for the host's present shape.
     HostByShape,
-    Outer,
-    /// It is always this very object.
+    /// It is what `object.name` would find in the host, whatever the host's shape.
+    HostByName,
+    /// It belongs to the object around the host's layer, which was written in this class.
+    Outer(&'gc Class<'gc>),
+    /// It always belongs to this very object.
     Fixed,
     Unknown,
 }
@@ -60,7 +64,7 @@ pub enum Route {
 pub enum Located<'gc> {
     Member {
         reached: Reached<'gc>,
-        route: Route,
+        route: Route<'gc>,
         level: Option<Level<'gc>>,
     },
     Captured(Captured),
@@ -70,6 +74,30 @@ pub enum Located<'gc> {
         is_lasting: bool,
     },
     Missing(Option<Level<'gc>>),
+}
+
+pub struct Found<'gc> {
+    pub located: Located<'gc>,
+    /// The search went past the braces around the code, so a name that is defined later can hide what it found.
+    pub can_be_hidden: bool,
+}
+
+impl Located<'_> {
+    /// Whether it may mean another type in the same surroundings next time.
+    fn is_variable(&self) -> bool {
+        match self {
+            Located::Captured(captured) => captured.is_assigned,
+            Located::Member {
+                reached: Reached { object, access: Access::Slot { member: Some(member), .. }, .. },
+                ..
+            } => {
+                let layout = &object.shape.get().layout;
+                let source = layout.declaration(layout.members[*member].source);
+                source.kind == Kind::Data && source.has_value
+            }
+            _ => false,
+        }
+    }
 }
 
 impl<'gc> Vm<'gc> {
@@ -95,26 +123,35 @@ impl<'gc> Vm<'gc> {
     }
 
     /// `computes` is false for an assignment, which must not run a `let`.
-    pub(super) fn locate(&mut self, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
-        let located = match site.reach {
-            Reach::Bare => self.locate_bare(site, computes)?,
-            Reach::OnSelf(nesting) => {
-                let level = self.level_at(nesting);
-                let found =
-                    level.scope.layout().find_on_self(level.scope.layer, site.name, site.skips_own && level.depth == 0);
-                match self.locate_in(level, found, site, computes)? {
-                    Some(located) => located,
-                    None => self.locate_newest(level, site.name, computes)?,
-                }
-            }
-            Reach::Super(nesting) => self.locate_super(self.level_at(nesting), site.name, computes)?,
+    pub(super) fn locate(&mut self, site: &NameSite, computes: bool) -> Outcome<Found<'gc>> {
+        let nearby = match site.reach {
+            Reach::Bare => self.locate_nearby(site, computes)?,
+            Reach::OnSelf(nesting) => Some(self.locate_on_self(self.level_at(nesting), site, computes)?),
+            Reach::Super(nesting) => Some(self.locate_super(self.level_at(nesting), site.name, computes)?),
         };
+        let can_be_hidden = nearby.is_none();
+        let located = nearby.map_or_else(|| self.locate_afar(site, computes), Ok)?;
         self.depend_on(match located {
             Located::Member { route: Route::Fixed, .. } | Located::Value { .. } => Dependence::Files,
-            Located::Member { route: Route::Outer, .. } | Located::Captured(_) => Dependence::Captures,
+            Located::Member { route: Route::Outer(_), .. } | Located::Captured(_) if !located.is_variable() => {
+                Dependence::Captures
+            }
             _ => Dependence::Object,
         });
-        Ok(located)
+        Ok(Found { located, can_be_hidden })
+    }
+
+    fn locate_on_self(&mut self, level: Level<'gc>, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
+        let found = level.scope.layout().find_on_self(level.scope.layer, site.name, site.skips_own && level.depth == 0);
+        if let Some(located) = self.locate_in(level, found, site, computes)? {
+            return Ok(located);
+        }
+        Ok(match self.locate_newest(level, site.name, computes)? {
+            Located::Member { reached, route: Route::HostByShape, level } => {
+                Located::Member { reached, route: Route::HostByName, level }
+            }
+            other => other,
+        })
     }
 
     pub(super) fn locate_super(&mut self, level: Level<'gc>, name: Symbol, computes: bool) -> Outcome<Located<'gc>> {
@@ -144,37 +181,55 @@ impl<'gc> Vm<'gc> {
         if let Some((object, member)) = self.workspace.lookup(level.scope, site.name, found)
             && let Some(reached) = self.reach(object, member, None, computes)?
         {
-            return Ok(Some(Located::Member { reached, route: Route::Fixed, level: None }));
+            let route = if reached.is_first_choice { Route::Fixed } else { Route::Unknown };
+            return Ok(Some(Located::Member { reached, route, level: None }));
         }
         found.map(|definition| self.locate_definition(level, definition, site, computes)).transpose()
     }
 
-    fn locate_bare(&mut self, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
-        let name = site.name;
+    /// A bare name among the braces and functions around the code.
+    fn locate_nearby(&mut self, site: &NameSite, computes: bool) -> Outcome<Option<Located<'gc>>> {
         for level in self.levels().take_while(|level| site.captured.is_none_or(|local| level.nesting() > local.nesting))
         {
-            let found = level.scope.layout().find_bare(level.scope.layer, name, site.skips_own && level.depth == 0);
+            let found =
+                level.scope.layout().find_bare(level.scope.layer, site.name, site.skips_own && level.depth == 0);
             if let Some(located) = self.locate_in(level, found, site, computes)? {
-                return Ok(located);
+                return Ok(Some(located));
             }
         }
-        if let Some(captured) = site.captured {
-            return Ok(Located::Captured(captured));
-        }
-        let mut is_lasting = true;
+        Ok(site.captured.map(Located::Captured))
+    }
+
+    /// A bare name among used objects, in the prelude, and then in the layers that it does not see at first.
+    fn locate_afar(&mut self, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
+        let (name, mut is_lasting) = (site.name, true);
         for level in self.levels() {
+            // Other braces may use another object each time that they are built.
+            let is_file = level.object.shape.get().class.owner.get().is_some();
             for used in self.used_objects(level) {
-                is_lasting &= used.is_some() && level.scope.class.owner.get().is_some();
+                is_lasting &= used.is_some() && is_file;
                 let Some(used) = used else { continue };
                 if let Some(reached) = self.reach_public(used, name, computes)? {
                     let route = if is_lasting && reached.is_first_choice { Route::Fixed } else { Route::Unknown };
                     return Ok(Located::Member { reached, route, level: None });
                 }
+                // Its definition of the name may yet run.
+                is_lasting &= used.shape.get().layout.public_members(name).next().is_none();
             }
         }
         if let Some(value) = self.global(name) {
             return Ok(Located::Value { value, is_lasting });
         }
+        Ok(match self.locate_distant(site, computes)? {
+            Located::Member { reached, level, .. } if !is_lasting => {
+                Located::Member { reached, route: Route::Unknown, level }
+            }
+            other => other,
+        })
+    }
+
+    fn locate_distant(&mut self, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
+        let name = site.name;
         for level in self.levels() {
             if let Some(definition) = level.scope.layout().find_distant(level.scope.layer, name) {
                 return self.locate_definition(level, definition, site, computes);

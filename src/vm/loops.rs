@@ -6,6 +6,7 @@ use super::{Native, Outcome, Vm, fail};
 use crate::compile::{Pc, Reg};
 use crate::heap::{Value, Variable};
 use crate::lineage::{Kind, Symbol};
+use crate::narrow::offset;
 
 /// How often `iterate` may hand the loop on to another object.
 const MAX_HANDOVERS: usize = 64;
@@ -19,6 +20,7 @@ fn double_in_range([first, last, step]: [f64; 3], passes: f64) -> Option<f64> {
 }
 
 impl<'gc> Vm<'gc> {
+    #[expect(clippy::cast_possible_truncation, reason = "a bound past the ints becomes the last of them")]
     pub(super) fn start_range(&mut self, state: Reg, exit: Pc) -> Outcome<()> {
         let [first, last, step] = [0, 1, 2].map(|part| self.get(state + part));
         if let Some(&wrong) = [first, last, step].iter().find(|part| part.as_number().is_none_or(f64::is_nan)) {
@@ -110,7 +112,7 @@ impl<'gc> Vm<'gc> {
             }
             return Ok(());
         }
-        let passes = if let Value::Int(passes) = self.get(state + 1) { passes as usize } else { 0 };
+        let passes = if let Value::Int(passes) = self.get(state + 1) { offset(passes) } else { 0 };
         match self.get(state) {
             Value::Coroutine(coroutine) if !coroutine.is_done() => return Err(self.resume(coroutine, Value::Nothing)),
             Value::Array(_) => return Err(unset_element(passes)),

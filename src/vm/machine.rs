@@ -129,6 +129,7 @@ impl<'gc> Vm<'gc> {
                 live_bytes.max(LEAST_ALLOWANCE).min(limit.saturating_sub(live_bytes).max(limit / 32))
             }
         };
+        self.collects_at_every_chance = self.host.stresses_collector && allowance == 0;
         self.heap.restart_count(live_bytes, allowance);
     }
 
@@ -164,7 +165,13 @@ impl<'gc> Vm<'gc> {
             }
             let outcome = match self.must_step {
                 true => self.step_in_full(),
+                false if !self.optimizer.is_on() => {
+                    let frame = self.frame_mut();
+                    frame.pc = frame.pc.wrapping_add(1);
+                    self.step_in_full()
+                }
                 false => match self.dispatch() {
+                    Leave::Step if self.prepare_routine() => continue,
                     Leave::Step => self.step_in_full(),
                     Leave::Pause | Leave::Next | Leave::Rare => continue,
                     Leave::Stopped => self.stopped.take().map_or(Ok(()), Err),
@@ -180,6 +187,15 @@ impl<'gc> Vm<'gc> {
                 }
             }
         }
+    }
+
+    /// Gives the running routine its first quick forms if it has none, and then goes back to try the one here.
+    fn prepare_routine(&mut self) -> bool {
+        let routine = self.frame().routine;
+        let is_new = self.optimizer.prepare(&self.heap, routine);
+        let frame = self.frame_mut();
+        frame.pc = frame.pc.wrapping_sub(usize::from(is_new));
+        is_new
     }
 
     fn step_in_full(&mut self) -> Outcome<()> {

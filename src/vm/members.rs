@@ -6,7 +6,7 @@ use super::ask::Effect;
 use super::call::Callable;
 use super::class::Added;
 use super::names::not_yet_defined;
-use super::quick::Quick;
+
 use super::routine::Captures;
 use super::{Outcome, Routine, Stop, Vm, fail};
 use crate::compile::Reg;
@@ -96,7 +96,7 @@ impl<'gc> Vm<'gc> {
             }
             _ => return Ok(()),
         };
-        let callable = Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) };
+        let callable = Callable::method(routine, Value::Object(object));
         Err(self.call_first(callable, wanted.as_slice(), Effect::Fill(object, slot)))
     }
 
@@ -199,12 +199,7 @@ impl<'gc> Vm<'gc> {
             && let Some(Reached { access: Access::Slot { slot, .. }, is_first_choice: true, .. }) =
                 self.reach_public(object, name, true)?
         {
-            let (to, shape) = (to.into(), object.shape.get());
-            match u16::try_from(slot).ok().filter(|_| !self.has_missed()) {
-                Some(slot) => self.rewrite(|_| Some(Quick::GetField { to, object: register.into(), slot, shape })),
-                None => self.rewrite(|_| Some(Quick::GetAnyField { to, object: register.into(), name })),
-            }
-            self.caches.reads.set(shape, name, slot as u32);
+            self.site().read_member(to, (register, object), name, slot);
         }
         self.set(to, value);
         Ok(())
@@ -243,9 +238,7 @@ impl<'gc> Vm<'gc> {
 
     pub(super) fn callable(&mut self, reached: Reached<'gc>, name: Symbol) -> Outcome<Callable<'gc>> {
         Ok(match reached.access {
-            Access::Method(routine) => {
-                Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(reached.object) }
-            }
+            Access::Method(routine) => Callable::method(routine, Value::Object(reached.object)),
             Access::Slot { .. } => Callable::Value(self.read(reached, name.as_str())?),
         })
     }

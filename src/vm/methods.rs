@@ -118,20 +118,9 @@ impl<'gc> Vm<'gc> {
         Some(routine)
     }
 
-    pub(super) fn bind_for_good(
-        &self,
-        object: Gc<'gc, Object<'gc>>,
-        routine: &'gc Routine<'gc>,
-    ) -> Gc<'gc, Closure<'gc>> {
-        let Value::Function(method) = self.permanent.pin(self.bind(object, routine)) else {
-            unreachable!("a method is a function")
-        };
-        method
-    }
-
     #[inline(never)]
     pub(super) fn bind(&self, object: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>) -> Value<'gc> {
-        Value::Function(Closure::new(&self.heap, (Some(routine), None), Some(object), 0, |_| Value::Nothing))
+        Value::Function(Closure::bound(&self.heap, object, routine))
     }
 
     pub(super) fn bind_own_method(&mut self, declaration: usize) -> Outcome<Value<'gc>> {
@@ -158,10 +147,7 @@ impl<'gc> Vm<'gc> {
             }
             linked.checked_members.set(id + 1);
         }
-        let is_plain = !shape.has_invariants && !shape.lineage.awaits_base() && self.host.trace.is_none();
-        if is_plain && shape.class.owner.get().is_none() {
-            shape.class.ready.set(Some(linked));
-        }
+        self.optimizer.class_is_checked(shape);
         Ok(())
     }
 

@@ -27,19 +27,20 @@ mod errors;
 mod events;
 mod fast;
 mod fiber;
-mod fuse;
+
 mod gate;
 mod host;
 mod invariants;
 mod lookup;
 mod loops;
-mod lower;
+
 mod machine;
 mod members;
 mod methods;
 mod modules;
 mod names;
 mod native;
+mod optimize;
 mod positions;
 mod quick;
 mod routine;
@@ -52,7 +53,7 @@ mod text;
 mod trace;
 mod types;
 mod variants;
-mod widen;
+
 mod workspace;
 
 pub use arithmetic::{compare_numbers, exact_int, int_overflow};
@@ -61,33 +62,34 @@ pub use class::{Class, Shape};
 pub use collections::unset_element;
 pub use errors::{Departure, Outcome, Stop, check_array_size, check_string_size, fail};
 pub use fiber::Coroutine;
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 pub use host::{Grants, Host, Limits, Observation, output_failure};
 pub use machine::{Ending, Machine};
 pub use native::Native;
 pub use routine::Routine;
-use rustc_hash::FxHashMap;
+
 pub use scripts::{Location, compile_source, find_script, read_script, undefined_name};
 pub use text::{double_text, write_plain};
 pub use types::TypeValue;
 
-use crate::heap::{Array, Heap, Permanent, Str, Value};
+use crate::heap::{Array, Heap, Str, Untraced, Value};
 use crate::lineage::Symbol;
 
+#[derive(Collect)]
+#[collect(no_drop)]
 #[repr(C)]
 pub struct Vm<'gc> {
-    dispatch: dispatch::Dispatch<'gc>,
+    dispatch: Untraced<dispatch::Dispatch<'gc>>,
     pub heap: Heap<'gc>,
     /// The stack of the running fiber.
     stack: stack::Stack<'gc>,
     /// Calls and loop passes left before the VM next looks at its limits.
     fuel: i64,
-    caches: fast::Caches<'gc>,
+    optimizer: Untraced<optimize::Optimizer<'gc>>,
     /// Why a native function that a quick instruction called gave no value.
+    #[collect(require_static)]
     stopped: Option<Stop>,
-    /// The strings of one ASCII character, made as they are needed.
-    letters: [Option<Gc<'gc, Str>>; 128],
+    #[collect(require_static)]
     pub host: Host,
     /// The fibers that wait for the running one, each with the one that it resumed.
     resumers: Vec<(stack::Stack<'gc>, Gc<'gc, Coroutine<'gc>>)>,
@@ -97,21 +99,21 @@ pub struct Vm<'gc> {
     signal: errors::Signal<'gc>,
     /// The running instruction has been started again after a collection that it asked for.
     has_collected: bool,
+    /// The collector is under stress, and the heap is small enough for that.
+    collects_at_every_chance: bool,
     /// The running instruction has to be started again, in full.
     must_step: bool,
     steps_taken: u64,
-    classes: class::Classes<'gc>,
+    classes: Untraced<class::Classes<'gc>>,
     routines: routine::Routines<'gc>,
     modules: modules::Modules<'gc>,
-    workspace: workspace::Workspace<'gc>,
-    builtin_types: [Option<Gc<'gc, TypeValue<'gc>>>; 16],
-    literals: FxHashMap<&'gc str, Value<'gc>>,
+    workspace: Untraced<workspace::Workspace<'gc>>,
     /// Values that the embedding program holds. A free entry is `Removed`.
     pub handles: Vec<Value<'gc>>,
     /// The result of the last piece of work that the host started.
     pub result: Value<'gc>,
+    #[collect(require_static)]
     words: Words,
-    permanent: Permanent<'gc>,
 }
 
 /// The names that the language itself looks up.
@@ -141,38 +143,46 @@ impl<'gc> Vm<'gc> {
             heap,
             stack: stack::Stack::default(),
             fuel: 0,
-            caches: fast::Caches::default(),
+            // A trace reports the lookups that happen, so none may be skipped.
+            optimizer: Untraced(optimize::Optimizer::new(host.has_fast_paths && host.trace.is_none())),
             stopped: None,
-            dispatch: dispatch::Dispatch::default(),
-            letters: [None; 128],
+            dispatch: Untraced::default(),
             host,
             resumers: Vec::new(),
             answers: Vec::new(),
             signal: errors::Signal::None,
             has_collected: false,
+            collects_at_every_chance: false,
             must_step: false,
             steps_taken: 0,
-            classes: class::Classes::default(),
+            classes: Untraced::default(),
             routines: routine::Routines::default(),
             modules: modules::Modules::default(),
-            workspace: workspace::Workspace::default(),
-            builtin_types: [None; 16],
-            literals: FxHashMap::default(),
-
+            workspace: Untraced::default(),
             handles: Vec::new(),
             result: Value::Nothing,
             words: Words::default(),
-            permanent: Permanent::default(),
         }
+    }
+
+    /// The running instruction, for the optimizer to hear what it has found.
+    fn site(&mut self) -> optimize::Site<'_, 'gc> {
+        let frame = self.frame();
+        self.optimizer.site(&self.heap, frame.routine, frame.position())
     }
 
     /// A string that is known to be short. [`Self::long_string`] is for one of any length.
     #[inline]
     pub fn string(&mut self, text: &str) -> Value<'gc> {
-        match *text.as_bytes() {
-            [letter] => self.letter(letter),
-            _ => Value::Str(Str::new(&self.heap, text)),
-        }
+        self.heap.string(text)
+    }
+
+    pub fn literal(&mut self, text: &'gc str) -> Value<'gc> {
+        self.heap.literal(text)
+    }
+
+    pub fn builtin_type(&mut self, builtin: crate::lineage::Builtin) -> Gc<'gc, TypeValue<'gc>> {
+        self.heap.builtin_type(builtin)
     }
 
     pub fn long_string(&mut self, text: String) -> Outcome<Value<'gc>> {
@@ -180,41 +190,7 @@ impl<'gc> Vm<'gc> {
         Ok(if text.len() == 1 { self.string(&text) } else { Value::Str(Str::from_string(&self.heap, text)) })
     }
 
-    #[inline(always)]
-    fn letter(&mut self, letter: u8) -> Value<'gc> {
-        match self.letters[usize::from(letter & 127)] {
-            Some(known) => Value::Str(known),
-            None => self.new_letter(letter & 127),
-        }
-    }
-
-    #[cold]
-    fn new_letter(&mut self, letter: u8) -> Value<'gc> {
-        let string = Str::new(&self.heap, char::from(letter).encode_utf8(&mut [0; 4]));
-        self.letters[usize::from(letter)] = Some(string);
-        self.permanent.pin(Value::Str(string))
-    }
-
     pub fn array(&self, elements: Vec<Value<'gc>>) -> Value<'gc> {
         Value::Array(Array::new(&self.heap, elements, None))
-    }
-
-    fn keep<T: 'gc>(&self, thing: T) -> &'gc T {
-        self.permanent.keep(&self.heap, thing, 0)
-    }
-}
-
-// SAFETY: the fields that are left out refer only to permanent things and to pinned values.
-unsafe impl<'gc> Collect<'gc> for Vm<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        self.stack.trace(tracer);
-        self.resumers.trace(tracer);
-        self.answers.trace(tracer);
-        self.signal.trace(tracer);
-        self.modules.trace(tracer);
-        self.routines.types.trace(tracer);
-        self.handles.trace(tracer);
-        self.result.trace(tracer);
-        self.permanent.trace(tracer);
     }
 }

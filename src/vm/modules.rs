@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,27 +11,32 @@ use super::routine::Captures;
 use super::scripts::{Location, compile_source, find_script, hidden_module, read_script, undefined_name};
 use super::{Native, Outcome, Stop, Vm, fail};
 use crate::compile::{ScriptName, Unit};
-use crate::heap::{Closure, Object, Value};
+use crate::heap::{Closure, Object, Untraced, Value};
 use crate::library;
 use crate::lineage::{Symbol, overlay};
+use crate::narrow::offset;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Place, Source};
 
 /// About how much memory the compiled form of one byte of source takes.
 const BYTES_PER_SOURCE_BYTE: usize = 24;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
 struct Module<'gc> {
-    unit: &'gc Unit,
+    unit: Untraced<&'gc Unit>,
     template: Option<Value<'gc>>,
     object: Option<Value<'gc>>,
 }
 
-#[derive(Default)]
+#[derive(Default, Collect)]
+#[collect(no_drop)]
 pub struct Modules<'gc> {
     all: Vec<Module<'gc>>,
+    #[collect(require_static)]
     by_location: FxHashMap<Location, usize>,
     /// What each name was found to mean, by the address of the source that it is in.
+    #[collect(require_static)]
     by_name: FxHashMap<(usize, ScriptName), usize>,
     core: FxHashMap<&'static str, Gc<'gc, Object<'gc>>>,
     /// The files that were imported in place of a standard module, each with that module's name.
@@ -53,21 +57,14 @@ impl<'gc> Modules<'gc> {
     }
 }
 
-// SAFETY: the objects in `core` and `any` are pinned.
-unsafe impl<'gc> Collect<'gc> for Modules<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        self.all.iter().for_each(|module| [module.template, module.object].trace(tracer));
-    }
-}
-
 static RUN_FILE: Native = Native::new("run", &["module"], |vm, arguments| {
     let Value::Int(module) = arguments[0] else { unreachable!("`start_module` passes a module") };
-    match vm.script(module as usize, true)? {
+    match vm.script(offset(module), true)? {
         Value::Object(file) if file.shape.get().lineage.awaits_base() => {
             let layout = &file.shape.get().layout;
             Err(overlay::unbuilt_mixin(layout).at(layout.code(0).opening()).into())
         }
-        file => vm.commit_entry(module as usize, file),
+        file => vm.commit_entry(offset(module), file),
     }
 });
 
@@ -88,8 +85,9 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(super) fn add_module(&mut self, source: &Rc<Source>) -> Result<usize, Box<Diagnostic>> {
-        let unit = self.permanent.keep(&self.heap, compile_source(source)?, source.text.len() * BYTES_PER_SOURCE_BYTE);
-        self.modules.all.push(Module { unit, template: None, object: None });
+        let unit = self.heap.keep(compile_source(source)?);
+        self.heap.charge_for_good(source.text.len() * BYTES_PER_SOURCE_BYTE);
+        self.modules.all.push(Module { unit: Untraced(unit), template: None, object: None });
         Ok(self.modules.all.len() - 1)
     }
 
@@ -105,7 +103,7 @@ impl<'gc> Vm<'gc> {
         };
         self.modules.hiding.extend(hidden_module(name, &location).map(|hidden| (module, hidden)));
         self.modules.by_location.insert(location, module);
-        self.permanent.charge(&self.heap, shown.len() + 64);
+        self.heap.charge_for_good(shown.len() + 64);
         self.modules.by_name.insert(key, module);
         Ok(module)
     }
@@ -113,7 +111,7 @@ impl<'gc> Vm<'gc> {
     /// Reports a name that nothing defines: not the program, the library, or a script that it names.
     fn check_names(&mut self, main: usize) -> Result<(), Box<Diagnostic>> {
         let (mut modules, mut next) = (vec![main], 0);
-        while let Some(unit) = modules.get(next).map(|&module| self.modules.all[module].unit) {
+        while let Some(unit) = modules.get(next).map(|&module| self.modules.all[module].unit.0) {
             if unit.names.has_computed_path {
                 return Ok(());
             }
@@ -124,7 +122,7 @@ impl<'gc> Vm<'gc> {
             }
             next += 1;
         }
-        let units: Vec<&Unit> = modules.iter().map(|&module| self.modules.all[module].unit).collect();
+        let units: Vec<&Unit> = modules.iter().map(|&module| self.modules.all[module].unit.0).collect();
         let defined: FxHashSet<Symbol> =
             units.iter().flat_map(|unit| &unit.names.defined).chain(self.workspace.globals.keys()).copied().collect();
         for unit in units.iter().filter(|unit| !library::is_library(&unit.source)) {
@@ -164,7 +162,7 @@ impl<'gc> Vm<'gc> {
     pub(super) fn is_defined_in_running_file(&self, name: Symbol) -> bool {
         let is_running =
             |unit: &Unit| self.frame().routine.plan.proto.is_some_and(|proto| Rc::ptr_eq(&proto.source, &unit.source));
-        self.modules.all.iter().any(|module| is_running(module.unit) && module.unit.names.defined.contains(&name))
+        self.modules.all.iter().any(|module| is_running(module.unit.0) && module.unit.names.defined.contains(&name))
     }
 
     pub(super) fn import(&mut self, from: &Rc<Source>, name: &ScriptName, is_built: bool) -> Outcome<Value<'gc>> {
@@ -198,7 +196,7 @@ impl<'gc> Vm<'gc> {
 
     /// A script's one object, or with `is_built` false, its template.
     fn script(&mut self, module: usize, is_built: bool) -> Outcome<Value<'gc>> {
-        let Module { unit, template, object } = self.modules.all[module];
+        let Module { unit: Untraced(unit), template, object } = self.modules.all[module];
         if let Some(done) = if is_built { object } else { template } {
             return Ok(done);
         }
@@ -209,11 +207,7 @@ impl<'gc> Vm<'gc> {
         }
         let Some(Value::Template(template)) = template else {
             let routine = self.part(&unit.main, None, Captures::InCallee);
-            return Err(self.call_first(
-                Callable::Routine { routine, callee: Value::Nothing, host: Value::Nothing },
-                &[],
-                Effect::Load(module),
-            ));
+            return Err(self.call_first(Callable::method(routine, Value::Nothing), &[], Effect::Load(module)));
         };
         let file = self.once(|vm| vm.own_object(template).map(Value::Object)).map_err(|stop| at_file(stop, unit))?;
         let Value::Object(object) = file else { unreachable!("made above") };
@@ -224,11 +218,7 @@ impl<'gc> Vm<'gc> {
             return Ok(file);
         };
         object.set_unfinished(object.shape.get().has_invariants);
-        Err(self.call_first(
-            Callable::Routine { routine, callee: Value::Nothing, host: file },
-            &[Value::Nothing],
-            Effect::Load(module),
-        ))
+        Err(self.call_first(Callable::method(routine, file), &[Value::Nothing], Effect::Load(module)))
     }
 
     /// An object with a class to itself.
@@ -236,8 +226,8 @@ impl<'gc> Vm<'gc> {
         let shared = template.class.get().expect("a template has a class");
         let class = self.new_class(shared.lineage.clone(), shared.layers.clone());
         let linked = self.link(class)?;
-        let object = Object::new(&self.heap, linked.shape, template, &linked.first_slots);
-        self.permanent.pin(Value::Object(object));
+        let object = self.unbuilt(linked, template);
+        self.heap.pin(Value::Object(object));
         class.owner.set(Some(object));
         Ok(object)
     }
@@ -250,7 +240,7 @@ impl<'gc> Vm<'gc> {
         let module = self
             .add_module(&library::source(name))
             .unwrap_or_else(|error| panic!("the library does not compile: {error}"));
-        let blueprint = self.modules.all[module].unit.blueprints.last().expect("a file is a code");
+        let blueprint = self.modules.all[module].unit.0.blueprints.last().expect("a file is a code");
         let class = self.single_class(blueprint, None);
         let object = self
             .own_object(Closure::new(&self.heap, (None, Some(class)), None, 0, |_| Value::Nothing))
@@ -262,7 +252,7 @@ impl<'gc> Vm<'gc> {
                 .layout
                 .slot_of(*index)
                 .into_iter()
-                .for_each(|slot| object.slots.set(slot, self.constant(constant)));
+                .for_each(|slot| object.slots.set(slot, self.heap.constant(constant)));
         }
         self.modules.core.insert(name, object);
         object

@@ -1,16 +1,11 @@
-//! Reading, assigning and removing through a name, and the quick instruction that goes straight there.
+//! Reading, assigning and removing through a name.
 
-use gc_arena::Gc;
-
-use super::lookup::{Located, Route};
-use super::members::Access;
-use super::quick::{Quick, Slot};
+use super::lookup::Located;
 use super::routine::{Captures, Dependence, Role};
 use super::store::Writer;
-use super::types::Gate;
-use super::{Outcome, Routine, Stop, Vm, fail};
+use super::{Outcome, Stop, Vm, fail};
 use crate::compile::{Captured, HOST, NameSite, Reach, Reg};
-use crate::heap::{Object, Value};
+use crate::heap::Value;
 use crate::lineage::{Kind, Symbol};
 
 /// The value of a local, which may be in a cell.
@@ -34,7 +29,9 @@ impl<'gc> Vm<'gc> {
         let level = self.level_at(nesting);
         self.depend_on(Dependence::Object);
         self.set(to, if level.depth == 0 { self.get(HOST) } else { Value::Object(level.object) });
-        self.rewrite(|_| (level.depth == 0).then_some(Quick::Move { to: to.into(), from: HOST.into() }));
+        if level.depth == 0 {
+            self.site().loaded_host(to);
+        }
         Ok(())
     }
 
@@ -47,75 +44,17 @@ impl<'gc> Vm<'gc> {
         }
     }
 
-    /// The layer that holds the running routine's captures, unless its callee does.
-    pub(super) fn capturing_layer(&self) -> Option<u16> {
-        let plan = &self.frame().routine.plan;
-        plan.scope.filter(|_| plan.captures == Captures::InLayer).map(|scope| scope.layer as u16)
-    }
-
-    pub(super) fn get_name(&mut self, register: Reg, site: &NameSite) -> Outcome<()> {
-        let to = register.into();
-        let value =
-            match self.locate(site, true)? {
-                Located::Missing(level) => return Err(self.missing_name(site, level)),
-                Located::Value { value, is_lasting } => {
-                    self.rewrite(|vm| is_lasting.then(|| Quick::Load { to, value: vm.keep(vm.permanent.pin(value)) }));
-                    value
-                }
-                Located::Captured(Captured { index, .. }) => {
-                    self.rewrite(|vm| {
-                        Some(vm.capturing_layer().map_or(Quick::GetCapture { to, index }, |layer| {
-                            Quick::GetLayerCapture { to, index, layer }
-                        }))
-                    });
-                    variable_value(self.capture(index), site.name)?
-                }
-                Located::Member { reached, route, .. } => {
-                    let (object, value) = (reached.object, self.read(reached, site.name.as_str())?);
-                    let slot = match reached.access {
-                        Access::Slot { slot, .. } => slot as u32,
-                        Access::Method(routine) => {
-                            self.quicken_binding(to, object, routine, route);
-                            self.set(register, value);
-                            return Ok(());
-                        }
-                    };
-                    self.rewrite(|vm| match (route, slot) {
-                        (Route::Host, slot) => Some(Quick::GetSelf { to, slot }),
-                        (Route::HostByShape, slot) => Some(Quick::GetField {
-                            to,
-                            object: HOST.into(),
-                            slot: slot.try_into().ok()?,
-                            shape: object.shape.get(),
-                        }),
-                        (Route::Outer, slot) => {
-                            Some(Quick::GetOuter { to, slot, layer: vm.own_level()?.scope.layer as u32 })
-                        }
-                        (Route::Fixed, slot) => Some(Quick::GetGlobal { to, slot, object: vm.pinned(object) }),
-                        (Route::Unknown, _) => None,
-                    });
-                    value
-                }
-            };
-        self.set(register, value);
+    pub(super) fn get_name(&mut self, to: Reg, site: &NameSite) -> Outcome<()> {
+        let found = self.locate(site, true)?;
+        let value = match found.located {
+            Located::Missing(level) => return Err(self.missing_name(site, level)),
+            Located::Value { value, .. } => value,
+            Located::Captured(Captured { index, .. }) => variable_value(self.capture(index), site.name)?,
+            Located::Member { reached, .. } => self.read(reached, site.name.as_str())?,
+        };
+        self.site().read_name(to, site.name, &found);
+        self.set(to, value);
         Ok(())
-    }
-
-    fn quicken_binding(&mut self, to: Slot, object: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>, route: Route) {
-        if matches!(route, Route::Host | Route::Fixed) {
-            routine.expected.set(Some(object.shape.get()));
-            self.rewrite(|vm| match route {
-                Route::Host => Some(Quick::BindSelf { to, routine }),
-                _ => Some(Quick::LoadBound { to, method: vm.bind_for_good(object, routine) }),
-            });
-        }
-    }
-
-    pub(super) fn pinned(&self, object: Gc<'gc, Object<'gc>>) -> Gc<'gc, Object<'gc>> {
-        if object.shape.get().class.owner.get().is_none() {
-            self.permanent.pin(Value::Object(object));
-        }
-        object
     }
 
     pub(super) fn set_variable(&mut self, cell: Value<'gc>, value: Value<'gc>, name: Symbol) -> Outcome<()> {
@@ -133,22 +72,18 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(super) fn set_name(&mut self, site: &NameSite, register: Reg) -> Outcome<()> {
-        let (name, value) = (site.name, register.into());
-        let (reached, route, level) = match self.locate(site, false)? {
+        let (name, value, found) = (site.name, self.get(register), self.locate(site, false)?);
+        let (reached, level) = match found.located {
             Located::Missing(level) => return Err(self.missing_name(site, level)),
             Located::Value { .. } => {
                 let error = fail("immutable", format!("`{name}` is built in, and cannot be assigned to"));
                 return Err(error.help(format!("define a variable of your own with `{name} := value`")));
             }
             Located::Captured(Captured { index, .. }) => {
-                self.rewrite(|vm| {
-                    Some(vm.capturing_layer().map_or(Quick::SetCapture { value, index }, |layer| {
-                        Quick::SetLayerCapture { value, index, layer }
-                    }))
-                });
-                return self.set_variable(self.capture(index), self.get(register), name);
+                self.site().set_capture(register, index);
+                return self.set_variable(self.capture(index), value, name);
             }
-            Located::Member { reached, route, level } => (reached, route, level),
+            Located::Member { reached, level, .. } => (reached, level),
         };
         let role = self.frame().routine.plan.role;
         let writer = match level {
@@ -157,32 +92,9 @@ impl<'gc> Vm<'gc> {
             None if !self.workspace.holds(reached.object) => Writer::Outsider,
             _ => Writer::Method,
         };
-        let Some((slot, gate)) = self.assign(reached, name.as_str(), self.get(register), writer)? else {
-            return Ok(());
-        };
-        let (object, slot) = (reached.object, slot as u32);
-        self.rewrite(|vm| match (route, gate) {
-            (Route::Host, None) => Some(Quick::SetSelf { value, slot }),
-            (Route::Host, Some(gate))
-                if !vm.has_missed()
-                    && let Some(tags) = gate.as_tags(vm.get(register)) =>
-            {
-                Some(Quick::SetSelfTag { value, slot, tags })
-            }
-            (Route::Host, Some(gate)) => Some(Quick::SetSelfChecked { value, slot, gate: vm.keep_gate(gate) }),
-            (Route::HostByShape, None) => Some(Quick::SetField {
-                object: HOST.into(),
-                value,
-                slot: slot.try_into().ok()?,
-                shape: object.shape.get(),
-            }),
-            (Route::Outer, None) => Some(Quick::SetOuter { value, slot, layer: vm.own_level()?.scope.layer as u32 }),
-            (Route::Fixed, None) => Some(Quick::SetGlobal { value, slot, object: vm.pinned(object) }),
-            (Route::Fixed, Some(gate)) => {
-                Some(Quick::SetGlobalChecked { value, slot, gate: vm.keep_gate(Gate { object: Some(object), ..gate }) })
-            }
-            _ => None,
-        });
+        if let Some(store) = self.assign(reached, name.as_str(), value, writer)? {
+            self.site().set_name((register, value), name, &found, store);
+        }
         Ok(())
     }
 

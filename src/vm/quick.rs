@@ -3,7 +3,10 @@
 //! Each is 16 bytes, with room for a constant or a cache, and stands at the same position as its
 //! `Op`. Whatever one cannot do, it leaves untouched for that `Op` to do.
 
+use std::cell::{Cell, RefCell};
+
 use gc_arena::Gc;
+use smallvec::SmallVec;
 
 use super::fast::{BuiltinSite, Maker, OperatorSite};
 use super::types::Gate;
@@ -48,7 +51,12 @@ impl From<Slot> for Spot {
 
 impl Spot {
     pub fn member(slot: u32) -> Option<Spot> {
-        u16::try_from(slot * 2 + 1).ok().map(Spot)
+        u16::try_from(u64::from(slot) * 2 + 1).ok().map(Spot)
+    }
+
+    /// The number of its register or slot.
+    pub fn number(self) -> u16 {
+        self.0 / 2
     }
 
     #[inline(always)]
@@ -78,15 +86,37 @@ pub mod order {
     pub const UNORDERED: u8 = 8;
 }
 
+/// Ints up to this size are exact as doubles.
+pub const EXACT: u64 = 1 << 53;
+
+pub fn holds_if(op: BinaryOp) -> Option<u8> {
+    Some(match op {
+        BinaryOp::Equal => order::EQUAL,
+        BinaryOp::NotEqual => !order::EQUAL,
+        BinaryOp::Less => order::LESS,
+        BinaryOp::LessEqual => order::LESS | order::EQUAL,
+        BinaryOp::Greater => order::GREATER,
+        BinaryOp::GreaterEqual => order::GREATER | order::EQUAL,
+        _ => return None,
+    })
+}
+
+/// The bit that records an assignment to the argument at `position`. The last stands for all later ones.
+pub fn assigned_bit(position: usize) -> i64 {
+    1 << position.min(62)
+}
+
 type Obj<'gc> = Gc<'gc, Object<'gc>>;
 
 #[derive(Clone, Copy)]
-#[repr(u8)]
+#[repr(u8, align(8))]
 #[rustfmt::skip]
 pub enum Quick<'gc> {
     /// Leaves everything to the `Op`.
     Slow,
     Nop,
+/// Passes while the host has this shape.
+HostHas { shape: &'gc Shape<'gc> },
     Move { to: Slot, from: Slot },
     LoadInt { to: Slot, value: i64 },
     Load { to: Slot, value: &'gc Value<'gc> },
@@ -264,11 +294,38 @@ pub enum Quick<'gc> {
     DefineBuiltLocal { to: Slot, value: Slot, ty: Slot },
 }
 
+const _: () = assert!(size_of::<Quick>() == 16);
+
 impl Quick<'_> {
-    /// Whether it stores into a member on behalf of the instruction after it.
-    pub fn stores_ahead(&self) -> bool {
+    /// The places of a fused form: where its result goes, if it has one, and then its operands.
+    pub fn spots(&self) -> Option<[Option<Spot>; 3]> {
         use Quick::*;
-        matches!(self, FusedAdd { to, .. } | FusedSubtract { to, .. } | FusedMultiply { to, .. } | FusedModuloInt { to, .. } | FusedBitAndInt { to, .. } if to.is_member())
+        Some(match *self {
+            FusedAdd { to, left, right } | FusedSubtract { to, left, right } | FusedMultiply { to, left, right } => {
+                [Some(to), Some(left), Some(right)]
+            }
+            FusedAddInt { to, left, .. }
+            | FusedMultiplyInt { to, left, .. }
+            | FusedMultiplyDouble { to, left, .. }
+            | FusedFloorDivideInt { to, left, .. }
+            | FusedModuloInt { to, left, .. }
+            | FusedBitAndInt { to, left, .. } => [Some(to), Some(left), None],
+            FusedJumpIfLess { left, right, .. } | FusedJumpIfLessEqual { left, right, .. } => {
+                [None, Some(left), Some(right)]
+            }
+            FusedJumpIfBelow { left, .. } => [None, Some(left), None],
+            _ => return None,
+        })
+    }
+
+    /// How many instructions it stands for.
+    pub fn span(&self) -> usize {
+        1 + self.spots().into_iter().flatten().flatten().filter(|spot| spot.is_member()).count()
+    }
+
+    /// Whether it stores into a member on behalf of a later instruction.
+    pub fn stores_ahead(&self) -> bool {
+        matches!(self.spots(), Some([Some(to), ..]) if to.is_member())
     }
 
     #[inline(always)]
@@ -278,14 +335,40 @@ impl Quick<'_> {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// One routine's quick forms, with what the optimizer remembers of them. They start as [`Quick::Slow`].
+pub struct QuickCode<'gc> {
+    forms: Box<[Cell<Quick<'gc>>]>,
+    /// How often each has been rewritten.
+    pub rewrites: Box<[Cell<u8>]>,
+    /// The first forms have been chosen.
+    pub is_prepared: Cell<bool>,
+    /// The positions that fusing has started from since the last rewrite.
+    pub fused_from: RefCell<SmallVec<[usize; 2]>>,
+}
 
-    #[test]
-    fn values_and_instructions_stay_two_words() {
-        assert_eq!(size_of::<Value>(), 16);
-        assert_eq!(size_of::<Quick>(), 16);
-        assert_eq!(size_of::<Object>(), 32);
+impl<'gc> QuickCode<'gc> {
+    pub fn new(length: usize) -> QuickCode<'gc> {
+        let (forms, rewrites) = (vec![Cell::new(Quick::Slow); length].into(), vec![Cell::new(0); length].into());
+        QuickCode { forms, rewrites, is_prepared: Cell::new(false), fused_from: RefCell::default() }
+    }
+
+    #[inline(always)]
+    pub fn start(&self) -> *const Quick<'gc> {
+        self.forms.as_ptr().cast()
+    }
+
+    pub fn len(&self) -> usize {
+        self.forms.len()
+    }
+
+    pub fn get(&self, position: usize) -> Option<Quick<'gc>> {
+        self.forms.get(position).map(Cell::get)
+    }
+
+    /// # Safety
+    /// The handlers check nothing that a form states. Its registers, jumps, slots and captures must exist
+    /// whenever it runs, so it must be replaced as soon as anything that it assumes stops being true.
+    pub unsafe fn set(&self, position: usize, form: Quick<'gc>) {
+        self.forms[position].set(form);
     }
 }

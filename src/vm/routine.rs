@@ -1,19 +1,19 @@
 //! A routine: one proto, copied for one place in one class, so that its names can become slots.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
-use gc_arena::Gc;
+use gc_arena::{Collect, Gc, GcWeak};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::class::Scope;
-use super::quick::Quick;
+use super::quick::{Quick, QuickCode};
 use super::variants::{REMEMBERED_ARGUMENTS, Variants};
 use super::{Shape, TypeValue, Vm};
 use crate::compile::{Blueprint, FunctionCode, Op, Proto, Reg};
-use crate::heap::Closure;
+use crate::heap::{Closure, Untraced};
 use crate::lineage::DefId;
 use crate::lineage::contract::Contract;
+use crate::narrow::narrow;
 use crate::syntax::source::Place;
 
 /// In a contract, stands for the function itself when it is no method.
@@ -23,9 +23,6 @@ pub const OWN: DefId = DefId::MAX;
 const IRREGULAR: u32 = u32::MAX;
 /// The same, for a function of the `args` style.
 pub const ARGS_ARITY: u32 = u32::MAX - 1;
-
-/// How often a site may be rewritten before it is left as it is.
-const MAX_REWRITES: u8 = 6;
 
 /// The instructions that the VM adds before a proto's own, or makes a whole routine of.
 #[derive(Clone, Copy)]
@@ -111,13 +108,10 @@ pub struct Routine<'gc> {
     /// The count of arguments for which nothing has to be rearranged.
     pub arity: u32,
     pub frame_size: u32,
-    code: Box<[Cell<Quick<'gc>>]>,
+    pub code: QuickCode<'gc>,
     /// A shape in which this method is known to be present and not overridden.
     pub expected: Cell<Option<&'gc Shape<'gc>>>,
     pub plan: Plan<'gc>,
-    rewrites: Box<[Cell<u8>]>,
-    /// The positions that fusing has started from since the last rewrite.
-    looked_at: RefCell<SmallVec<[u32; 4]>>,
     pub dependence: Cell<Dependence>,
     /// The position in [`Routines::types`] of the type that it last gave.
     pub known_type: Cell<Option<usize>>,
@@ -149,7 +143,7 @@ impl<'gc> Plan<'gc> {
     /// The registers that its own code uses. Glue uses the few after them.
     pub fn own_registers(&self) -> Reg {
         let parameters =
-            self.contract.as_ref().map_or(REMEMBERED_ARGUMENTS, |contract| contract.parameters.len()) as Reg + 1;
+            narrow(self.contract.as_ref().map_or(REMEMBERED_ARGUMENTS, |contract| contract.parameters.len()) + 1);
         self.proto.map_or(0, |proto| proto.register_count).max(parameters)
     }
 
@@ -161,7 +155,7 @@ impl<'gc> Plan<'gc> {
 impl<'gc> Routine<'gc> {
     #[inline(always)]
     pub fn start(&self) -> *const Quick<'gc> {
-        self.code.as_ptr().cast()
+        self.code.start()
     }
 
     #[inline(always)]
@@ -189,21 +183,6 @@ impl<'gc> Routine<'gc> {
         Some(Place::new(&proto.source, proto.spans[position.checked_sub(self.plan.glue.len())?]))
     }
 
-    pub fn quick_at(&self, position: usize) -> Option<Quick<'gc>> {
-        self.code.get(position).map(Cell::get)
-    }
-
-    pub fn rewrite_count(&self, position: usize) -> Option<u8> {
-        self.rewrites.get(position).map(Cell::get)
-    }
-
-    pub fn is_first_look(&self, position: usize) -> bool {
-        let mut looked_at = self.looked_at.borrow_mut();
-        let is_first = !looked_at.contains(&(position as u32));
-        looked_at.extend(is_first.then_some(position as u32));
-        is_first
-    }
-
     pub fn has_variants(&self) -> bool {
         matches!(self.plan.entry, Entry::Variants(_))
     }
@@ -227,61 +206,49 @@ impl<'gc> Routine<'gc> {
     }
 }
 
-#[derive(Default)]
+/// The addresses of the proto and the class, the layer, and where the captures are.
+type RoutineKey = (usize, usize, usize, Captures);
+
+/// The type that a routine gave when it last ran.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub enum KnownType<'gc> {
+    Everywhere(Gc<'gc, TypeValue<'gc>>),
+    /// It holds for these surroundings, and must not keep them alive.
+    Within(GcWeak<'gc, TypeValue<'gc>>, GcWeak<'gc, Closure<'gc>>),
+}
+
+#[derive(Default, Collect)]
+#[collect(no_drop)]
 pub struct Routines<'gc> {
-    /// By the addresses of the proto and the class, the layer, and where the captures are.
-    known: FxHashMap<(usize, usize, usize, Captures), &'gc Routine<'gc>>,
-    all: Vec<&'gc Routine<'gc>>,
-    pub ask: Option<&'gc Routine<'gc>>,
-    /// Each with the surroundings that it holds for, if it depends on them.
-    pub types: Vec<(Gc<'gc, TypeValue<'gc>>, Option<Gc<'gc, Closure<'gc>>>)>,
+    known: Untraced<FxHashMap<RoutineKey, &'gc Routine<'gc>>>,
+    pub all: Untraced<Vec<&'gc Routine<'gc>>>,
+    pub ask: Untraced<Option<&'gc Routine<'gc>>>,
+    pub types: Vec<KnownType<'gc>>,
 }
 
 impl<'gc> Vm<'gc> {
     pub(super) fn new_routine(&mut self, plan: Plan<'gc>) -> &'gc Routine<'gc> {
         let length = plan.glue.len() + plan.proto.map_or(0, |proto| proto.ops.len());
         let arity = match plan.entry {
-            Entry::Parameters { fixed, has_rest: false, .. } => fixed as u32,
+            Entry::Parameters { fixed, has_rest: false, .. } => narrow(fixed),
             Entry::Args => ARGS_ARITY,
             _ => IRREGULAR,
         };
         let routine = Routine {
             arity,
             frame_size: u32::from(plan.own_registers()) + if plan.glue.is_empty() { 0 } else { 3 },
-            code: vec![Cell::new(Quick::Slow); length].into(),
+            code: QuickCode::new(length),
             expected: Cell::new(None),
             plan,
-            rewrites: vec![Cell::new(0); length].into(),
-            looked_at: RefCell::default(),
             dependence: Cell::new(Dependence::Files),
             known_type: Cell::new(None),
         };
-        let routine = self.permanent.keep(&self.heap, routine, length * (size_of::<Quick>() + 1));
+        self.heap.charge_for_good(length * (size_of::<Quick>() + 1));
+        let routine = self.heap.keep(routine);
         self.routines.all.push(routine);
-        (0..length).for_each(|position| self.lower_at(routine, position));
+
         routine
-    }
-
-    fn lower_at(&mut self, routine: &'gc Routine<'gc>, position: usize) {
-        let quick = self.lower(routine, position);
-        self.install(routine, position, quick);
-    }
-
-    pub(super) fn install(&mut self, routine: &'gc Routine<'gc>, position: usize, quick: Quick<'gc>) {
-        self.dispatch.register(&quick);
-        routine.code[position].set(quick);
-    }
-
-    /// Forgets what names were found to mean in the routines that `is_stale` picks.
-    pub(super) fn forget_resolutions(&mut self, is_stale: impl Fn(&Routine<'gc>) -> bool) {
-        for routine in self.routines.all.clone().into_iter().filter(|routine| is_stale(routine)) {
-            routine.known_type.set(None);
-            for position in 0..routine.code.len() {
-                if routine.rewrites[position].replace(0) > 0 || routine.code[position].get().stores_ahead() {
-                    self.lower_at(routine, position);
-                }
-            }
-        }
     }
 
     /// The one routine for `proto` in `scope`. `plan` is asked only the first time.
@@ -309,32 +276,5 @@ impl<'gc> Vm<'gc> {
         captures: Captures,
     ) -> &'gc Routine<'gc> {
         self.routine_for(proto, scope, captures, |plan| plan)
-    }
-
-    /// Gives the running instruction its first form back, and keeps it from being fused again.
-    pub(super) fn unfuse(&mut self) {
-        let frame = self.frame();
-        frame.routine.rewrites[frame.position()].update(|count| count.max(2));
-        self.lower_at(frame.routine, frame.position());
-    }
-
-    /// Whether the running instruction has been rewritten before, and so has missed.
-    pub(super) fn has_missed(&self) -> bool {
-        let frame = self.frame();
-        frame.routine.rewrites[frame.position()].get() > 0
-    }
-
-    /// Replaces the running instruction's quick form with what `quick` gives, unless it keeps changing.
-    pub(super) fn rewrite(&mut self, quick: impl FnOnce(&mut Self) -> Option<Quick<'gc>>) {
-        let frame = self.frame();
-        let rewrites = &frame.routine.rewrites[frame.position()];
-        if rewrites.get() < MAX_REWRITES
-            && self.host.trace.is_none()
-            && let Some(quick) = quick(self)
-        {
-            rewrites.set(rewrites.get() + 1);
-            frame.routine.looked_at.borrow_mut().clear();
-            self.install(frame.routine, frame.position(), quick);
-        }
     }
 }

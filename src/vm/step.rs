@@ -4,30 +4,65 @@ use super::ask::RESULT;
 use super::call::{Arguments, Callable, Position};
 use super::contract::Activation;
 use super::errors::keep_unwinding;
-use super::lower::assigned_bit;
-use super::quick::Quick;
+use super::quick::assigned_bit;
 use super::routine::{Entry, Glue, Instruction, Role};
 use super::{Outcome, Routine, Vm, fail};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, HOST, Op, Operand, Proto, Reg, TypeOperand};
 use crate::heap::{Map, Value, Variable};
 use crate::lineage::Join;
-use crate::syntax::ast::JoinOp;
+use crate::narrow::narrow;
+use crate::narrow::offset;
+use crate::syntax::ast::{BinaryOp, JoinOp};
 
 impl<'gc> Vm<'gc> {
     pub(super) fn step(&mut self) -> Outcome<()> {
         match self.frame().instruction() {
             Instruction::Glue(glue) => self.step_glue(glue),
             Instruction::Op(proto, op) => {
-                self.widen(op)?;
+                self.generalize(op)?;
                 self.step_op(proto, op)
             }
         }
     }
 
+    /// Tells the optimizer what an operator, index or loop has met, which its quick form could not handle.
+    fn generalize(&mut self, op: Op) -> Outcome<()> {
+        let [plus, minus, times, divide, negate] = self.words.arithmetic;
+        let (register, name) = match op {
+            _ if !self.optimizer.is_on() => return Ok(()),
+            Op::Binary { op, left: Operand::Reg(left), .. } => (
+                left,
+                match op {
+                    BinaryOp::Add => Some(plus),
+                    BinaryOp::Subtract => Some(minus),
+                    BinaryOp::Multiply => Some(times),
+                    BinaryOp::Divide => Some(divide),
+                    _ => None,
+                },
+            ),
+            Op::Negate { from, .. } => (from, Some(negate)),
+            Op::GetIndex { container, .. } => (container, Some(self.words.get_item)),
+            Op::SetIndex { container, .. } => (container, Some(self.words.set_item)),
+            Op::JumpCompare { left: register, .. } | Op::EachNext { state: register, .. } => (register, None),
+            Op::Binary { .. } => (HOST, None),
+            _ => return Ok(()),
+        };
+        let subject = self.get(register);
+        match (subject, name) {
+            (Value::Object(object), Some(name)) if self.has_protocol(subject, name) => {
+                if let Some(Callable::Routine(call)) = self.protocol(subject, name)? {
+                    self.site().met_operator(op, (register, object), name, call.routine);
+                }
+            }
+            _ => self.site().met_other_kind(op, subject),
+        }
+        Ok(())
+    }
+
     fn step_op(&mut self, proto: &'gc Proto, op: Op) -> Outcome<()> {
         let (to, value) = match op {
             Op::Move { to, from } => (to, self.get(from)),
-            Op::Load { to, constant } => (to, self.constant(&proto.constants[constant as usize])),
+            Op::Load { to, constant } => (to, self.heap.constant(&proto.constants[constant as usize])),
             Op::Read { to, from, name } => (to, super::names::variable_value(self.get(from), name)?),
             Op::Fit { to, value, ty, name } => {
                 let ty = self.type_operand(ty);
@@ -174,7 +209,7 @@ impl<'gc> Vm<'gc> {
             }
             Glue::Passed(_) | Glue::Become { .. } => {}
             Glue::ChooseAgain(routine) => {
-                let arguments = self.registers(1, self.frame().routine.arity as u16).collect::<Arguments>();
+                let arguments = self.registers(1, narrow(self.frame().routine.arity)).collect::<Arguments>();
                 let chosen = self.choose_by_converting(Activation { routine, callee, host }, &arguments)?;
                 let result = self.ask_for(chosen, &arguments.positional)?;
                 self.leave(result);
@@ -188,7 +223,11 @@ impl<'gc> Vm<'gc> {
                 self.leave(host);
             }
             Glue::ForwardArgs(routine) => {
-                return self.call(Callable::Routine { routine, callee, host }, &self.own_arguments(), position);
+                return self.call(
+                    Callable::Routine(Activation { routine, callee, host }),
+                    &self.own_arguments(),
+                    position,
+                );
             }
             Glue::ReturnIfForwardedDid => match self.get(spare) {
                 Value::Undefined => return self.end_body(),
@@ -251,7 +290,7 @@ impl<'gc> Vm<'gc> {
 
     fn return_checked(&mut self, register: Option<Reg>) -> Outcome<()> {
         let (value, gate) = self.check_result(register.map_or(Value::Nothing, |register| self.get(register)))?;
-        self.rewrite(|vm| Some(Quick::ReturnChecked { value: register?.into(), gate: vm.keep_gate(gate?) }));
+        register.zip(gate).into_iter().for_each(|(register, gate)| self.site().fitted_result(register, gate));
         self.leave(value);
         Ok(())
     }
@@ -270,7 +309,7 @@ impl<'gc> Vm<'gc> {
     }
 
     fn argument_count(&self) -> usize {
-        if let Value::Int(count) = self.get(ARG_COUNT) { count as usize } else { 0 }
+        if let Value::Int(count) = self.get(ARG_COUNT) { offset(count) } else { 0 }
     }
 
     /// The arguments of the running `args` function, which lie below its callee.

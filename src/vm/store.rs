@@ -5,7 +5,7 @@ use gc_arena::Gc;
 use super::call::Callable;
 use super::class::Added;
 use super::members::{Access, Reached};
-use super::quick::Quick;
+
 use super::routine::{Captures, Dependence};
 use super::types::{Gate, Misfit, Place, Stated};
 use super::{Outcome, Stop, TypeValue, Vm, fail};
@@ -71,8 +71,10 @@ impl<'gc> Vm<'gc> {
     ) -> Outcome<()> {
         let shape = object.shape.get();
         let known = *shape.class.linked().recorded_types.borrow_mut().entry(definition).or_insert_with(|| {
-            self.permanent.pin(Value::Type(ty));
-            ty
+            // Where the checks belong to one object, the class remembers the type without them.
+            let lasting = if ty.may_be_pinned() { ty } else { TypeValue::new(&self.heap, ty.ty.clone(), Vec::new()) };
+            self.heap.pin(Value::Type(lasting));
+            lasting
         });
         let is_known = Gc::ptr_eq(known, ty) || !ty.has_checks() && known.ty.is_same_as(&ty.ty);
         if !is_known || shape.added_slot(Added::TypeOf(definition)).is_some() {
@@ -120,9 +122,14 @@ impl<'gc> Vm<'gc> {
                 None => {
                     quick.and(stated.gate().map(|gate| Some(Gate { shape: (!is_static).then_some(shape), ..gate })))
                 }
-                Some(narrowest) => {
-                    quick.filter(|_| stated.dependence == Dependence::Files && stated.ty.ty.accepts(&narrowest.ty))
-                }
+                Some(narrowest) => quick
+                    .filter(|_| stated.dependence == Dependence::Files && stated.ty.ty.accepts(&narrowest.ty))
+                    .map(|gate| {
+                        gate.map(|gate| match narrowest.ty.accepts(&stated.ty.ty) {
+                            true => gate,
+                            false => Gate { test: gate.test.among_others(), ..gate },
+                        })
+                    }),
             };
             narrowest.get_or_insert(stated.ty);
         }
@@ -130,7 +137,7 @@ impl<'gc> Vm<'gc> {
             let Some(check) = &class.member_code(definition).check else { continue };
             quick = None;
             let routine = self.part(check, Some(class.scope_of(definition)), Captures::InLayer);
-            let callable = Callable::Routine { routine, callee: Value::Nothing, host: Value::Object(object) };
+            let callable = Callable::method(routine, Value::Object(object));
             if !value.is_nothing() && !self.ask_for(callable, &[value])?.is_truthy() {
                 let place =
                     layout.code_of(definition).place_of(layout.declaration(definition).check.unwrap_or_default());
@@ -252,32 +259,8 @@ impl<'gc> Vm<'gc> {
         else {
             return Ok(());
         };
-        let (shape, owner, stored, value) = (object.shape.get(), register.into(), self.get(value), value.into());
-        // A shared gate is kept for good, so none is made for surroundings that come and go.
-        let is_lasting = gate.as_ref().is_none_or(|gate| gate.surroundings.is_none());
-        match u16::try_from(slot).ok().filter(|_| !self.has_missed() || !is_lasting) {
-            Some(slot) => self.rewrite(|vm| match gate {
-                None => Some(Quick::SetField { object: owner, value, slot, shape }),
-                Some(gate) if !vm.has_missed() && gate.as_tags(stored).is_some() => {
-                    Some(Quick::SetFieldTag { tag: stored.tag(), object: owner, value, slot, shape })
-                }
-                Some(gate) => Some(Quick::SetFieldChecked {
-                    object: owner,
-                    value,
-                    slot,
-                    gate: vm.keep_gate(Gate { shape: Some(shape), ..gate }),
-                }),
-            }),
-            None if is_lasting => {
-                let key = (std::ptr::from_ref(shape) as usize, name);
-                let gate = gate.map(|gate| {
-                    *self.classes.gates.entry(key).or_insert_with(|| self.permanent.keep(&self.heap, gate, 0))
-                });
-                self.caches.writes.set(shape, name, (slot as u32, gate));
-                self.rewrite(|_| Some(Quick::SetAnyField { object: owner, value, name }));
-            }
-            None => {}
-        }
+        let stored = self.get(value);
+        self.site().set_member((register, object), name, (value, stored), (slot, gate));
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use gc_arena::Gc;
 
 use super::class::Added;
 use super::fast::Maker;
-use super::quick::Quick;
+
 use super::routine::Captures;
 use super::{Class, Outcome, Vm, fail};
 use crate::compile::{Blueprint, Reg};
@@ -32,12 +32,9 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(super) fn close(&mut self, to: Reg, blueprint: &'gc Blueprint, is_function: bool) -> Outcome<()> {
-        let closure = self.closure_of(blueprint, is_function);
+        let (closure, maker) = (self.closure_of(blueprint, is_function), self.maker(blueprint, is_function));
         self.set(to, closure);
-        self.rewrite(|vm| {
-            let maker = vm.maker(blueprint, is_function);
-            Some(Quick::Closure { to: to.into(), maker: vm.keep(maker) })
-        });
+        self.site().made_closure(to, maker);
         Ok(())
     }
 
@@ -141,6 +138,6 @@ impl<'gc> Vm<'gc> {
         let lineage = self.classes.lineages.any();
         let class = self.class(lineage, Vec::new());
         let any = self.allocate(Closure::list(&self.heap, class, &[])).expect("no rule refuses an empty lineage");
-        *self.modules.any.insert(self.permanent.pin(Value::Object(any)))
+        *self.modules.any.insert(self.heap.pin(Value::Object(any)))
     }
 }

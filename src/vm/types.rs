@@ -1,41 +1,54 @@
 //! Types as values: making them, testing against them, and storing into typed places.
 
-use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
 use super::arithmetic::exact_int;
 use super::ask::Question;
 use super::call::Callable;
+use super::contract::Activation;
 pub use super::gate::{Gate, Test, exact_tags};
-use super::quick::Quick;
-use super::routine::{Captures, Dependence};
+use super::routine::{Captures, Dependence, KnownType};
 use super::{Class, Outcome, Routine, Stop, Vm, fail};
 use crate::compile::Reg;
-use crate::heap::{Closure, Map, Value, count_live};
+use crate::heap::{Closure, Heap, Map, Value, Weigh};
 use crate::lineage::{Builtin, Code, NamedType, Symbol, Type, redefine};
 use crate::syntax::{source, with_stack};
 
 /// How many types one type may be made of.
 const MAX_TYPE_SIZE: usize = 256;
 
+#[derive(Collect)]
+#[collect(no_drop)]
 pub struct TypeValue<'gc> {
+    #[collect(require_static)]
     pub test: Test,
+    #[collect(require_static)]
     pub ty: Type,
     /// The function of each `where` in it, by the identity of its code.
     checks: Vec<(u64, Value<'gc>)>,
 }
 
-impl TypeValue<'_> {
+impl<'gc> TypeValue<'gc> {
+    pub fn new(heap: &Heap<'gc>, ty: Type, checks: Vec<(u64, Value<'gc>)>) -> Gc<'gc, TypeValue<'gc>> {
+        heap.allocate(TypeValue { test: Test::of(&ty), ty, checks })
+    }
+
     pub fn has_checks(&self) -> bool {
         !self.checks.is_empty()
     }
+
+    /// Whether it can be kept for good. One whose checks close over a call or an object would keep those too.
+    pub fn may_be_pinned(&self) -> bool {
+        self.checks.iter().all(|&(_, check)| {
+            let Value::Function(check) = check else { return true };
+            check.captures.len() == 0 && check.host.is_none_or(|host| host.shape.get().class.owner.get().is_some())
+        })
+    }
 }
 
-// SAFETY: only the checks are collected values.
-unsafe impl<'gc> Collect<'gc> for TypeValue<'gc> {
-    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        count_live(size_of::<Self>() + 64);
-        self.checks.iter().for_each(|(_, check)| check.trace(tracer));
+impl Weigh for TypeValue<'_> {
+    fn bytes_outside(&self) -> usize {
+        64
     }
 }
 
@@ -58,7 +71,8 @@ impl<'gc> Stated<'gc> {
     }
 
     pub fn gate(self) -> Option<Gate<'gc>> {
-        (self.dependence != Dependence::Object).then(|| Gate { surroundings: self.surroundings, ..Gate::new(&self.ty) })
+        (self.dependence != Dependence::Object)
+            .then(|| Gate { surroundings: self.surroundings.map(Gc::downgrade), ..Gate::new(&self.ty) })
     }
 }
 
@@ -79,22 +93,10 @@ pub enum Place {
 }
 
 impl<'gc> Vm<'gc> {
-    fn new_type(&self, ty: Type, checks: Vec<(u64, Value<'gc>)>) -> Gc<'gc, TypeValue<'gc>> {
-        self.heap.allocate(TypeValue { test: Test::of(&ty), ty, checks })
-    }
-
-    pub fn builtin_type(&mut self, builtin: Builtin) -> Gc<'gc, TypeValue<'gc>> {
-        self.builtin_types[builtin as usize].unwrap_or_else(|| {
-            let ty = self.new_type(Type::Builtin(builtin), Vec::new());
-            self.permanent.pin(Value::Type(ty));
-            *self.builtin_types[builtin as usize].insert(ty)
-        })
-    }
-
     pub(super) fn class_type(&self, class: &'gc Class<'gc>) -> Gc<'gc, TypeValue<'gc>> {
         *class.as_type.get_or_init(|| {
-            let ty = self.new_type(Type::Object(class.lineage.clone()), Vec::new());
-            self.permanent.pin(Value::Type(ty));
+            let ty = TypeValue::new(&self.heap, Type::Object(class.lineage.clone()), Vec::new());
+            self.heap.pin(Value::Type(ty));
             ty
         })
     }
@@ -116,7 +118,7 @@ impl<'gc> Vm<'gc> {
             return Err(fail("too-large", format!("a type cannot be made of more than {MAX_TYPE_SIZE} others"))
                 .help("give the alternatives a common parent"));
         }
-        Ok(self.new_type(ty, checks))
+        Ok(TypeValue::new(&self.heap, ty, checks))
     }
 
     pub(super) fn union_into(&mut self, to: Reg, first: Reg, second: Reg) -> Outcome<()> {
@@ -125,13 +127,7 @@ impl<'gc> Vm<'gc> {
         checks.extend(right.checks.iter().filter(|(id, _)| left.checks.iter().all(|(known, _)| known != id)));
         let union = self.compound_type(left.ty.or(&right.ty), checks)?;
         self.set(to, Value::Type(union));
-        self.rewrite(|vm| {
-            let known = [left, right, union].map(|ty| {
-                vm.permanent.pin(Value::Type(ty));
-                ty
-            });
-            Some(Quick::Union { to: to.into(), left: first.into(), right: second.into(), known: vm.keep(known) })
-        });
+        self.site().made_union([to, first, second], [left, right, union]);
         Ok(())
     }
 
@@ -332,13 +328,19 @@ impl<'gc> Vm<'gc> {
             let dependence = routine.dependence.get();
             Stated { ty, dependence, surroundings: surroundings.filter(|_| dependence == Dependence::Captures) }
         };
-        if let Some((ty, known_for)) = routine.known_type.get().map(|position| self.routines.types[position])
-            && known_for.is_none_or(|known| surroundings.is_some_and(|now| Gc::ptr_eq(known, now)))
-        {
+        let known = routine.known_type.get().and_then(|position| match self.routines.types[position] {
+            KnownType::Everywhere(ty) => Some(ty),
+            KnownType::Within(ty, known_for) => {
+                self.heap.upgrade(ty).filter(|_| surroundings.is_some_and(|now| Gc::as_ptr(now) == known_for.as_ptr()))
+            }
+        });
+        if let Some(ty) = known {
             return Ok(stated(ty));
         }
-        let question =
-            Question { catches: is_lenient, ..Question::new(Callable::Routine { routine, callee, host }, &[]) };
+        let question = Question {
+            catches: is_lenient,
+            ..Question::new(Callable::Routine(Activation { routine, callee, host }), &[])
+        };
         let value = self.put(question)?.result.map_err(|error| match &*self.diagnostic_of(error).kind {
             "unset-member" | "undefined-name" | "cyclic-definition" if is_lenient => Stop::Deferred,
             _ => self.throw(error),
@@ -346,21 +348,19 @@ impl<'gc> Vm<'gc> {
         let stated = stated(self.type_of_written(value)?);
         if stated.dependence != Dependence::Object {
             let position = routine.known_type.get().unwrap_or(self.routines.types.len());
-            self.routines.types.resize(self.routines.types.len().max(position + 1), (stated.ty, None));
-            self.routines.types[position] = (stated.ty, stated.surroundings);
+            let known = match stated.surroundings {
+                Some(surroundings) => KnownType::Within(Gc::downgrade(stated.ty), Gc::downgrade(surroundings)),
+                None => KnownType::Everywhere(stated.ty),
+            };
+            self.routines.types.resize(self.routines.types.len().max(position + 1), known);
+            self.routines.types[position] = known;
             routine.known_type.set(Some(position));
         }
         Ok(stated)
     }
-
-    pub(super) fn keep_gate(&self, gate: Gate<'gc>) -> &'gc Gate<'gc> {
-        for value in gate.surroundings.map(Value::Template).into_iter().chain(gate.object.map(Value::Object)) {
-            self.permanent.pin(value);
-        }
-        self.keep(gate)
-    }
 }
 
+#[expect(clippy::cast_possible_truncation, reason = "`single` means rounding, and overflow is tested for")]
 fn fit_builtin<'gc>(value: Value<'gc>, builtin: Builtin, converts: bool) -> Result<Value<'gc>, Misfit> {
     if exact_tags(builtin).is_some_and(|tags| tags >> value.tag() & 1 != 0) {
         return Ok(value);

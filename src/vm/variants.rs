@@ -60,6 +60,11 @@ impl<'gc> Variants<'gc> {
         choice.filter(|_| known[0] == key[0] && known[1] == key[1] && known[2] == key[2])
     }
 
+    /// For when the types that the versions name have been defined again.
+    pub fn forget_choices(&self) {
+        self.choices.get().into_iter().flat_map(|choices| &**choices).for_each(|known| known.set(Default::default()));
+    }
+
     fn remember(&self, arguments: &[Value], routine: &'gc Routine<'gc>) {
         let Some((key, position)) = key_of(arguments) else { return };
         let has_no_checks = routine
@@ -129,10 +134,8 @@ impl<'gc> Vm<'gc> {
     ) -> Outcome<Option<Callable<'gc>>> {
         let (layout, variants) = variants_of(method.routine);
         let is_told_apart = |value: Value| !matches!(value, Value::Function(_) | Value::Foreign(_) | Value::Type(_));
-        let mut is_lasting = !converts
-            && arguments.named.is_empty()
-            && arguments.values().all(is_told_apart)
-            && self.host.trace.is_none();
+        let mut is_lasting =
+            !converts && arguments.named.is_empty() && arguments.values().all(is_told_apart) && self.optimizer.is_on();
         let (mut candidates, mut calls) = (Vec::new(), Vec::new());
         for (version, &routine) in variants.versions.iter().zip(&variants.routines) {
             let fitting = match routine.filter(|_| version.contract.is_some()) {
@@ -167,7 +170,7 @@ impl<'gc> Vm<'gc> {
         let Some(chosen) = choose(layout, &candidates, &allowed) else { return Ok(None) };
         self.trace_variant(layout, candidates[chosen].version.definition)?;
         Ok(Some(match (calls[chosen].0, method.host) {
-            (Some(routine), host) => Callable::Routine { routine, callee: method.callee, host },
+            (Some(routine), host) => Callable::Routine(Activation { routine, callee: method.callee, host }),
             (None, Value::Object(host)) => {
                 let slot = layout.slot_of(candidates[chosen].version.body);
                 Callable::Value(slot.map_or(Value::Undefined, |slot| host.slots.get(slot)))

@@ -9,7 +9,7 @@ use gc_arena::Gc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::class::Scope;
-use super::{Outcome, Vm};
+use super::{Class, Outcome, Routine, Vm};
 use crate::heap::{Object, Value};
 use crate::lineage::{DefId, Kind, Lineage, Member, MemberId, Symbol};
 use crate::syntax::diagnostic::Diagnostic;
@@ -25,7 +25,7 @@ pub struct Workspace<'gc> {
     /// The addresses of the entries' classes.
     classes: FxHashSet<usize>,
     /// The module of the newest entry, and its class while it runs.
-    newest: Option<(usize, Option<usize>)>,
+    newest: Option<(usize, Option<&'gc Class<'gc>>)>,
     /// What the host has defined for every script.
     pub globals: FxHashMap<Symbol, Value<'gc>>,
 }
@@ -37,7 +37,8 @@ fn class_of(entry: Entry) -> usize {
 impl<'gc> Workspace<'gc> {
     pub fn begin(&mut self, module: usize, object: Entry<'gc>) {
         if let Some((_, running)) = self.newest.as_mut().filter(|(newest, _)| *newest == module) {
-            self.classes.insert(*running.insert(class_of(object)));
+            *running = Some(object.shape.get().class);
+            self.classes.insert(class_of(object));
         }
     }
 
@@ -50,7 +51,8 @@ impl<'gc> Workspace<'gc> {
         if !self.classes.contains(&scope.key().0) {
             return None;
         }
-        let is_running = self.newest.is_some_and(|(_, running)| running == Some(scope.key().0));
+        let is_running =
+            self.newest.is_some_and(|(_, running)| running.is_some_and(|running| std::ptr::eq(running, scope.class)));
         let stands = own.is_some_and(|own| is_running || scope.layout().declaration(own).is_local);
         self.members.get(&name).copied().filter(|_| !stands)
     }
@@ -73,7 +75,18 @@ impl<'gc> Vm<'gc> {
     /// Starts `source` as an entry. Its result is the value of its last statement, if that is an expression.
     pub fn start_entry(&mut self, source: &Rc<Source>) -> Result<(), Box<Diagnostic>> {
         let module = self.add_module(source)?;
-        self.workspace.newest = Some((module, None));
+        // An entry that did not end well has read its own definitions, which stand no longer.
+        if let Some((_, Some(failed))) = self.workspace.newest.replace((module, None))
+            && failed
+                .linked()
+                .layout
+                .members
+                .iter()
+                .filter_map(|member| member.name)
+                .any(|name| self.workspace.members.contains_key(&name))
+        {
+            self.forget_workspace_resolutions();
+        }
         self.start_module(module);
         Ok(())
     }
@@ -89,6 +102,7 @@ impl<'gc> Vm<'gc> {
             self.positions(file)?.into_iter().filter_map(|position| position.name.zip(position.member))
         {
             let was_known = self.workspace.members.insert(name, (entry, member)).is_some();
+            self.optimizer.name_is_defined(&self.heap, name);
             is_replacing |= was_known
                 || self.workspace.globals.contains_key(&name)
                 || !self.workspace.used.is_empty()
@@ -98,7 +112,8 @@ impl<'gc> Vm<'gc> {
         let value_of = |member: &Member| member.slot.map(|slot| entry.slots.get(slot)).filter(|value| !value.is_hole());
         for used in layout.members.iter().filter(|member| member.kind == Kind::Use).filter_map(value_of) {
             is_replacing = true;
-            self.workspace.used.extend(self.existing_object(used));
+            let used = self.existing_object(used);
+            self.workspace.used.extend(used);
         }
         if is_replacing {
             self.forget_workspace_resolutions();
@@ -110,10 +125,13 @@ impl<'gc> Vm<'gc> {
         Ok(last.and_then(value_of).unwrap_or(Value::Nothing))
     }
 
+    /// A name may now mean something else to any of the program's code, in a type too.
     fn forget_workspace_resolutions(&mut self) {
-        self.forget_resolutions(|routine| {
-            routine.plan.proto.is_some_and(|proto| !crate::library::is_library(&proto.source))
-        });
+        let is_programs =
+            |routine: &&Routine| routine.plan.proto.is_none_or(|proto| !crate::library::is_library(&proto.source));
+        let stale: Vec<_> = self.routines.all.iter().copied().filter(is_programs).collect();
+        stale.iter().for_each(|routine| routine.known_type.set(None));
+        self.optimizer.start_afresh(&self.heap, &stale);
     }
 
     /// The object that an entry's definition specializes in place. Any other it replaces.
@@ -144,7 +162,7 @@ impl<'gc> Vm<'gc> {
 
     /// Defines a name for every script, as if it were in the prelude. The value is kept for good.
     pub fn define_host_global(&mut self, name: Symbol, value: Value<'gc>) {
-        self.workspace.globals.insert(name, self.permanent.pin(value));
+        self.workspace.globals.insert(name, self.heap.pin(value));
         self.forget_workspace_resolutions();
     }
 }

@@ -5,7 +5,8 @@ use gc_arena::Gc;
 use super::cpu::{Cpu, Flow, captured, elements, ensure, filled, slot_of, some};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS};
 use crate::heap::{Array, Map, Object, Value, Variable};
-use crate::vm::lower::assigned_bit;
+use crate::narrow::{offset, offset_of_index};
+use crate::vm::quick::assigned_bit;
 use crate::vm::quick::{Quick, Slot};
 use crate::vm::types::Gate;
 use crate::vm::{Vm, fast};
@@ -26,7 +27,7 @@ unsafe fn define<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
 
 #[inline(always)]
 unsafe fn element<'gc>(array: Gc<'gc, Array<'gc>>, index: i64) -> Flow<*mut Value<'gc>> {
-    some(elements(array).get_mut((index as usize).wrapping_sub(1)).map(std::ptr::from_mut))
+    some(elements(array).get_mut(offset_of_index(index)).map(std::ptr::from_mut))
 }
 
 impl<'gc> Cpu<'_, 'gc> {
@@ -58,8 +59,7 @@ impl<'gc> Cpu<'_, 'gc> {
 
     #[inline(always)]
     unsafe fn argument(&self, index: i64) -> Flow<*mut Value<'gc>> {
-        let (count, position) =
-            (expect!(Int, *self.base.add(ARG_COUNT.into())) as usize, (index as usize).wrapping_sub(1));
+        let (count, position) = (offset(expect!(Int, *self.base.add(ARG_COUNT.into()))), offset_of_index(index));
         ensure(position < count)?;
         Ok(self.base.sub(count + 1).add(position))
     }
@@ -94,6 +94,7 @@ handlers! { cpu;
         cpu.set_variable(cpu.host().surroundings(layer.into()).captures.get(index.into()), cpu.get(value))?;
     },
 
+    HostHas { shape } => ensure(std::ptr::eq(cpu.host().shape.get(), shape))?,
     GetSelf { to, slot } => cpu.set(to, filled(*slot_of(cpu.host(), slot))?),
     SetSelf { value, slot } => store(slot_of(cpu.host(), slot), cpu.get(value))?,
     SetSelfTag { value, slot, tags } => {
@@ -135,11 +136,11 @@ handlers! { cpu;
     },
     GetAnyField { to, object, name } => {
         let object = expect!(Object, cpu.get(object));
-        cpu.set(to, filled(*slot_of(object, some(cpu.vm.caches.reads.get(object.shape.get(), name))?))?);
+        cpu.set(to, filled(*slot_of(object, some(cpu.vm.optimizer.caches.reads.get(object.shape.get(), name))?))?);
     },
     SetAnyField { object, value, name } => {
         let object = expect!(Object, cpu.get(object));
-        match some(cpu.vm.caches.writes.get(object.shape.get(), name))? {
+        match some(cpu.vm.optimizer.caches.writes.get(object.shape.get(), name))? {
             (slot, None) => store(slot_of(object, slot), cpu.get(value))?,
             (slot, Some(gate)) => store(slot_of(object, slot), cpu.through(gate, object, cpu.get(value))?)?,
         }
@@ -174,7 +175,7 @@ handlers! { cpu;
     GetArgInt { to, index } => cpu.set(to, filled(*cpu.argument(index)?)?),
     SetArgInt { value, index } => {
         *cpu.argument(index)? = cpu.get(value);
-        *expect!(Int, &mut *cpu.base.add(ASSIGNED_ARGS.into())) |= assigned_bit(index as usize - 1);
+        *expect!(Int, &mut *cpu.base.add(ASSIGNED_ARGS.into())) |= assigned_bit(offset_of_index(index));
     },
     Given { parameter } => ensure(cpu.get(parameter).is_defined())?,
     Default { parameter, value } => {

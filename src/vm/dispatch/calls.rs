@@ -153,7 +153,7 @@ handlers! { cpu;
     },
     CallAnyMethod { count, to, base, object, name } => {
         let object = expect!(Object, cpu.get(object));
-        match some(cpu.vm.caches.calls.get(object.shape.get(), name))? {
+        match some(cpu.vm.optimizer.caches.calls.get(object.shape.get(), name))? {
             (Some(routine), _) => cpu.call_on(object, routine, (count, to, base))?,
             (None, slot) => {
                 cpu.rare()?;
@@ -185,7 +185,7 @@ handlers! { cpu;
     },
     CallOperator { to, object, top, site } => {
         let object = expect!(Object, cpu.get(object));
-        let routine = some(some(cpu.vm.caches.calls.get(object.shape.get(), site.name))?.0)?;
+        let routine = some(some(cpu.vm.optimizer.caches.calls.get(object.shape.get(), site.name))?.0)?;
         let base = cpu.at(top).wrapping_add(1);
         ensure(routine.arity as usize == site.operands.len())?;
         cpu.ensure_room(routine, base)?;

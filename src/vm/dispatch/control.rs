@@ -4,8 +4,9 @@ use super::compute::order_of;
 use super::cpu::{Cpu, Flow, elements, ensure, filled, some};
 use crate::compile::ASSIGNED_ARGS;
 use crate::heap::Value;
+use crate::narrow;
 use crate::vm::equality::{plainly_equal, plainly_same};
-use crate::vm::lower::EXACT;
+use crate::vm::quick::EXACT;
 use crate::vm::quick::{Quick, order};
 use crate::vm::{Vm, fast};
 
@@ -108,7 +109,7 @@ handlers! { cpu;
     EachNext { has_key, state, offset } => {
         let state = cpu.at(state);
         let (array, position) = (expect!(Array, *state), expect!(Int, &mut *state.add(1)));
-        if let Some(&element) = elements(array).get(*position as usize) {
+        if let Some(&element) = elements(array).get(narrow::offset(*position)) {
             *state.add(3) = filled(element)?;
             *position += 1;
             if has_key {

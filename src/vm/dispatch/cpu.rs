@@ -53,11 +53,14 @@ pub unsafe fn elements<'a, 'gc>(array: Gc<'gc, Array<'gc>>) -> &'a mut Vec<Value
 
 #[inline(always)]
 pub unsafe fn slot_of<'gc>(object: Gc<'gc, Object<'gc>>, slot: impl Into<u32>) -> *mut Value<'gc> {
-    object.slots.as_ptr().add(slot.into() as usize)
+    let slot = slot.into() as usize;
+    debug_assert!(slot < object.slots.len());
+    object.slots.as_ptr().add(slot)
 }
 
 #[inline(always)]
 pub unsafe fn captured<'gc>(closure: Gc<'gc, Closure<'gc>>, index: u16) -> Value<'gc> {
+    debug_assert!(usize::from(index) < closure.captures.len());
     match *closure.captures.as_ptr().add(index.into()) {
         Value::Variable(variable) => variable.value.get(),
         value => value,
@@ -67,6 +70,7 @@ pub unsafe fn captured<'gc>(closure: Gc<'gc, Closure<'gc>>, index: u16) -> Value
 impl<'gc> Cpu<'_, 'gc> {
     #[inline(always)]
     pub unsafe fn next(self) -> Leave {
+        debug_assert!((*self.frame).routine.position_of(self.pc) < (*self.frame).routine.code.len());
         if cfg!(threaded) {
             self.vm.dispatch.handlers[usize::from((*self.pc).tag())](self.vm, self.pc, self.base, self.frame)
         } else {
@@ -97,6 +101,7 @@ impl<'gc> Cpu<'_, 'gc> {
 
     #[inline(always)]
     pub fn at(&self, register: Slot) -> *mut Value<'gc> {
+        debug_assert!(register.of(self.base) <= self.vm.dispatch.stack_end);
         register.of(self.base)
     }
 

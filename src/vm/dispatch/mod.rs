@@ -87,7 +87,7 @@ pub enum Leave {
     Pause,
     /// The native function that the instruction called gave no value, and [`Vm::stopped`] says why.
     Stopped,
-    /// Nothing is the matter; the build does not jump from handler to handler.
+    /// Nothing is the matter, and the loop is to call the next handler.
     Next,
     /// Only between the two copies of a handler: see [`cpu::Cpu::rare`].
     Rare,
@@ -97,31 +97,35 @@ pub type Handler = for<'gc> unsafe fn(&mut Vm<'gc>, *const Quick<'gc>, *mut Valu
 
 /// What the handlers keep in the VM.
 pub struct Dispatch<'gc> {
-    /// By tag. Each is filled in when the first instruction of its kind is made.
+    /// By tag.
     handlers: [Handler; 256],
     burst: i64,
     /// The bounds of the running stack, which do not change while handlers run.
     last_frame: *mut Frame<'gc>,
     pub stack_end: *mut Value<'gc>,
+    /// Room to put an interpolated string together in.
+    pub text: String,
 }
 
 impl Default for Dispatch<'_> {
     fn default() -> Self {
-        Dispatch { handlers: [step; 256], burst: 0, last_frame: std::ptr::null_mut(), stack_end: std::ptr::null_mut() }
+        Dispatch {
+            handlers: [find; 256],
+            burst: 0,
+            last_frame: std::ptr::null_mut(),
+            stack_end: std::ptr::null_mut(),
+            text: String::new(),
+        }
     }
 }
 
-impl Dispatch<'_> {
-    pub fn register(&mut self, quick: &Quick) {
-        let handler = &mut self.handlers[usize::from(quick.tag())];
-        if !matches!(quick, Quick::Slow) {
-            let found = compute::handler(quick).or_else(|| access::handler(quick)).or_else(|| control::handler(quick));
-            *handler = found
-                .or_else(|| calls::handler(quick))
-                .or_else(|| fused::handler(quick))
-                .expect("every quick instruction has a handler");
-        }
-    }
+/// The handler of every kind of instruction until the first of that kind runs, when it finds the real one.
+unsafe fn find<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, _: *mut Value<'gc>, frame: *mut Frame<'gc>) -> Leave {
+    let tables = [compute::handler, access::handler, control::handler, calls::handler, fused::handler];
+    let found = tables.iter().find_map(|handler| handler(&*pc));
+    assert!(found.is_some() || matches!(*pc, Quick::Slow), "every quick instruction has a handler");
+    vm.dispatch.handlers[usize::from((*pc).tag())] = found.unwrap_or(step);
+    leave(vm, pc, Leave::Next, frame)
 }
 
 unsafe fn step<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, _: *mut Value<'gc>, frame: *mut Frame<'gc>) -> Leave {
@@ -153,7 +157,8 @@ impl<'gc> Vm<'gc> {
             };
             self.fuel -= burst - self.dispatch.burst;
             if reason == Leave::Pause {
-                self.fuse_ahead();
+                let frame = self.frame();
+                self.optimizer.fuse_ahead(frame.routine, frame.routine.position_of(frame.pc));
             }
             if reason != Leave::Next && (reason != Leave::Pause || self.fuel < 0 || self.heap.is_collection_due()) {
                 return reason;

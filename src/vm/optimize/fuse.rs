@@ -5,10 +5,11 @@
 //! such a run is replaced by one that does the whole run. The others stay in place, for jumps into
 //! the run and for when the fused one gives up.
 
-use super::quick::{Quick, Slot, Spot};
-use super::{Routine, Vm};
+use super::{Optimizer, install};
 use crate::compile::{Op, Reg};
 use crate::heap::{Object, Value};
+use crate::vm::Routine;
+use crate::vm::quick::{Quick, Slot, Spot};
 
 /// How far ahead of a hot instruction to look. A longer loop is seen again from further in.
 const WINDOW: usize = 256;
@@ -32,7 +33,7 @@ impl<'gc> Fuser<'gc> {
 
     /// The temporary and the member, if the instruction reads one of the host's.
     fn read_at(&self, position: usize) -> Option<(Reg, Spot)> {
-        let (to, slot) = match self.routine.quick_at(position)? {
+        let (to, slot) = match self.routine.code.get(position)? {
             Quick::GetSelf { to, slot } => (to, slot),
             Quick::GetGlobal { to, slot, object } if self.is_host(object) => (to, slot),
             _ => return None,
@@ -43,7 +44,7 @@ impl<'gc> Fuser<'gc> {
     /// Where a result goes: into the member that the next instruction stores it in, if any number with
     /// the old value's tag would fit there, and nothing else wants the result.
     fn destination(&self, position: usize, to: Slot) -> Spot {
-        let stored = match self.routine.quick_at(position + 1) {
+        let stored = match self.routine.code.get(position + 1) {
             Some(Quick::SetSelf { value, slot } | Quick::SetSelfTag { value, slot, .. }) => Some((value, slot)),
             Some(Quick::SetGlobal { value, slot, object }) if self.is_host(object) => Some((value, slot)),
             _ => None,
@@ -72,7 +73,7 @@ impl<'gc> Fuser<'gc> {
     /// The instruction that does the `count` reads from `position` on, and the one that uses them.
     fn fused(&self, position: usize, count: usize) -> Option<Quick<'gc>> {
         let reads = [self.read_at(position), (count > 1).then(|| self.read_at(position + 1)).flatten()];
-        let (user, unused) = (position + count, std::cell::Cell::new(count as isize));
+        let (user, unused) = (position + count, std::cell::Cell::new(count.cast_signed()));
         let spot = |operand: Slot| match reads.iter().flatten().find(|(register, _)| *register == operand.register()) {
             Some(&(_, member)) => {
                 unused.set(unused.get() - 1);
@@ -81,7 +82,7 @@ impl<'gc> Fuser<'gc> {
             None => operand.into(),
         };
         let into = |to: Slot| self.destination(user, to);
-        let fused = match self.routine.quick_at(user)? {
+        let fused = match self.routine.code.get(user)? {
             Quick::Add { to, left, right } => Quick::FusedAdd { to: into(to), left: spot(left), right: spot(right) },
             Quick::Subtract { to, left, right } => {
                 Quick::FusedSubtract { to: into(to), left: spot(left), right: spot(right) }
@@ -119,7 +120,7 @@ impl<'gc> Fuser<'gc> {
 
     /// A store into the file's own object, whose test is simple enough to carry in the instruction.
     fn lean_store(&self, position: usize) -> Option<Quick<'gc>> {
-        let (value, slot, gate) = match self.routine.quick_at(position)? {
+        let (value, slot, gate) = match self.routine.code.get(position)? {
             Quick::SetGlobalChecked { value, slot, gate } if gate.object.is_some_and(|object| self.is_host(object)) => {
                 (value, slot, gate)
             }
@@ -132,27 +133,29 @@ impl<'gc> Fuser<'gc> {
     }
 }
 
-impl<'gc> Vm<'gc> {
+impl<'gc> Optimizer<'gc> {
     /// Called now and then as code runs, so that it comes soonest to the code that runs most.
-    pub(super) fn fuse_ahead(&mut self) {
-        let frame = self.frame();
-        let (routine, start) = (frame.routine, frame.routine.position_of(frame.pc));
-        if !routine.is_first_look(start)
+    ///
+    /// A fused form assumes what its parts do, and is taken back with any of them.
+    pub fn fuse_ahead(&mut self, routine: &'gc Routine<'gc>, start: usize) {
+        let (code, mut fused_from) = (&routine.code, routine.code.fused_from.borrow_mut());
+        // The library's methods of arrays have no object in register 0.
+        if fused_from.contains(&start)
             || routine.plan.proto.is_some_and(|proto| crate::library::is_library(&proto.source))
         {
             return;
         }
+        fused_from.push(start);
         let fuser = Fuser { routine };
         // An instruction that has been rewritten twice has missed, and would only miss again.
-        let window =
-            (start..start + WINDOW).filter(|&position| routine.rewrite_count(position).is_some_and(|count| count <= 1));
+        let window = (start..start + WINDOW).filter(|&at| code.rewrites.get(at).is_some_and(|count| count.get() <= 1));
         for position in window.clone() {
-            fuser.lean_store(position).into_iter().for_each(|quick| self.install(routine, position, quick));
+            fuser.lean_store(position).into_iter().for_each(|form| install(routine, position, form));
         }
         for position in window {
             let counts = if fuser.read_at(position).is_some() { &[2, 1][..] } else { &[0] };
             let fused = counts.iter().find_map(|&count| fuser.fused(position, count));
-            fused.into_iter().for_each(|quick| self.install(routine, position, quick));
+            fused.into_iter().for_each(|form| install(routine, position, form));
         }
     }
 }

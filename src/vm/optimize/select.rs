@@ -1,36 +1,26 @@
 //! The first quick form of each instruction, as far as it can be known before it runs.
 
-use super::quick::{Offset, Quick, order};
-use super::routine::{Entry, Glue, Instruction, Role};
-use super::types::Gate;
-use super::{Routine, Vm};
-use crate::compile::{Callee, Constant, DefaultCode, Destination, HOST, Initial, Op, Operand, Proto, Reg, TypeOperand};
+use super::calls::plain_call;
+use super::{Assumption, Site};
+use crate::compile::parameter_register;
+use crate::compile::{Callee, DefaultCode, Destination, HOST, Initial, Op, Operand, Pc, Proto, Reg, TypeOperand};
 use crate::heap::Value;
 use crate::lineage::How;
+use crate::narrow::narrow;
 use crate::syntax::ast::BinaryOp;
+use crate::vm::Routine;
+use crate::vm::arithmetic::on_numbers;
+use crate::vm::gate::{Gate, exact_tags};
+use crate::vm::quick::{Offset, Quick, Slot, assigned_bit, holds_if};
+use crate::vm::routine::{Entry, Glue, Instruction, Role};
 
-/// Ints up to this size are exact as doubles.
-pub const EXACT: u64 = 1 << 53;
-
-pub fn holds_if(op: BinaryOp) -> Option<u8> {
-    Some(match op {
-        BinaryOp::Equal => order::EQUAL,
-        BinaryOp::NotEqual => !order::EQUAL,
-        BinaryOp::Less => order::LESS,
-        BinaryOp::LessEqual => order::LESS | order::EQUAL,
-        BinaryOp::Greater => order::GREATER,
-        BinaryOp::GreaterEqual => order::GREATER | order::EQUAL,
-        _ => return None,
-    })
-}
-
-pub fn offset(from: usize, target: u32) -> Offset {
-    (target as Offset - from as Offset - 1) * size_of::<Quick>() as Offset
-}
-
-/// The bit that records an assignment to the argument at `position`. The last stands for all later ones.
-pub fn assigned_bit(position: usize) -> i64 {
-    1 << position.min(62)
+/// The value of an operand that is not a register.
+pub fn constant_operand<'gc>(operand: Operand) -> Value<'gc> {
+    match operand {
+        Operand::Int(int) => Value::Int(int),
+        Operand::Double(double) => double.into(),
+        Operand::Nothing | Operand::Reg(_) => Value::Nothing,
+    }
 }
 
 pub fn jump_if_double<'gc>(op: BinaryOp, left: Reg, right: f64, when: bool, offset: Offset) -> Option<Quick<'gc>> {
@@ -40,7 +30,7 @@ pub fn jump_if_double<'gc>(op: BinaryOp, left: Reg, right: f64, when: bool, offs
 
 pub fn call_part<'gc>(caller: &Routine<'gc>, part: &'gc Routine<'gc>, it: Option<usize>) -> Option<Quick<'gc>> {
     let count = u8::try_from(part.arity - u32::from(it.is_some())).ok()?;
-    let it = it.map_or(HOST, |position| position as Reg + 1).into();
+    let it = it.map_or(HOST, parameter_register).into();
     Some(Quick::CallPart { count, base: caller.plan.own_registers().into(), it, part })
 }
 
@@ -74,47 +64,35 @@ fn jump_compare<'gc>(op: BinaryOp, left: Reg, right: Operand, when: bool, offset
     })
 }
 
-impl<'gc> Vm<'gc> {
-    pub(super) fn constant(&mut self, constant: &'gc Constant) -> Value<'gc> {
-        match constant {
-            Constant::Nothing => Value::Nothing,
-            Constant::Bool(truth) => (*truth).into(),
-            Constant::Int(int) => (*int).into(),
-            Constant::Double(double) => (*double).into(),
-            Constant::Type(builtin) => Value::Type(self.builtin_type(*builtin)),
-            Constant::Unset => Value::Unset,
-            Constant::Undefined => Value::Undefined,
-            Constant::Str(text) => self.literal(text),
+impl<'gc> Site<'_, 'gc> {
+    pub(super) fn first_form(&mut self) -> Option<Quick<'gc>> {
+        match self.routine.instruction(self.position) {
+            Instruction::Glue(glue) => self.form_of_glue(glue),
+            Instruction::Op(proto, op) => self.form_of_op(proto, op),
         }
     }
 
-    /// A string that is kept for good, and is one value wherever its text is written.
-    pub fn literal(&mut self, text: &'gc str) -> Value<'gc> {
-        if let Some(&known) = self.literals.get(text) {
-            return known;
-        }
-        let string = self.string(text);
-        self.literals.insert(text, self.permanent.pin(string));
-        string
+    /// The first register above the frame, where a call goes that the compiler set none aside for.
+    pub(super) fn top(&self) -> Slot {
+        narrow::<_, Reg>(self.routine.frame_size).into()
     }
 
-    pub(super) fn lower(&mut self, routine: &'gc Routine<'gc>, position: usize) -> Quick<'gc> {
-        let quick = match routine.instruction(position) {
-            Instruction::Glue(glue) => self.lower_glue(routine, glue),
-            Instruction::Op(proto, op) => self.lower_op(routine, proto, op, position - routine.plan.glue.len()),
-        };
-        quick.unwrap_or(Quick::Slow)
+    /// A jump too long to state is left to the full instruction.
+    pub(super) fn offset_to(&self, target: Pc) -> Option<Offset> {
+        let next = Offset::try_from(self.position + 1 - self.routine.plan.glue.len()).ok()?;
+        Offset::try_from(target).ok()?.checked_sub(next)?.checked_mul(narrow(size_of::<Quick>()))
     }
 
-    fn lower_glue(&mut self, routine: &'gc Routine<'gc>, glue: Glue<'gc>) -> Option<Quick<'gc>> {
+    fn form_of_glue(&self, glue: Glue<'gc>) -> Option<Quick<'gc>> {
+        let routine = self.routine;
         Some(match glue {
             Glue::Default(position) => {
                 let (function, _) = routine.stating(routine.plan.contract.as_ref()?.parameters[position].default?);
-                let parameter = (position as Reg + 1).into();
+                let parameter = (parameter_register(position)).into();
                 match &function.parameters[position].default {
                     Some(DefaultCode::Constant(constant)) => {
-                        let value = self.constant(constant);
-                        Quick::Default { parameter, value: self.keep(value) }
+                        let value = self.heap.constant(constant);
+                        Quick::Default { parameter, value: self.heap.keep(value) }
                     }
                     _ => Quick::Given { parameter },
                 }
@@ -125,7 +103,7 @@ impl<'gc> Vm<'gc> {
             Glue::Become { version, .. } => {
                 Quick::NextBodyIf { test: routine.plan.own_registers().into(), routine: version }
             }
-            Glue::RunConstructor(constructor) if self.host.trace.is_none() => {
+            Glue::RunConstructor(constructor) => {
                 Quick::RunConstructor { base: routine.plan.own_registers().into(), routine: constructor }
             }
             Glue::Built if !routine.plan.scope?.class.linked().shape.has_invariants => {
@@ -135,13 +113,13 @@ impl<'gc> Vm<'gc> {
         })
     }
 
-    fn lower_op(&mut self, routine: &'gc Routine<'gc>, proto: &'gc Proto, op: Op, here: usize) -> Option<Quick<'gc>> {
-        let top = (routine.frame_size as Reg).into();
+    fn form_of_op(&mut self, proto: &'gc Proto, op: Op) -> Option<Quick<'gc>> {
+        let (routine, top) = (self.routine, self.top());
         Some(match op {
             Op::Move { to, from } => Quick::Move { to: to.into(), from: from.into() },
-            Op::Load { to, constant } => match self.constant(&proto.constants[constant as usize]) {
+            Op::Load { to, constant } => match self.heap.constant(&proto.constants[constant as usize]) {
                 Value::Int(value) => Quick::LoadInt { to: to.into(), value },
-                value => Quick::Load { to: to.into(), value: self.keep(value) },
+                value => Quick::Load { to: to.into(), value: self.heap.keep(value) },
             },
             Op::Read { to, from, .. } => Quick::Read { to: to.into(), from: from.into() },
             Op::Fit { to, value, ty, .. }
@@ -152,40 +130,40 @@ impl<'gc> Vm<'gc> {
             } => match ty {
                 TypeOperand::Reg(ty) => Quick::FitType { to: to.into(), value: value.into(), ty: ty.into() },
                 TypeOperand::Builtin(builtin) => {
-                    let gate = Gate::new(&self.builtin_type(builtin));
-                    Quick::Fit { to: to.into(), value: value.into(), gate: self.keep(gate) }
+                    let gate = Gate::new(&self.heap.builtin_type(builtin));
+                    Quick::Fit { to: to.into(), value: value.into(), gate: self.heap.keep(gate) }
                 }
             },
             Op::NewCell { to, value } => Quick::NewCell { to: to.into(), value: value.into() },
             Op::GetCell { to, cell, .. } => Quick::GetCell { to: to.into(), cell: cell.into() },
             Op::SetCell { cell, value, .. } => Quick::SetCell { cell: cell.into(), value: value.into() },
-            Op::Binary { op, to, left, right } => return self.lower_binary(op, to, left, right),
+            Op::Binary { op, to, left, right } => return self.form_of_binary(op, to, left, right),
             Op::Negate { to, from } => Quick::Negate { to: to.into(), from: from.into() },
             Op::Not { to, from } => Quick::Not { to: to.into(), from: from.into() },
             Op::Is { to, value, ty: TypeOperand::Reg(ty) } => {
                 Quick::Is { to: to.into(), value: value.into(), ty: ty.into() }
             }
             Op::Is { to, value, ty: TypeOperand::Builtin(builtin) } => {
-                Quick::HasTag { to: to.into(), value: value.into(), tags: super::types::exact_tags(builtin)? }
+                Quick::HasTag { to: to.into(), value: value.into(), tags: exact_tags(builtin)? }
             }
             Op::Interpolate { to, first, count } => Quick::Interpolate { to: to.into(), first: first.into(), count },
 
-            Op::Jump { target } => Quick::Jump { offset: offset(here, target) },
-            Op::Loop { target } => Quick::Loop { offset: offset(here, target) },
+            Op::Jump { target } => Quick::Jump { offset: self.offset_to(target)? },
+            Op::Loop { target } => Quick::Loop { offset: self.offset_to(target)? },
             Op::JumpIf { test, when: true, target } => {
-                Quick::JumpIfTrue { test: test.into(), offset: offset(here, target) }
+                Quick::JumpIfTrue { test: test.into(), offset: self.offset_to(target)? }
             }
             Op::JumpIf { test, when: false, target } => {
-                Quick::JumpIfFalse { test: test.into(), offset: offset(here, target) }
+                Quick::JumpIfFalse { test: test.into(), offset: self.offset_to(target)? }
             }
             Op::JumpCompare { op, left, right, when, target } => {
-                return jump_compare(op, left, right, when, offset(here, target));
+                return jump_compare(op, left, right, when, self.offset_to(target)?);
             }
-            Op::RangeStart { state, exit } => Quick::RangeStart { state: state.into(), offset: offset(here, exit) },
-            Op::RangeNext { state, body } => Quick::RangeNext { state: state.into(), offset: offset(here, body) },
-            Op::EachStart { state, next } => Quick::EachStart { state: state.into(), offset: offset(here, next) },
+            Op::RangeStart { state, exit } => Quick::RangeStart { state: state.into(), offset: self.offset_to(exit)? },
+            Op::RangeNext { state, body } => Quick::RangeNext { state: state.into(), offset: self.offset_to(body)? },
+            Op::EachStart { state, next } => Quick::EachStart { state: state.into(), offset: self.offset_to(next)? },
             Op::EachNext { state, has_key, body } => {
-                Quick::EachNext { has_key, state: state.into(), offset: offset(here, body) }
+                Quick::EachNext { has_key, state: state.into(), offset: self.offset_to(body)? }
             }
             Op::Return { .. } | Op::End if routine.plan.checks_result() => return None,
             Op::Return { value } => match routine.plan.entry {
@@ -222,8 +200,7 @@ impl<'gc> Vm<'gc> {
 
             Op::Call { site } => {
                 let site = &proto.calls[site as usize];
-                let count = u8::try_from(site.count).ok().filter(|_| site.passing.is_empty())?;
-                let (to, base) = (site.to.into(), site.base.into());
+                let (count, to, base) = plain_call(site)?;
                 match site.callee {
                     Callee::Value(callee) => Quick::CallValue { count, to, base, callee: callee.into() },
                     Callee::Init => Quick::CallInit { count, base },
@@ -235,7 +212,7 @@ impl<'gc> Vm<'gc> {
             Op::SetArg { index: Operand::Int(index), value } => Quick::SetArgInt { value: value.into(), index },
             Op::JumpIfKept { assigned, position, target } => Quick::JumpIfKept {
                 assigned: assigned.into(),
-                offset: offset(here, target),
+                offset: self.offset_to(target)?,
                 bit: assigned_bit(position as usize),
             },
 
@@ -255,21 +232,30 @@ impl<'gc> Vm<'gc> {
                 let definition = layout.definition_at(scope.layer, declaration as usize);
                 let always_runs =
                     !layout.lazy_layers[scope.layer] && layout.definitions[definition].how != How::Unneeded;
-                always_runs.then_some(Quick::Nop)?
+                if !always_runs {
+                    return None;
+                }
+                let assumption = Assumption::KeepsLineage(scope.class);
+                if !assumption.holds() {
+                    return scope
+                        .class
+                        .owner
+                        .get()
+                        .is_none()
+                        .then_some(Quick::HostHas { shape: scope.class.linked().shape });
+                }
+                self.optimizer.dependents.add(assumption, routine, self.position);
+                Quick::Nop
             }
             _ => return None,
         })
     }
 
-    fn lower_binary(&mut self, op: BinaryOp, to: Reg, left: Operand, right: Operand) -> Option<Quick<'gc>> {
+    fn form_of_binary(&self, op: BinaryOp, to: Reg, left: Operand, right: Operand) -> Option<Quick<'gc>> {
         use BinaryOp::*;
         use Operand::{Double, Int, Reg};
         let to = to.into();
-        let plain = |operand: Operand| match operand {
-            Int(int) => Value::Int(int),
-            Double(double) => double.into(),
-            _ => Value::Nothing,
-        };
+        let plain = constant_operand;
         // Operands change places only where both turn out to be numbers.
         Some(match (op, left, right) {
             (_, Reg(left), Reg(right)) => {
@@ -303,10 +289,10 @@ impl<'gc> Vm<'gc> {
                 Quick::BitAndInt { to, left: left.into(), right }
             }
             (ShiftLeft, Reg(left), Int(right @ 0..64)) => {
-                Quick::ShiftLeftInt { to, left: left.into(), right: right as u32 }
+                Quick::ShiftLeftInt { to, left: left.into(), right: narrow(right) }
             }
             (ShiftRight, Reg(left), Int(right @ 0..64)) => {
-                Quick::ShiftRightInt { to, left: left.into(), right: right as u32 }
+                Quick::ShiftRightInt { to, left: left.into(), right: narrow(right) }
             }
             (Add, Reg(left), Double(right)) | (Add, Double(right), Reg(left)) => {
                 Quick::AddDouble { to, left: left.into(), right }
@@ -322,14 +308,14 @@ impl<'gc> Vm<'gc> {
                 Quick::CompareInt { holds_if: holds_if(op)?, to, left: left.into(), op, right }
             }
             (_, Reg(left), right) => {
-                Quick::BinaryConstant { op, to, left: left.into(), right: self.keep(plain(right)) }
+                Quick::BinaryConstant { op, to, left: left.into(), right: self.heap.keep(plain(right)) }
             }
             (_, left, Reg(right)) => {
-                Quick::ConstantBinary { op, to, right: right.into(), left: self.keep(plain(left)) }
+                Quick::ConstantBinary { op, to, right: right.into(), left: self.heap.keep(plain(left)) }
             }
-            _ => match super::arithmetic::on_numbers(op, plain(left), plain(right)) {
+            _ => match on_numbers(op, plain(left), plain(right)) {
                 Value::Undefined => return None,
-                value => Quick::Load { to, value: self.keep(value) },
+                value => Quick::Load { to, value: self.heap.keep(value) },
             },
         })
     }

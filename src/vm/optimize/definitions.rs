@@ -1,0 +1,89 @@
+//! The forms that define a member or make a type.
+
+use gc_arena::Gc;
+
+use super::{Assumption, Site};
+use crate::compile::Reg;
+use crate::heap::{Object, Value};
+use crate::lineage::{Builtin, DefId, How};
+use crate::vm::gate::Gate;
+use crate::vm::quick::Quick;
+use crate::vm::{Shape, TypeValue};
+
+/// Where a definition's value came from, if that will be so on every run.
+pub enum Defined<'gc> {
+    /// From a register, having passed this test.
+    Stated(Reg, Option<Gate<'gc>>),
+    /// From a call, which adds no member if it gives `nothing`.
+    UnlessNothing(Reg),
+    /// It is an object of this shape, which was built into the register.
+    Built(Reg, &'gc Shape<'gc>),
+    /// It is what a member of the type starts as.
+    Starting(Value<'gc>),
+    /// The member had one, and keeps it.
+    Kept,
+}
+
+/// A definition in the object that is being built.
+type Placed<'gc> = (Gc<'gc, Object<'gc>>, DefId);
+
+impl<'gc> Site<'_, 'gc> {
+    /// The slot of a definition that no rule interferes with. A file's own is worth a form only in a loop.
+    fn plain_slot(&self, (object, definition): Placed<'gc>) -> Option<u32> {
+        let Shape { layout, class, .. } = object.shape.get();
+        let (placed, slot) = (&layout.definitions[definition], layout.slot_of(definition)?);
+        let is_plain = std::ptr::eq(self.routine.plan.scope?.class, *class)
+            && !layout.lazy_layers[placed.layer]
+            && matches!(placed.how, How::New | How::Shadow)
+            && (class.owner.get().is_none() || object.slots.get(slot).is_defined());
+        is_plain.then_some(slot.try_into().ok()?)
+    }
+
+    /// It is told before the member is stored.
+    pub fn defined_member(&mut self, placed: Placed<'gc>, defined: Defined<'gc>) {
+        let (Some(slot), shape) = (self.plain_slot(placed), placed.0.shape.get()) else { return };
+        // Even a running constructor's object can be specialized, so once any has been, the shape is guarded.
+        if let (true, Defined::Stated(value, gate)) = (shape.class.is_outgrown.get(), &defined) {
+            return self.rewrite(&[], |site| {
+                let gate = gate.clone().unwrap_or_else(|| Gate::new(&site.heap.builtin_type(Builtin::Any)));
+                let gate = site.keep_gate(Gate { shape: Some(shape), ..gate });
+                Some(Quick::DefineChecked { value: (*value).into(), slot, gate })
+            });
+        }
+        self.rewrite(&[Some(Assumption::KeepsLineage(shape.class))], |site| {
+            Some(match defined {
+                Defined::Stated(value, None) => Quick::DefineSelf { value: value.into(), slot },
+                Defined::UnlessNothing(value) => Quick::DefineUnlessNothing { value: value.into(), slot },
+                _ if site.has_missed() => return None,
+                Defined::Stated(value, Some(gate)) => {
+                    Quick::DefineChecked { value: value.into(), slot, gate: site.keep_gate(gate) }
+                }
+                Defined::Built(value, shape) => Quick::DefineBuilt { value: value.into(), slot, shape },
+                Defined::Starting(Value::Array(_)) => Quick::DefineEmpty { is_map: false, slot },
+                Defined::Starting(Value::Map(_)) => Quick::DefineEmpty { is_map: true, slot },
+                Defined::Starting(value) => Quick::DefineConstant { slot, value: site.keep_value(value) },
+                Defined::Kept => Quick::KeepDefined { slot },
+            })
+        });
+    }
+
+    /// `x :: T` is about to build a T for a member that has no value.
+    pub fn started_member(&mut self, to: Reg, template: Reg, placed: Placed<'gc>) {
+        let shape = placed.0.shape.get();
+        let slot = self.plain_slot(placed).filter(|_| shape.layout.member_of(placed.1).definitions.len() == 1);
+        self.rewrite(&[Some(Assumption::KeepsLineage(shape.class))], |site| {
+            Some(Quick::BuildMember { to: to.into(), template: template.into(), top: site.top(), slot: slot? })
+        });
+    }
+
+    /// The registers are the result's and the operands', and the types the operands' and the union.
+    pub fn made_union(&mut self, registers: [Reg; 3], types: [Gc<'gc, TypeValue<'gc>>; 3]) {
+        let [to, left, right] = registers.map(Into::into);
+        self.rewrite(&[], |site| {
+            types[2].may_be_pinned().then(|| {
+                types.into_iter().for_each(|ty| _ = site.heap.pin(Value::Type(ty)));
+                Quick::Union { to, left, right, known: site.heap.keep(types) }
+            })
+        });
+    }
+}

@@ -1,0 +1,223 @@
+//! The forms that read and assign a member, by a name or through a `.`.
+
+use gc_arena::Gc;
+
+use super::{Assumption, Site};
+use crate::compile::{HOST, Reg};
+use crate::heap::{Closure, Object, Value};
+use crate::lineage::Symbol;
+use crate::narrow::narrow;
+use crate::vm::class::Added;
+use crate::vm::gate::Gate;
+use crate::vm::lookup::{Found, Located, Route};
+use crate::vm::members::{Access, Reached};
+use crate::vm::quick::Quick;
+use crate::vm::routine::Captures;
+use crate::vm::{Routine, Shape};
+
+/// A register, with what it holds on this run.
+pub type Holding<T> = (Reg, T);
+/// The slot that was stored into, and what a value must pass to be stored there as well.
+type Store<'gc> = (usize, Option<Gate<'gc>>);
+
+/// Where a member's slot is on every run.
+#[derive(Clone, Copy)]
+pub(super) enum Home<'gc> {
+    Host,
+    HostOf(&'gc Shape<'gc>),
+    Outer,
+    Fixed(Gc<'gc, Object<'gc>>),
+}
+
+/// What finding `name` again takes for granted, if the search went far enough for it to be hidden.
+pub(super) fn stays_visible<'gc>(name: Symbol, found: &Found) -> Option<Assumption<'gc>> {
+    found.can_be_hidden.then_some(Assumption::StaysVisible(name))
+}
+
+/// Notes a shape in which `method` is what its name means. Every site that calls the method shares the note,
+/// so there is none for a shape in which an added member takes the name for some of them.
+pub(super) fn expect<'gc>(method: &'gc Routine<'gc>, shape: &'gc Shape<'gc>, name: Symbol) -> bool {
+    let is_plain = shape.added_slot(Added::Member(name)).is_none();
+    if is_plain {
+        method.expected.set(Some(shape));
+    }
+    is_plain
+}
+
+impl<'gc> Site<'_, 'gc> {
+    /// Where a member that a name has reached will be, and what that assumes.
+    pub(super) fn home(&self, found: &Found<'gc>) -> Option<(Home<'gc>, Option<Assumption<'gc>>)> {
+        let Located::Member { reached: Reached { object, .. }, route, .. } = found.located else { return None };
+        let (shape, own) = (object.shape.get(), self.routine.plan.scope?.class);
+        Some(match route {
+            Route::Host if !own.is_outgrown.get() => (Home::Host, Some(Assumption::KeepsLineage(own))),
+            Route::Host | Route::HostByShape | Route::HostByName => (Home::HostOf(shape), None),
+            Route::Outer(class) => (Home::Outer, Some(Assumption::KeepsLineage(class))),
+            Route::Fixed if shape.class.owner.get().is_some() => {
+                (Home::Fixed(object), Some(Assumption::KeepsLineage(shape.class)))
+            }
+            // A used object that is rebuilt takes back every name.
+            Route::Fixed if found.can_be_hidden => (Home::Fixed(object), None),
+            Route::Fixed | Route::Unknown => return None,
+        })
+    }
+
+    /// A file's object is pinned from the start.
+    pub(super) fn pinned(&self, object: Gc<'gc, Object<'gc>>) -> Gc<'gc, Object<'gc>> {
+        if object.shape.get().class.owner.get().is_none() {
+            self.heap.pin(Value::Object(object));
+        }
+        object
+    }
+
+    pub(super) fn bound_for_good(
+        &self,
+        object: Gc<'gc, Object<'gc>>,
+        method: &'gc Routine<'gc>,
+    ) -> Gc<'gc, Closure<'gc>> {
+        let bound = Closure::bound(self.heap, object, method);
+        self.heap.pin(Value::Function(bound));
+        bound
+    }
+
+    /// The layer that holds the routine's captures, unless its callee does.
+    pub(super) fn capturing_layer(&self) -> Option<u16> {
+        let plan = &self.routine.plan;
+        plan.scope.filter(|_| plan.captures == Captures::InLayer).map(|scope| narrow(scope.layer))
+    }
+
+    fn own_layer(&self) -> Option<u32> {
+        self.routine.plan.scope.map(|scope| narrow(scope.layer))
+    }
+
+    pub fn loaded_host(&mut self, to: Reg) {
+        self.rewrite(&[], |_| Some(Quick::Move { to: to.into(), from: HOST.into() }));
+    }
+
+    pub fn read_name(&mut self, to: Reg, name: Symbol, found: &Found<'gc>) {
+        let (to, visible) = (to.into(), stays_visible(name, found));
+        match found.located {
+            Located::Value { value, is_lasting: true } => {
+                self.rewrite(&[visible], |site| Some(Quick::Load { to, value: site.keep_value(value) }));
+            }
+            Located::Captured(captured) => self.rewrite(&[], |site| {
+                Some(match (captured.index, site.capturing_layer()) {
+                    (index, Some(layer)) => Quick::GetLayerCapture { to, index, layer },
+                    (index, None) => Quick::GetCapture { to, index },
+                })
+            }),
+            Located::Member { reached: Reached { access: Access::Slot { slot, .. }, .. }, .. } => {
+                let Some((home, lineage)) = self.home(found) else { return };
+                self.rewrite(&[visible, lineage], |site| {
+                    Some(match home {
+                        Home::Host => Quick::GetSelf { to, slot: slot.try_into().ok()? },
+                        Home::HostOf(shape) => {
+                            Quick::GetField { to, object: HOST.into(), slot: slot.try_into().ok()?, shape }
+                        }
+                        Home::Outer => Quick::GetOuter { to, slot: slot.try_into().ok()?, layer: site.own_layer()? },
+                        Home::Fixed(object) => {
+                            Quick::GetGlobal { to, slot: slot.try_into().ok()?, object: site.pinned(object) }
+                        }
+                    })
+                });
+            }
+            Located::Member { reached: Reached { access: Access::Method(routine), object, .. }, route, .. }
+                if matches!(route, Route::Host | Route::Fixed) && expect(routine, object.shape.get(), name) =>
+            {
+                self.rewrite(&[visible], |site| match route {
+                    Route::Host => Some(Quick::BindSelf { to, routine }),
+                    _ => Some(Quick::LoadBound { to, method: site.bound_for_good(object, routine) }),
+                });
+            }
+            _ => {}
+        }
+    }
+
+    pub fn set_capture(&mut self, value: Reg, index: u16) {
+        let value = value.into();
+        self.rewrite(&[], |site| match site.capturing_layer() {
+            Some(layer) => Some(Quick::SetLayerCapture { value, index, layer }),
+            None => Some(Quick::SetCapture { value, index }),
+        });
+    }
+
+    pub fn set_name(&mut self, value: Holding<Value<'gc>>, name: Symbol, found: &Found<'gc>, store: Store<'gc>) {
+        let Some((home, lineage)) = self.home(found) else { return };
+        self.rewrite(&[stays_visible(name, found), lineage], |site| {
+            if let Home::HostOf(shape) = home {
+                return site.field_store((HOST, shape), value, store);
+            }
+            let (stored, value, slot) = (value.1, value.0.into(), store.0.try_into().ok()?);
+            Some(match (home, store.1) {
+                (Home::Host, None) => Quick::SetSelf { value, slot },
+                (Home::Host, Some(gate)) => match gate.as_tags(stored).filter(|_| !site.has_missed()) {
+                    Some(tags) => Quick::SetSelfTag { value, slot, tags },
+                    None => Quick::SetSelfChecked { value, slot, gate: site.keep_gate(gate) },
+                },
+                (Home::Outer, None) => Quick::SetOuter { value, slot, layer: site.own_layer()? },
+                (Home::Fixed(object), None) => Quick::SetGlobal { value, slot, object: site.pinned(object) },
+                (Home::Fixed(object), Some(gate)) => {
+                    let gate = site.keep_gate(Gate { object: Some(site.pinned(object)), ..gate });
+                    Quick::SetGlobalChecked { value, slot, gate }
+                }
+                (Home::Outer | Home::HostOf(_), _) => return None,
+            })
+        });
+    }
+
+    /// The store into an object of one shape.
+    fn field_store(
+        &self,
+        (object, shape): Holding<&'gc Shape<'gc>>,
+        (value, stored): Holding<Value<'gc>>,
+        (slot, gate): Store<'gc>,
+    ) -> Option<Quick<'gc>> {
+        let (object, value, slot) = (object.into(), value.into(), slot.try_into().ok()?);
+        Some(match gate {
+            None => Quick::SetField { object, value, slot, shape },
+            Some(gate) if !self.has_missed() && gate.as_tags(stored).is_some() => {
+                Quick::SetFieldTag { tag: stored.tag(), object, value, slot, shape }
+            }
+            Some(gate) => Quick::SetFieldChecked {
+                object,
+                value,
+                slot,
+                gate: self.keep_gate(Gate { shape: Some(shape), ..gate }),
+            },
+        })
+    }
+
+    pub fn read_member(
+        &mut self,
+        to: Reg,
+        (register, object): Holding<Gc<'gc, Object<'gc>>>,
+        name: Symbol,
+        slot: usize,
+    ) {
+        let (to, shape, object) = (to.into(), object.shape.get(), register.into());
+        self.optimizer.caches.reads.set(shape, name, narrow(slot));
+        self.rewrite(&[], |site| match u16::try_from(slot).ok().filter(|_| !site.has_missed()) {
+            Some(slot) => Some(Quick::GetField { to, object, slot, shape }),
+            None => Some(Quick::GetAnyField { to, object, name }),
+        });
+    }
+
+    pub fn set_member(
+        &mut self,
+        (register, object): Holding<Gc<'gc, Object<'gc>>>,
+        name: Symbol,
+        value: Holding<Value<'gc>>,
+        (slot, gate): Store<'gc>,
+    ) {
+        let shape = object.shape.get();
+        // A shared guard is kept for good, so none is made for surroundings that come and go.
+        let is_lasting = gate.as_ref().is_none_or(|gate| gate.surroundings.is_none());
+        if !is_lasting || !self.has_missed() && u16::try_from(slot).is_ok() {
+            return self.rewrite(&[], |site| site.field_store((register, shape), value, (slot, gate)));
+        }
+        let shared = self.optimizer.shared_gates.entry((std::ptr::from_ref(shape).addr(), name));
+        let gate = gate.map(|gate| *shared.or_insert_with(|| self.heap.keep(gate)));
+        self.optimizer.caches.writes.set(shape, name, (narrow(slot), gate));
+        self.rewrite(&[], |_| Some(Quick::SetAnyField { object: register.into(), value: value.0.into(), name }));
+    }
+}

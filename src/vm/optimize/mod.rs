@@ -1,0 +1,141 @@
+//! Choosing quick forms, and taking them back. No other code writes one.
+//!
+//! **It owns** every routine's quick code, the inline caches, and the record of what each form assumes.
+//!
+//! **It may touch** the heap, to keep a form's constants, and nothing else of the VM. It runs no script and
+//! decides nothing about the language: the full instruction does the work, and then tells a [`Site`] what it
+//! found. With the optimizer off, a program does exactly the same.
+//!
+//! **What must stay true:** a form does what its `Op` would, or changes nothing. So each fact that it counts on is
+//! fixed by the bytecode, or guarded by its handler on every run, or an [`Assumption`](assumptions::Assumption).
+//!
+//! | Forms | Guarded on every run | Assumed |
+//! |---|---|---|
+//! | Arithmetic, jumps, indices, loops, locals, captures, closures | Tags, bounds, overflow | |
+//! | `GetSelf`, `SetSelf…`, `CallSlot`, `Define…`, `BuildMember`, `Nop`, `Fused…` | The slot is not removed or unset | The host's class keeps its lineage |
+//! | `GetOuter`, `SetOuter` | The same | The outer class keeps its lineage |
+//! | `GetGlobal`, `SetGlobal…`, `CallGlobal` | The same | The file keeps its lineage; after a `use`, the name stays visible |
+//! | `Load` of a name, `CallNative`, and `SquareRoot` or `Length` for one | Tags | The name stays visible |
+//! | `GetField`, `SetField…`, `…AnyField`, `CallAnyMethod`, `CallOperator`, `CallInit`, `HostHas` | The shape, which shows `remove`, added members and specialization | For a bare name, that it stays visible |
+//! | `CallSelf`, `CallMethod`, `CallVariant`, `CallBound`, `BindSelf`, `LoadBound` | The shape is the one that the method expects | The same |
+//! | `Fit…`, `ReturnChecked`, and any form with a type's guard | The value's type; the surroundings, if the type is theirs | A type is looked up once |
+//!
+//! A workspace can define any name again, a type's included, and then everything [starts afresh](Optimizer::start_afresh).
+
+mod assumptions;
+mod calls;
+mod definitions;
+mod fuse;
+mod generalize;
+mod inline_cache;
+mod members;
+mod select;
+mod verify;
+
+use assumptions::{Assumption, Dependents};
+pub use definitions::Defined;
+use rustc_hash::FxHashMap;
+
+use super::gate::Gate;
+use super::quick::Quick;
+use super::{Routine, Shape};
+use crate::heap::{Heap, Value};
+use crate::lineage::Symbol;
+
+/// How often a site may be rewritten before it is left as it is. Each form keeps a little memory for good.
+const MAX_REWRITES: u8 = 6;
+
+pub struct Optimizer<'gc> {
+    is_on: bool,
+    pub caches: inline_cache::Caches<'gc>,
+    /// For the stores that see many shapes, by shape and name.
+    shared_gates: FxHashMap<(usize, Symbol), &'gc Gate<'gc>>,
+    dependents: Dependents<'gc>,
+}
+
+impl<'gc> Optimizer<'gc> {
+    pub fn new(is_on: bool) -> Optimizer<'gc> {
+        let (caches, shared_gates, dependents) = Default::default();
+        Optimizer { is_on, caches, shared_gates, dependents }
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.is_on
+    }
+
+    pub fn site<'a>(&'a mut self, heap: &'a Heap<'gc>, routine: &'gc Routine<'gc>, position: usize) -> Site<'a, 'gc> {
+        Site { optimizer: self, heap, routine, position }
+    }
+
+    /// Gives a routine its first forms, and says whether it had none. Code that never runs is spared the work.
+    #[inline]
+    pub fn prepare(&mut self, heap: &Heap<'gc>, routine: &'gc Routine<'gc>) -> bool {
+        let is_new = self.is_on && !routine.code.is_prepared.replace(true);
+        if is_new {
+            (0..routine.code.len()).for_each(|position| self.site(heap, routine, position).reset());
+        }
+        is_new
+    }
+
+    /// Lets objects of a class be built without the full instruction, now that its types have been checked.
+    pub fn class_is_checked(&self, shape: &'gc Shape<'gc>) {
+        if !shape.has_invariants && !shape.lineage.awaits_base() && shape.class.owner.get().is_none() {
+            shape.class.ready.set(Some(shape.class.linked()));
+        }
+    }
+}
+
+/// The one place that writes a quick form.
+fn install<'gc>(routine: &'gc Routine<'gc>, position: usize, form: Quick<'gc>) {
+    if cfg!(any(debug_assertions, fuzzing)) {
+        verify::form(routine, position, form);
+    }
+    // SAFETY: its operands come from the verified `Op` or from a lookup that has just succeeded, and the
+    // caller has recorded what that lookup assumes. The check above holds it to that.
+    unsafe { routine.code.set(position, form) }
+}
+
+/// One instruction of one routine. Its methods say what the full instruction has found there.
+pub struct Site<'a, 'gc> {
+    optimizer: &'a mut Optimizer<'gc>,
+    heap: &'a Heap<'gc>,
+    routine: &'gc Routine<'gc>,
+    position: usize,
+}
+
+impl<'gc> Site<'_, 'gc> {
+    /// Whether it has been rewritten before, and so has met something that the form could not handle.
+    fn has_missed(&self) -> bool {
+        self.routine.code.rewrites[self.position].get() > 0
+    }
+
+    /// Gives it the form that `choose` gives, if all of `assumed` hold and it does not keep changing.
+    fn rewrite(&mut self, assumed: &[Option<Assumption<'gc>>], choose: impl FnOnce(&Self) -> Option<Quick<'gc>>) {
+        let (code, assumed) = (&self.routine.code, assumed.iter().flatten());
+        if code.is_prepared.get()
+            && code.rewrites[self.position].get() < MAX_REWRITES
+            && assumed.clone().all(|assumption| assumption.holds())
+            && let Some(form) = choose(self)
+        {
+            code.rewrites[self.position].update(|count| count + 1);
+            code.fused_from.borrow_mut().clear();
+            assumed.for_each(|&assumption| self.optimizer.dependents.add(assumption, self.routine, self.position));
+            install(self.routine, self.position, form);
+        }
+    }
+
+    /// Gives it the form that the bytecode alone allows.
+    fn reset(&mut self) {
+        let form = self.first_form().unwrap_or(Quick::Slow);
+        install(self.routine, self.position, form);
+    }
+
+    fn keep_gate(&self, gate: Gate<'gc>) -> &'gc Gate<'gc> {
+        gate.surroundings.into_iter().for_each(|surroundings| self.heap.pin_address(surroundings));
+        self.heap.keep(gate)
+    }
+
+    fn keep_value(&self, value: Value<'gc>) -> &'gc Value<'gc> {
+        self.heap.keep(self.heap.pin(value))
+    }
+}
