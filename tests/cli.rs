@@ -9,7 +9,8 @@ use rstest::rstest;
 use tempfile::TempDir;
 
 const YALO: &str = env!("CARGO_BIN_EXE_yalo");
-const SHADOWING: &str = "A :: { x := 1, get :: fn() => x }\nB :: A : { x := 2 }\nprintln(B.get())";
+const SHADOWING: &str =
+    "A :: { x := 1, get :: fn() => x }\nB :: A : { x := 2 } | allow: shadowed-field\nprintln(B.get())";
 
 struct Folder(TempDir);
 

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::console;
 use crate::lineage::Model;
+use crate::tools::reviewer;
 use crate::vm::{Grants, Host, Limits};
 
 #[derive(Args, Default)]
@@ -26,6 +27,9 @@ pub struct VmOptions {
     /// Allow no files, environment or processes, and imports only from the standard library
     #[arg(long)]
     sandbox: bool,
+    /// Do not warn of code that is legal but probably a mistake
+    #[arg(long)]
+    no_warnings: bool,
     /// Collect garbage at every chance
     #[arg(long, hide = true)]
     stress_gc: bool,
@@ -37,7 +41,7 @@ pub struct VmOptions {
 impl VmOptions {
     /// A host on the standard streams.
     pub fn host(self, arguments: Vec<String>) -> Host {
-        Host {
+        let mut host = Host {
             output: console::script_output(),
             errors: Box::new(io::stderr()),
             input: Box::new(BufReader::new(io::stdin())),
@@ -49,7 +53,11 @@ impl VmOptions {
             stresses_collector: self.stress_gc,
             has_fast_paths: !self.no_fast_paths,
             ..Host::default()
+        };
+        if !self.no_warnings {
+            reviewer::attach(&mut host, console::report);
         }
+        host
     }
 }
 

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use super::Vm;
 use crate::lineage::Model;
+use crate::tools::reviewer;
 use crate::vm::Host;
 
 /// Something outside the VM that scripts may be allowed to reach.
@@ -27,11 +28,12 @@ pub enum Grant {
 #[must_use]
 pub struct Builder {
     host: Host,
+    warnings: Option<Box<dyn Write>>,
 }
 
 impl Builder {
     pub(super) fn new() -> Builder {
-        Builder { host: Host::default() }
+        Builder { host: Host::default(), warnings: None }
     }
 
     /// Lets scripts reach one more thing.
@@ -70,6 +72,12 @@ impl Builder {
         self
     }
 
+    /// Where to write warnings about each script, before it runs. Without this, none are looked for.
+    pub fn warnings(mut self, warnings: impl Write + 'static) -> Builder {
+        self.warnings = Some(Box::new(warnings));
+        self
+    }
+
     /// What scripts have as their standard input.
     pub fn input(mut self, input: impl BufRead + 'static) -> Builder {
         self.host.input = Box::new(input);
@@ -103,7 +111,13 @@ impl Builder {
     }
 
     /// Makes the VM.
-    pub fn build(self) -> Vm {
+    pub fn build(mut self) -> Vm {
+        if let Some(mut sink) = self.warnings {
+            // A warning that cannot be written is no reason to stop the script.
+            reviewer::attach(&mut self.host, move |warning| {
+                _ = writeln!(sink, "{warning}").and_then(|()| sink.flush())
+            });
+        }
         Vm::with_host(self.host)
     }
 }

@@ -1,9 +1,10 @@
 //! What helps to write a program, as opposed to running it.
 
-#[cfg(feature = "cli")]
 pub mod check;
 pub mod fmt;
 #[cfg(feature = "cli")]
 pub mod lsp;
+pub mod reviewer;
+pub mod slips;
 #[cfg(feature = "cli")]
 pub mod test_runner;

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Outcome, Stop, Vm, fail};
+use crate::compile::Unit;
 use crate::lineage::{Layout, Lineage, Model};
+use crate::syntax::ast::Braces;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Place;
 
@@ -48,6 +50,9 @@ pub enum Observation {
     Refused(Lineage, Box<Diagnostic>),
 }
 
+/// Is shown each script that has compiled, with its tree, and whether it is an entry of the workspace.
+pub type Reviewer = Box<dyn FnMut(&Unit, &Braces, bool)>;
+
 pub struct Host {
     pub output: Box<dyn Write>,
     pub errors: Box<dyn Write>,
@@ -63,6 +68,7 @@ pub struct Host {
     pub trace: Option<String>,
     /// If present, it is filled as the program runs, and printing goes there instead of to `output`.
     pub observations: Option<Vec<Observation>>,
+    pub reviewer: Option<Reviewer>,
     /// Collects at every chance, to show up a value that the collector does not know of.
     pub stresses_collector: bool,
     /// Without them every instruction runs in full, which is what the quick forms are tested against.
@@ -82,6 +88,7 @@ impl Default for Host {
             interrupt: Arc::default(),
             trace: None,
             observations: None,
+            reviewer: None,
             stresses_collector: false,
             has_fast_paths: true,
         }

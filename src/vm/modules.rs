@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ask::Effect;
 use super::call::Callable;
 use super::routine::Captures;
-use super::scripts::{Location, compile_source, find_script, hidden_module, read_script, undefined_name};
+use super::scripts::{Location, compile_source, compile_tree, find_script, hidden_module, read_script, undefined_name};
 use super::{Native, Outcome, Stop, Vm, fail};
 use crate::compile::{ScriptName, Unit};
 use crate::heap::{Closure, Object, Untraced, Value};
@@ -84,8 +84,15 @@ impl<'gc> Vm<'gc> {
         self.start(Value::Native(&RUN_FILE), &[module.into()]);
     }
 
-    pub(super) fn add_module(&mut self, source: &Rc<Source>) -> Result<usize, Box<Diagnostic>> {
-        let unit = self.heap.keep(compile_source(source)?);
+    fn add_module(&mut self, source: &Rc<Source>) -> Result<usize, Box<Diagnostic>> {
+        self.add_script(source, false)
+    }
+
+    pub(super) fn add_script(&mut self, source: &Rc<Source>, is_entry: bool) -> Result<usize, Box<Diagnostic>> {
+        let tree = crate::syntax::parse(source)?;
+        let unit = compile_tree(source, &tree)?;
+        self.host.reviewer.iter_mut().for_each(|review| review(&unit, &tree, is_entry));
+        let unit = self.heap.keep(unit);
         self.heap.charge_for_good(source.text.len() * BYTES_PER_SOURCE_BYTE);
         self.modules.all.push(Module { unit: Untraced(unit), template: None, object: None });
         Ok(self.modules.all.len() - 1)

@@ -7,6 +7,7 @@ use super::Grants;
 use crate::compile::{self, ScriptName, Unit};
 use crate::library;
 use crate::lineage::Symbol;
+use crate::syntax::ast::Braces;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Place, Source};
 use crate::syntax::{self, suggest};
@@ -94,8 +95,12 @@ pub fn read_script(location: &Location, name: &str) -> Result<Rc<Source>, Box<Di
 
 /// Parses and compiles a file, whose layer takes the file's name.
 pub fn compile_source(source: &Rc<Source>) -> Result<Unit, Box<Diagnostic>> {
+    compile_tree(source, &syntax::parse(source)?)
+}
+
+pub fn compile_tree(source: &Rc<Source>, tree: &Braces) -> Result<Unit, Box<Diagnostic>> {
     let stem = Path::new(&source.name).file_stem().and_then(|stem| stem.to_str()).unwrap_or(&source.name);
-    compile::compile(source, &syntax::parse(source)?, Symbol::new(stem))
+    compile::compile(source, tree, Symbol::new(stem))
 }
 
 /// The error for a name that has no definition anywhere.

@@ -74,7 +74,7 @@ impl<'gc> Workspace<'gc> {
 impl<'gc> Vm<'gc> {
     /// Starts `source` as an entry. Its result is the value of its last statement, if that is an expression.
     pub fn start_entry(&mut self, source: &Rc<Source>) -> Result<(), Box<Diagnostic>> {
-        let module = self.add_module(source)?;
+        let module = self.add_script(source, true)?;
         // An entry that did not end well has read its own definitions, which stand no longer.
         if let Some((_, Some(failed))) = self.workspace.newest.replace((module, None))
             && failed

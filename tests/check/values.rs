@@ -211,7 +211,8 @@ fn long_chains_are_followed_to_their_end() {
     let layers: String =
         (1..1000).map(|n| format!("L{n} :: L{} : {{ m{n} :: fn() => size + {n} }}\n", n - 1)).collect();
     let calls: String = (0..5000).map(|n| format!("f{n} :: fn() => f{}()\n", n + 1)).collect();
-    let program = format!("L0 :: {{ size := 1 }}\n{layers}{calls}f5000 :: fn() => 1\nf0() + 1\nL999.m1() + \"a\"");
+    let program =
+        format!("L0 :: {{ size := 1 }}\n{layers}{calls}f5000 :: fn() => 1\na := f0() + 1\nb := L999.m1() + \"a\"");
     assert_eq!(findings_in(&program), ["6003 type-mismatch"]);
 }
 

@@ -6,6 +6,7 @@ use crate::lineage::contract::Contract;
 use crate::lineage::variants::{Candidate, Version, choose};
 use crate::lineage::{Layout, Type};
 use crate::syntax::diagnostic::Diagnostic;
+use crate::tools::slips::Slip;
 
 /// How many calls are tried on one pair of versions.
 const MOST_CALLS: usize = 32;
@@ -107,7 +108,8 @@ fn tie(layout: &Layout, all: &[Signature], pair: [&Signature; 2], call: &[Type])
     let name = layout.declaration(later).label();
     let arguments = call.iter().map(Type::to_string).collect::<Vec<_>>().join(", ");
     let message = format!("two variants of `{name}` fit a call with `({arguments})`, and neither is more specific");
-    let warning = Diagnostic::error("ambiguous-variant", message)
+    let warning = Slip::AmbiguousVariant
+        .warning(message)
         .at(layout.place(later))
         .marked(marker(later))
         .related(layout.place(earlier), marker(earlier))

@@ -25,15 +25,16 @@ use std::rc::Rc;
 
 use analysis::{Analysis, Mode};
 use caught::Caught;
-use index::Index;
+use index::{BindingId, Index};
 pub use json::to_json;
 use program::{MAIN, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
+pub use warnings::lineage_warnings;
 
 use crate::lineage::{Model, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::habits;
-use crate::syntax::source::{Source, Span};
+use crate::syntax::source::Source;
 use crate::vm::read_script;
 
 pub struct Report {
@@ -52,7 +53,7 @@ struct Checker<'a> {
     /// The lineages built with `with` or `include`, which can be two unrelated types at once.
     multiply_inherited: Vec<Type>,
     /// The definitions that have been warned of for shadowing.
-    shadowing: FxHashSet<Span>,
+    shadowing: FxHashSet<BindingId>,
 }
 
 /// Checks each file with the scripts that it names. What several of them share is reported once.
@@ -91,11 +92,17 @@ fn real_path(source: &Source) -> Option<PathBuf> {
     source.path.as_ref()?.canonicalize().ok()
 }
 
+impl<'a> Checker<'a> {
+    fn new(program: &'a Program, index: &'a Index<'a>, model: Model) -> Checker<'a> {
+        let analysis = Analysis::new(program, index, model, Mode::Certain);
+        let caught = Caught::of(&analysis);
+        let (found, multiply_inherited, shadowing) = Default::default();
+        Checker { analysis, caught, found, multiply_inherited, shadowing }
+    }
+}
+
 pub fn check_program<'a>(program: &'a Program, index: &'a Index<'a>, model: Model) -> Report {
-    let analysis = Analysis::new(program, index, model, Mode::Certain);
-    let caught = Caught::of(&analysis);
-    let (found, multiply_inherited, shadowing) = Default::default();
-    let mut checker = Checker { analysis, caught, found, multiply_inherited, shadowing };
+    let mut checker = Checker::new(program, index, model);
     checker.check_imports();
     checker.check_joins();
     checker.check_mixin_uses();
@@ -103,6 +110,7 @@ pub fn check_program<'a>(program: &'a Program, index: &'a Index<'a>, model: Mode
     checker.check_names();
     checker.found.extend(values::check_values(&mut checker.analysis));
     checker.warn_of_reuse();
+    checker.warn_of_slips();
 
     let joined = index.imports.iter().filter(|import| !import.is_built);
     let joined = joined.filter_map(|import| checker.imported(import)?.ok());
@@ -116,7 +124,6 @@ pub fn check_program<'a>(program: &'a Program, index: &'a Index<'a>, model: Mode
         Some((script, place.span.start))
     };
     let mut diagnostics = checker.found;
-    diagnostics.retain(|found| !found.is_warning || position(found).is_some_and(|(script, _)| script == MAIN));
     diagnostics.sort_by_cached_key(|found| (position(found), found.kind.clone()));
     diagnostics.dedup_by_key(|found| (position(found), found.kind.clone()));
     // The parser has advised on its own errors.

@@ -46,6 +46,10 @@ pub struct Program {
 
 impl Program {
     pub fn load(source: &Rc<Source>, read: Reader) -> Program {
+        Program::load_within(source, read, Grants::ALL)
+    }
+
+    pub fn load_within(source: &Rc<Source>, read: Reader, grants: Grants) -> Program {
         let mut program =
             Program { scripts: vec![Script::new(source, Span::default())], prelude: FxHashMap::default() };
         let own = source.path.as_ref().and_then(|path| path.canonicalize().ok());
@@ -64,7 +68,7 @@ impl Program {
                 });
             }
             for (name, span) in named {
-                let found = find_script(&from, &name, Grants::ALL).and_then(|(location, shown)| {
+                let found = find_script(&from, &name, grants).and_then(|(location, shown)| {
                     if let Some(&known) = loaded.get(&location) {
                         return Ok(known);
                     }

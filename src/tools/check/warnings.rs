@@ -1,13 +1,33 @@
-//! Definitions that are legal, and often a mistake.
+//! The warnings that need lineages, and their place among the [`slips`].
+
+use std::rc::Rc;
 
 use super::Checker;
-use super::index::{Bound, ScopeKind, Start};
-use super::program::MAIN;
-use super::walk::is_union;
-use crate::compile::survey::name_of;
-use crate::lineage::{How, Kind, Layout, Type};
+use super::index::{Binding, Bound, ScopeKind, Start};
+use super::program::{MAIN, Program};
+use super::walk::{self, is_union};
+use crate::compile::survey::{is_plain_function, name_of};
+use crate::lineage::{DefId, How, Kind, Layout, Model, Type};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::Source;
+use crate::tools::slips::{self, Reading, Slip};
+use crate::vm::{Grants, read_script};
+
+/// Only those warnings, for a run, which finds the other slips and the errors on its own.
+pub fn lineage_warnings(source: &Rc<Source>, model: Model, grants: Grants) -> Vec<Diagnostic> {
+    let program = Program::load_within(source, &read_script, grants);
+    let index = walk::index(&program);
+    let mut checker = Checker::new(&program, &index, model);
+    checker.check_joins();
+    checker.warn_of_reuse();
+    let position = |found: &Diagnostic| found.place.as_ref().map(|place| (Rc::as_ptr(&place.source), place.span.start));
+    let mut warnings = checker.found;
+    warnings.retain(|found| found.is_warning);
+    warnings.sort_by_key(position);
+    warnings.dedup_by_key(|found| (position(found), found.kind.clone()));
+    warnings
+}
 
 impl Checker<'_> {
     pub(super) fn warn(&mut self, mut warning: Diagnostic) {
@@ -15,39 +35,57 @@ impl Checker<'_> {
         self.found.push(warning);
     }
 
-    /// A child's `x := v`, where `x = v` would have set the inherited field.
+    /// Adds the slips of the user's scripts, and drops the warnings that those allow. It comes last.
+    pub(super) fn warn_of_slips(&mut self) {
+        for (id, script) in self.analysis.program.scripts.iter().enumerate() {
+            let is_warning_here = |found: &Diagnostic| {
+                found.is_warning && found.place.as_ref().is_some_and(|place| Rc::ptr_eq(&place.source, &script.source))
+            };
+            // A tree that lacks statements would mislead the rules.
+            if script.is_library && id != MAIN || !script.errors.is_empty() {
+                self.found.retain(|found| !is_warning_here(found));
+                continue;
+            }
+            let review = slips::review(&script.source, &script.tree, Reading::File);
+            self.found.retain(|found| !(is_warning_here(found) && review.allowed.covers(found)));
+            self.found.extend(review.warnings);
+        }
+    }
+
+    /// A layer's `x := v`, where it meets a member of a parent that the layer was written with.
     pub(super) fn warn_of_shadowing(&mut self, layout: &Layout) {
         let index = self.analysis.index;
         for (id, definition) in layout.definitions.iter().enumerate() {
-            let (How::Shadow, Some(met)) = (definition.how, definition.met) else { continue };
+            let (How::Shadow | How::Replace, Some(met)) = (definition.how, definition.met) else { continue };
             let own = layout.declaration(id);
-            let is_plain = own.kind == Kind::Data && own.ty.is_none() && own.qualifier.is_none();
-            if !is_plain || layout.member_of(met).kind != Kind::Data {
+            if own.kind != Kind::Data || own.ty.is_some() || own.qualifier.is_some() {
                 continue;
             }
-            let Some(binding) = self.analysis.binding_of(layout, id).map(|binding| &index.bindings[binding]) else {
-                continue;
-            };
-            if index.scopes[binding.owner].script != MAIN || !self.shadowing.insert(binding.span) {
-                continue;
-            }
+            let Some(bound) = self.analysis.binding_of(layout, id) else { continue };
+            let binding = &index.bindings[bound];
             // Braces that were written without this parent could not have assigned to its field.
             let parents = self.analysis.context(binding.owner).host.map_or(0, |home| home.layer);
-            if definition.layer - layout.definitions[met].layer > parents {
-                self.shadowing.remove(&binding.span);
+            if definition.layer - layout.definitions[met].layer > parents || !self.shadowing.insert(bound) {
                 continue;
             }
-            let (name, parent) = (binding.name, layout.code_of(met).label());
-            let warning = Diagnostic::error("shadowed-field", format!("`{name} :=` makes a second `{name}`"))
-                .at(layout.place(id))
-                .marked("a new field")
-                .related(layout.place(met), "the inherited one")
-                .note(format!("the code of `{parent}` goes on using its own `{name}`, and never sees this value"))
-                .help(format!(
-                    "write `{name} = ...` to set the inherited field, or `{name} :: any = ...` to keep both"
-                ));
-            self.warn(*warning);
+            let hidden = self.copied_from_itself(binding, layout, met);
+            let shadowed = || shadowed(binding, layout, [id, met]).filter(|_| definition.how == How::Shadow);
+            hidden.or_else(shadowed).into_iter().for_each(|warning| self.warn(*warning));
         }
+    }
+
+    /// `x := x`, whose right side is the inherited member and not the variable around the braces.
+    fn copied_from_itself(&self, binding: &Binding, layout: &Layout, met: DefId) -> Option<Box<Diagnostic>> {
+        let index = self.analysis.index;
+        let Bound::Value(value) = binding.form else { return None };
+        let mut around = index.chain(binding.owner).skip(1).filter(|_| name_of(value) == Some(binding.name));
+        let variable = &index.bindings[*around.find_map(|(_, scope)| scope.names.get(binding.name))?.first()?];
+        let warning = slips::hidden_by_member(
+            binding.name,
+            self.analysis.place(variable.owner, variable.span),
+            layout.place(met),
+        );
+        Some(warning.at(self.analysis.place(binding.owner, value.span)))
     }
 
     /// `p :: T` in a constructor's loop, which runs T's constructors again on one object.
@@ -58,7 +96,7 @@ impl Checker<'_> {
             let scope = &index.scopes[binding.owner];
             // A name with another definition, or a `remove`, is being redefined on purpose.
             let is_only = || scope.names.get(binding.name).is_some_and(|all| all[..] == [id]);
-            let is_member = matches!(scope.kind, ScopeKind::Braces { .. }) && scope.script == MAIN;
+            let is_member = matches!(scope.kind, ScopeKind::Braces { .. });
             if !is_member || !index.is_repeated(binding) || !is_only() || index.removed.contains(binding.name) {
                 continue;
             }
@@ -74,11 +112,32 @@ impl Checker<'_> {
                 ExprKind::Member(..) => format!("new {}", self.analysis.place(binding.owner, ty.span).text()),
                 _ => name_of(ty).map_or("...".to_owned(), |ty| format!("new {ty}")),
             };
-            let warning = Diagnostic::error("reused-object", format!("every pass of the loop gets the same `{name}`"))
+            let warning = Slip::ReusedObject
+                .warning(format!("every pass of the loop gets the same `{name}`"))
                 .at(self.analysis.place(binding.owner, binding.span))
                 .note("outside a function `::` defines a member, and defining it again keeps the object")
                 .help(format!("write `{name} := {fresh}` for a new object on each pass"));
             self.warn(*warning);
         }
     }
+}
+
+fn shadowed(binding: &Binding, layout: &Layout, [own, met]: [DefId; 2]) -> Option<Box<Diagnostic>> {
+    let (name, parent) = (binding.name, layout.code_of(met).label());
+    let help = match (layout.member_of(met).kind, binding.form) {
+        (Kind::Data, _) => {
+            format!("write `{name} = ...` to set the inherited field, or `{name} :: any = ...` to keep both")
+        }
+        (Kind::Method, Bound::Value(value)) if is_plain_function(value) => {
+            format!("write `{name} :: fn(...)` to override the method")
+        }
+        _ => return None,
+    };
+    let warning = Slip::ShadowedField
+        .warning(format!("`{name} :=` makes a second `{name}`"))
+        .at(layout.place(own))
+        .marked("a new field")
+        .related(layout.place(met), "the inherited one")
+        .note(format!("the code of `{parent}` goes on using its own `{name}`, and never sees this value"));
+    Some(warning.help(help))
 }

@@ -1,0 +1,163 @@
+//! Expressions that stand alone, and whose values go nowhere.
+
+use crate::compile::survey::name_of;
+use crate::syntax::ast::{BinaryOp, Expr, ExprKind, StmtKind};
+use crate::tools::slips::callees::PURE_METHODS;
+use crate::tools::slips::names::{FILE, FrameId, Origin};
+use crate::tools::slips::sorts::{Sort, expression, is_literal, method_call, written_int};
+use crate::tools::slips::uses::Role;
+use crate::tools::slips::walk::Finder;
+use crate::tools::slips::{Reading, Slip};
+
+/// The prelude's functions that only give a value.
+const PURE_FUNCTIONS: &[&str] = &["abs", "sqrt", "min", "max", "floor", "ceil", "round", "string", "copy"];
+
+/// Whether evaluating it may be the whole point.
+fn acts(mut expr: &Expr) -> bool {
+    loop {
+        match &expr.kind {
+            ExprKind::Binary(BinaryOp::And | BinaryOp::Or, _, right) => expr = right,
+            ExprKind::Braces(braces) => {
+                let is_inert = |kind: &StmtKind| match kind {
+                    StmtKind::Expr(value) => !matches!(value.kind, ExprKind::Call(..) | ExprKind::Trap(_)),
+                    other => matches!(other, StmtKind::Define(_)),
+                };
+                return !braces.constructor.iter().all(|stmt| is_inert(&stmt.kind));
+            }
+            other => {
+                use ExprKind::*;
+                return matches!(other, Call(..) | New(..) | Trap(_) | Join(..) | Opens(_) | Nothing);
+            }
+        }
+    }
+}
+
+impl<'a> Finder<'a> {
+    pub fn expression_statement(&mut self, expr: &'a Expr, is_last: bool) {
+        let (at, acts) = (self.at, acts(expr));
+        self.frame().has_effects |= acts;
+        let frame = &self.names.frames[at.frame];
+        let is_result = at.frame == FILE && self.reading == Reading::Entry && is_last && !at.is_in_block;
+        let compares = matches!(&expr.kind, ExprKind::Binary(BinaryOp::Equal, left, _) if name_of(left).is_some());
+        let is_member = match &expr.kind {
+            _ if frame.is_function => false,
+            // A file of data lists its values.
+            ExprKind::Array(_) | ExprKind::Map(_) | ExprKind::Braces(_) if at.frame == FILE => true,
+            _ if at.frame == FILE => {
+                let may_continue = matches!(expr.kind, ExprKind::Unary(..)) && frame.statements[0].span != expr.span;
+                is_literal(expr) && !may_continue
+            }
+            _ => {
+                !compares
+                    || frame.statements.iter().filter_map(expression).nth(1).is_some()
+                    || frame.statements.len() < 2
+            }
+        };
+        let is_last = is_last && frame.is_function;
+        let is_description = matches!(expr.kind, ExprKind::Str(_)) && !is_last;
+        let divides_by_zero = matches!(&expr.kind, ExprKind::Binary(BinaryOp::Divide | BinaryOp::FloorDivide, _, by) if written_int(by) == Some(0));
+        let may_fail = at.may_fail || divides_by_zero;
+        let is_dropped = !is_result
+            && !is_member
+            && !is_description
+            && (!may_fail || compares && (at.is_in_block || frame.is_function));
+        let is_judged_later =
+            matches!(expr.kind, ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Call(..) | ExprKind::New(..));
+        if is_dropped && !acts && !is_judged_later {
+            self.warn_of_dropped(expr, is_last);
+        }
+        self.value(expr, if is_dropped && is_judged_later { Role::Dropped { is_last } } else { Role::Alone });
+    }
+
+    fn warn_of_dropped(&mut self, expr: &Expr, is_last: bool) {
+        let code = self.quote(expr.span);
+        let (note, help) = match &expr.kind {
+            ExprKind::Binary(BinaryOp::Equal, left, right) if !is_last => {
+                ("`==` only compares", format!("write `{} = {}`", self.quote(left.span), self.quote(right.span)))
+            }
+            _ if !is_last && self.source.slice(expr.span).starts_with('-') => (
+                "a line that starts with `-` is a statement of its own",
+                "to go on with the line above, end it with the `-`".into(),
+            ),
+            ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply), left, right)
+                if !is_last && name_of(left).is_some() =>
+            {
+                let (left, right) = (self.quote(left.span), self.quote(right.span));
+                (
+                    "an operator gives a new value, and changes nothing",
+                    format!("write `{left} {}= {right}`", op.symbol()),
+                )
+            }
+            ExprKind::Binary(BinaryOp::Equal, left, right) if name_of(left).is_some() => {
+                let assignment = format!("{} = {}", self.quote(left.span), self.quote(right.span));
+                (
+                    "a body in braces gives only what it returns",
+                    format!("write `return {code}`, or to assign, `{assignment}`"),
+                )
+            }
+            _ if is_last => ("a body in braces gives only what it returns", format!("write `return {code}`")),
+            _ => (
+                "an expression on its own shows nothing, and changes nothing",
+                format!("write `println({code})`, or assign it"),
+            ),
+        };
+        self.warn(expr.span, Slip::UnusedValue.warning("this value is dropped").note(note).help(help));
+    }
+
+    /// A name, a member or a call that stands alone in `frame`.
+    pub fn judge_dropped(&mut self, expr: &'a Expr, frame: FrameId, is_last: bool) {
+        match &expr.kind {
+            ExprKind::Call(_, arguments) => {
+                let changed = match (method_call(expr), self.names.prelude_call(expr), &arguments[..]) {
+                    (Some((receiver, name)), ..) if self.is_pure_method(receiver, name) => receiver,
+                    (_, Some(name), [first, ..]) if PURE_FUNCTIONS.contains(&name) && self.sees_only_prelude(name) => {
+                        &first.value
+                    }
+                    _ => return,
+                };
+                let code = self.quote(expr.span);
+                let help = match changed.kind {
+                    _ if is_last => format!("write `return {code}`, or assign it"),
+                    ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Index(..) => {
+                        format!("write `{} = {code}`", self.quote(changed.span))
+                    }
+                    _ => format!("write `result := {code}`"),
+                };
+                let note = format!("it gives a new value, and leaves `{}` as it was", self.quote(changed.span));
+                self.warn(
+                    expr.span,
+                    Slip::UnusedValue.warning("the result of this call is dropped").note(note).help(help),
+                );
+            }
+            ExprKind::New(template, _) if self.is_error(template) => {
+                let warning = Slip::UnusedValue.warning("this error is made, and never thrown");
+                let help = format!("write `throw {}`", self.quote(expr.span));
+                self.warn(expr.span, warning.note("`new` only builds the object").help(help));
+            }
+            ExprKind::New(..) => {}
+            _ if self.is_function(expr) || name_of(expr).is_some_and(|name| self.is_prelude_function(expr, name)) => {
+                self.warn_of_uncalled(expr, "a function's name on its own does nothing");
+            }
+            // Reading a `let` computes it, and a file may list objects as its members.
+            ExprKind::Member(_, name) if !is_last && self.names.spelling(&name.text).data > 0 => {}
+            _ if frame == FILE && self.names.sort_of(expr) == Sort::Unknown => {}
+            _ if !is_last && self.names.meaning(expr).is_some_and(|it| matches!(it.origin, Origin::Other)) => {}
+            _ => self.warn_of_dropped(expr, is_last),
+        }
+    }
+
+    fn is_pure_method(&self, receiver: &'a Expr, name: &str) -> bool {
+        PURE_METHODS.contains(&name) && self.is_library_method(receiver, name)
+    }
+
+    fn is_error(&self, mut template: &'a Expr) -> bool {
+        // Each step goes to a definition further up, so this ends.
+        loop {
+            template = match (&template.kind, self.names.meaning(template).map(|variable| variable.origin)) {
+                (ExprKind::Join(_, left, _), _) => left,
+                (_, Some(Origin::Typed { ty, .. })) if ty.span.end < template.span.start => ty,
+                (_, origin) => return origin.is_none() && name_of(template) == Some("Error"),
+            };
+        }
+    }
+}
