@@ -376,6 +376,20 @@ mod test {
         test_file(text).reports(1, &["FAIL tests", said], "0 passed, 1 failed");
     }
 
+    #[rstest]
+    #[case::unstated("", "| expect: 1", None)]
+    #[case::any_kind("| expect warning", "| expect: 1", None)]
+    #[case::alone("| expect warning: shadowed-field", "", None)]
+    #[case::wrong_kind("| expect warning: reused-object", "", Some("expected warning[reused-object] at line 2"))]
+    #[case::wrong_line("", "| expect warning | expect: 1", Some("no comment expects this warning"))]
+    fn stated_warnings_are_exact(#[case] second: &str, #[case] third: &str, #[case] said: Option<&str>) {
+        let run = test_file(&format!("A :: {{ x := 1 }}\nB :: A : {{ x := 2 }} {second}\nprintln(A.x) {third}"));
+        match said {
+            None => run.prints("1 passed, 0 failed\n"),
+            Some(said) => run.reports(1, &[said], "0 passed, 1 failed"),
+        }
+    }
+
     #[test]
     fn an_endless_test_is_stopped() {
         let run = Folder::with(&[("a.yalo", "while true, end | expect: 1")]).yalo(&["test", ".", "--timeout", "1"]);
