@@ -10,7 +10,7 @@ use crate::tools::check::analysis::{Context, Host, ObjectId};
 use crate::tools::check::index::{BindingId, Bound, Later, ScopeId, ScopeKind};
 
 /// Past these, a name is not followed, which keeps the work on each use of it constant.
-const MOST_DEFINITIONS: usize = 16;
+pub(super) const MOST_DEFINITIONS: usize = 16;
 const MOST_DESCENDANTS: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::changes::Source;
 use super::known::{Kinds, Known, Thing};
-use super::lookup::Found;
+use super::lookup::{Found, MOST_DEFINITIONS};
 use super::{Assumption, Inference, Question, Site};
 use crate::compile::ScriptName;
 use crate::compile::survey::{is_plain_function, name_of};
@@ -63,7 +63,8 @@ impl<'a> Inference<'_, 'a> {
     /// The values of a variable's types, if each of its definitions states one.
     pub(super) fn stated_values(&mut self, variable: BindingId) -> Option<Known> {
         let (index, first) = (self.index, &self.index.bindings[variable]);
-        index.scopes[first.owner].names[first.name].iter().try_fold(Known::NEVER, |known, &id| {
+        let all = Some(&index.scopes[first.owner].names[first.name]).filter(|all| all.len() <= MOST_DEFINITIONS)?;
+        all.iter().try_fold(Known::NEVER, |known, &id| {
             let binding = &index.bindings[id];
             Some(known.or(&match binding.form {
                 Bound::Typed { start: Start::Array, .. } => Known::of(Kinds::ARRAY),
