@@ -83,9 +83,8 @@ fn check_all(name: &str, count: u64, ways: &[Way], make: impl Fn(&mut Rng) -> St
 
 /// The suite's programs, without their comments. Those whose results can vary are left out.
 fn suite() -> Vec<String> {
-    let folders = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests")).unwrap();
-    let files = folders.filter_map(|folder| folder.unwrap().path().read_dir().ok()).flatten();
-    let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    let files = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests")).into_iter();
+    let mut paths: Vec<_> = files.map(|file| file.unwrap().into_path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "yalo"));
     paths.sort();
     let without_comments = |text: String| {

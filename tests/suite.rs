@@ -1,88 +1,66 @@
-//! The language's own suite and the examples, a case for each file.
+//! The language's own suite and the examples, in each way that the VM can run them.
 #![cfg(feature = "cli")]
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::sync::Mutex;
+use std::thread;
+use std::time::Duration;
 
-use rstest::rstest;
 use walkdir::WalkDir;
 use yalo::cli::test_runner::{Runner, has_expectations, is_helper};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const YALO: &str = env!("CARGO_BIN_EXE_yalo");
 
-fn assert_passes(file: &Path, flags: &[&str]) {
+fn faults_in(file: &Path, flags: &[&str]) -> Vec<String> {
+    if file.starts_with(Path::new(ROOT).join("examples")) && !has_expectations(&fs::read_to_string(file).unwrap()) {
+        // It is a tool that needs arguments, so here it only has to be well formed.
+        let run = assert_cmd::Command::new(YALO).args(["fmt", "--check"]).arg(file).output().unwrap();
+        return Vec::from_iter((!run.status.success()).then(|| format!("{}\n{run:#?}", file.display())));
+    }
     let flags = flags.iter().map(|&flag| flag.to_owned()).collect();
     let runner = Runner { yalo: YALO.into(), flags, timeout: Duration::from_secs(300), filter: None };
-    let failed = runner.run_file(file).into_iter().filter_map(|verdict| Some(verdict.name + "\n" + &verdict.fault?));
-    let faults: Vec<String> = failed.collect();
-    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
+    runner.run_file(file).into_iter().filter_map(|verdict| Some(verdict.name + "\n" + &verdict.fault?)).collect()
 }
 
-/// A file may have been removed since the cases were compiled.
-fn check(file: &Path, flags: &[&str]) {
-    if !file.exists() {
-        return;
-    }
-    let is_example = file.starts_with(Path::new(ROOT).join("examples").canonicalize().unwrap());
-    if is_example && !has_expectations(&fs::read_to_string(file).unwrap()) {
-        // It is a tool that needs arguments, so here it only has to be well formed.
-        assert_cmd::Command::new(YALO).args(["fmt", "--check"]).arg(file).assert().success();
-    } else {
-        assert_passes(file, flags);
-    }
+/// Runs the files on every core, and fails with the faults of them all.
+#[track_caller]
+fn assert_all_pass(files: &[PathBuf], flags: &[&str]) {
+    assert!(files.len() > 1000, "only {} files were found", files.len());
+    let waiting = Mutex::new(files.iter());
+    let next = || waiting.lock().unwrap().next();
+    let work = || std::iter::from_fn(next).flat_map(|file| faults_in(file, flags)).collect::<Vec<_>>();
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let mut faults: Vec<String> = thread::scope(|scope| {
+        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    });
+    faults.sort();
+    assert!(faults.is_empty(), "{} failed, in {} files\n\n{}", faults.len(), files.len(), faults.join("\n\n"));
 }
 
-#[rstest]
-fn plain(
-    #[files("tests/**/*.yalo")]
-    #[files("examples/**/*.yalo")]
-    #[exclude(r"[/\\]_[^/\\]*$")]
-    file: PathBuf,
-) {
-    check(&file, &[]);
+fn files() -> Vec<PathBuf> {
+    let everything = ["tests", "examples"].into_iter().flat_map(|folder| WalkDir::new(Path::new(ROOT).join(folder)));
+    let paths = everything.map(|entry| entry.unwrap().into_path());
+    paths.filter(|file| file.extension().is_some_and(|extension| extension == "yalo") && !is_helper(file)).collect()
+}
+
+#[test]
+fn plain() {
+    assert_all_pass(&files(), &[]);
 }
 
 /// The programs in `limits/` are too large to collect at every chance.
-#[rstest]
-fn stressed(
-    #[files("tests/**/*.yalo")]
-    #[files("examples/**/*.yalo")]
-    #[exclude(r"[/\\]_[^/\\]*$")]
-    #[exclude(r"^tests[/\\]limits[/\\]")]
-    file: PathBuf,
-) {
-    check(&file, &["--stress-gc"]);
+#[test]
+fn stressed() {
+    let mut files = files();
+    files.retain(|file| !file.starts_with(Path::new(ROOT).join("tests/limits")));
+    assert_all_pass(&files, &["--stress-gc"]);
 }
 
 /// `step` alone is the definition of the language, and the quick forms must only agree with it.
-#[rstest]
-fn without_fast_paths(
-    #[files("tests/**/*.yalo")]
-    #[files("examples/**/*.yalo")]
-    #[exclude(r"[/\\]_[^/\\]*$")]
-    file: PathBuf,
-) {
-    check(&file, &["--no-fast-paths"]);
-}
-
-/// Cargo does not notice a new file, and a build script that did would rebuild the whole package.
-/// So this runs the folders that changed since the cases were compiled, and has them compiled again next time.
 #[test]
-fn files_added_since_compilation() {
-    let modified = |path: &Path| path.metadata().unwrap().modified().unwrap();
-    let compiled = modified(&std::env::current_exe().unwrap());
-    let root = Path::new(ROOT).canonicalize().unwrap();
-    let everything = ["tests", "examples"].into_iter().flat_map(|folder| WalkDir::new(root.join(folder)));
-    let recent: Vec<PathBuf> = everything
-        .filter_map(|entry| Some(entry.ok()?.into_path()))
-        .filter(|file| file.extension().is_some_and(|extension| extension == "yalo") && !is_helper(file))
-        .filter(|file| modified(file.parent().unwrap()) > compiled)
-        .collect();
-    if !recent.is_empty() {
-        let this_file = File::options().append(true).open(root.join("tests/suite.rs"));
-        let _ = this_file.and_then(|file| file.set_modified(SystemTime::now()));
-    }
-    recent.iter().for_each(|file| check(file, &[]));
+fn without_fast_paths() {
+    assert_all_pass(&files(), &["--no-fast-paths"]);
 }
