@@ -1,0 +1,6 @@
+mod check;
+mod cli;
+mod encodings;
+mod lsp;
+mod repl;
+mod study;

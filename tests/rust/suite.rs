@@ -1,0 +1,65 @@
+//! The language's own suite and the examples, in each way that the VM can run them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::thread;
+use std::time::Duration;
+
+use walkdir::WalkDir;
+use yalo::cli::test_runner::{Runner, has_expectations, is_helper};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const YALO: &str = env!("CARGO_BIN_EXE_yalo");
+
+fn faults_in(file: &Path, flags: &[&str]) -> Vec<String> {
+    if file.starts_with(Path::new(ROOT).join("examples")) && !has_expectations(&fs::read_to_string(file).unwrap()) {
+        // It is a tool that needs arguments, so here it only has to be well formed.
+        let run = assert_cmd::Command::new(YALO).args(["fmt", "--check"]).arg(file).output().unwrap();
+        return Vec::from_iter((!run.status.success()).then(|| format!("{}\n{run:#?}", file.display())));
+    }
+    let flags = flags.iter().map(|&flag| flag.to_owned()).collect();
+    let runner = Runner { yalo: YALO.into(), flags, timeout: Duration::from_secs(300), filter: None };
+    runner.run_file(file).into_iter().filter_map(|verdict| Some(verdict.name + "\n" + &verdict.fault?)).collect()
+}
+
+/// Runs the files on every core, and fails with the faults of them all.
+#[track_caller]
+fn assert_all_pass(files: &[PathBuf], flags: &[&str]) {
+    assert!(files.len() > 1000, "only {} files were found", files.len());
+    let waiting = Mutex::new(files.iter());
+    let next = || waiting.lock().unwrap().next();
+    let work = || std::iter::from_fn(next).flat_map(|file| faults_in(file, flags)).collect::<Vec<_>>();
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let mut faults: Vec<String> = thread::scope(|scope| {
+        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    });
+    faults.sort();
+    assert!(faults.is_empty(), "{} failed, in {} files\n\n{}", faults.len(), files.len(), faults.join("\n\n"));
+}
+
+fn files() -> Vec<PathBuf> {
+    let everything = ["tests", "examples"].into_iter().flat_map(|folder| WalkDir::new(Path::new(ROOT).join(folder)));
+    let paths = everything.map(|entry| entry.unwrap().into_path());
+    paths.filter(|file| file.extension().is_some_and(|extension| extension == "yalo") && !is_helper(file)).collect()
+}
+
+#[test]
+fn plain() {
+    assert_all_pass(&files(), &[]);
+}
+
+/// The programs in `limits/` are too large to collect at every chance.
+#[test]
+fn stressed() {
+    let mut files = files();
+    files.retain(|file| !file.starts_with(Path::new(ROOT).join("tests/limits")));
+    assert_all_pass(&files, &["--stress-gc"]);
+}
+
+/// `step` alone is the definition of the language, and the quick forms must only agree with it.
+#[test]
+fn without_fast_paths() {
+    assert_all_pass(&files(), &["--no-fast-paths"]);
+}
