@@ -11,6 +11,7 @@ mod embed;
 #[doc(hidden)]
 pub mod fuzzing;
 #[warn(clippy::cast_possible_truncation)]
+#[path = "runtime/heap/mod.rs"]
 mod heap;
 mod library;
 #[warn(clippy::cast_possible_truncation)]

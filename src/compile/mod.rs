@@ -6,8 +6,10 @@
 //! a copy of the code for each lineage, and turns those into slot numbers there.
 
 mod assign;
+#[path = "bytecode/blueprint.rs"]
 mod blueprint;
 mod braces;
+#[path = "bytecode/instruction.rs"]
 mod bytecode;
 mod call;
 mod control;
@@ -19,6 +21,7 @@ mod function;
 mod scope;
 mod statement;
 pub mod survey;
+#[path = "bytecode/verify.rs"]
 mod verify;
 
 use std::rc::Rc;

@@ -1,16 +1,21 @@
 //! The standard library: its native half, and the sources of the half that is written in Yalo.
 
 mod argument;
+#[path = "values/arrays.rs"]
 mod arrays;
 mod csv;
 #[cfg(test)]
 mod documented;
+#[path = "values/formatting.rs"]
 mod formatting;
 mod io;
 mod json;
+#[path = "values/maps.rs"]
 mod maps;
 mod math;
+#[path = "values/methods.rs"]
 mod methods;
+#[path = "values/numbers.rs"]
 mod numbers;
 mod os;
 mod prelude;
@@ -18,7 +23,9 @@ mod random;
 mod reflection;
 mod regex;
 mod runtime;
+#[path = "values/sorting.rs"]
 mod sorting;
+#[path = "values/strings.rs"]
 mod strings;
 mod system;
 pub mod testing;

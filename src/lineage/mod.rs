@@ -19,18 +19,27 @@
 
 mod chain;
 mod code;
+#[path = "rules/contract.rs"]
 pub mod contract;
 mod layout;
 mod lookup;
+#[path = "rules/merge.rs"]
 pub mod merge;
+#[path = "rules/model.rs"]
 mod model;
+#[path = "rules/opens.rs"]
 pub mod opens;
+#[path = "rules/overlay.rs"]
 pub mod overlay;
+#[path = "rules/redefine.rs"]
 pub mod redefine;
+#[path = "rules/refine.rs"]
 pub mod refine;
+#[path = "rules/shadow.rs"]
 pub mod shadow;
 mod symbol;
 mod types;
+#[path = "rules/variants.rs"]
 pub mod variants;
 
 pub use chain::{Join, Layer, Lineage, Lineages};

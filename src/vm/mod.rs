@@ -10,50 +10,90 @@
 //! a `to_string`, [`ask`]s: it stops, the script runs in a frame of its own, and the instruction
 //! starts again with the answer on file.
 
+#[path = "values/arithmetic.rs"]
 mod arithmetic;
+#[path = "values/typed_arrays.rs"]
 mod arrays;
+#[path = "driver/callback.rs"]
 mod ask;
+#[path = "objects/build.rs"]
 mod build;
+#[path = "calls/call.rs"]
 mod call;
+#[path = "calls/call_site.rs"]
 mod call_site;
+#[path = "../runtime/class.rs"]
 mod class;
+#[path = "values/collections.rs"]
 mod collections;
+#[path = "calls/contract.rs"]
 mod contract;
+#[path = "objects/define.rs"]
 mod define;
+#[path = "objects/define_member.rs"]
 mod define_member;
 mod dispatch;
+#[path = "values/equality.rs"]
 mod equality;
+#[path = "control/errors.rs"]
 mod errors;
+#[path = "objects/events.rs"]
 mod events;
+#[path = "dispatch/helpers.rs"]
 mod fast;
+#[path = "control/fibers.rs"]
 mod fiber;
 
+#[path = "../runtime/type_guard.rs"]
 mod gate;
+#[path = "driver/host.rs"]
 mod host;
+#[path = "objects/invariants.rs"]
 mod invariants;
+#[path = "names/lookup.rs"]
 mod lookup;
+#[path = "control/loops.rs"]
 mod loops;
 
+#[path = "driver/machine.rs"]
 mod machine;
+#[path = "objects/members.rs"]
 mod members;
+#[path = "calls/methods.rs"]
 mod methods;
+#[path = "program/modules.rs"]
 mod modules;
+#[path = "names/access.rs"]
 mod names;
+#[path = "../runtime/native.rs"]
 mod native;
 mod optimize;
+#[path = "objects/positions.rs"]
 mod positions;
+#[path = "../runtime/quick_form.rs"]
 mod quick;
+#[path = "../runtime/routine.rs"]
 mod routine;
+#[path = "program/scripts.rs"]
 mod scripts;
+#[path = "../runtime/stack.rs"]
 mod stack;
+#[path = "interpret.rs"]
 mod step;
+#[path = "objects/assign.rs"]
 mod store;
+#[path = "objects/templates.rs"]
 mod templates;
+#[path = "values/text.rs"]
 mod text;
+#[path = "driver/trace.rs"]
 mod trace;
+#[path = "values/types.rs"]
 mod types;
+#[path = "calls/variants.rs"]
 mod variants;
 
+#[path = "program/workspace.rs"]
 mod workspace;
 
 pub use arithmetic::{compare_numbers, exact_int, int_overflow};
