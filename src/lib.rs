@@ -10,18 +10,17 @@ mod compile;
 mod embed;
 #[doc(hidden)]
 pub mod fuzzing;
-#[warn(clippy::cast_possible_truncation)]
-#[path = "runtime/heap/mod.rs"]
-mod heap;
 mod library;
 #[warn(clippy::cast_possible_truncation)]
 mod lineage;
 mod narrow;
+#[warn(clippy::cast_possible_truncation, clippy::undocumented_unsafe_blocks)]
+mod runtime;
 #[cfg(feature = "cli")]
 mod study;
 mod syntax;
 mod tools;
-#[warn(clippy::cast_possible_truncation)]
+#[warn(clippy::cast_possible_truncation, clippy::undocumented_unsafe_blocks)]
 mod vm;
 
 pub use embed::{Builder, Capture, Error, Grant, Handle, Interrupter, Place, Progress, Result, Script, Vm};

@@ -6,6 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::console;
+use crate::library::Standard;
 use crate::lineage::Model;
 use crate::tools::reviewer;
 use crate::vm::{Grants, Host, Limits};
@@ -52,7 +53,7 @@ impl VmOptions {
             trace: self.trace,
             stresses_collector: self.stress_gc,
             has_fast_paths: !self.no_fast_paths,
-            ..Host::default()
+            ..Host::new(&Standard)
         };
         if !self.no_warnings {
             reviewer::attach(&mut host, console::report);

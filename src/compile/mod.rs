@@ -6,10 +6,7 @@
 //! a copy of the code for each lineage, and turns those into slot numbers there.
 
 mod assign;
-#[path = "bytecode/blueprint.rs"]
-mod blueprint;
 mod braces;
-#[path = "bytecode/instruction.rs"]
 mod bytecode;
 mod call;
 mod control;
@@ -21,12 +18,9 @@ mod function;
 mod scope;
 mod statement;
 pub mod survey;
-#[path = "bytecode/verify.rs"]
-mod verify;
 
 use std::rc::Rc;
 
-pub use blueprint::{Blueprint, Capture, DefaultCode, FunctionCode, MemberCode, ParameterCode, TypeCode};
 pub use bytecode::*;
 use rustc_hash::FxHashSet;
 
@@ -68,7 +62,7 @@ pub enum ScriptName {
 pub fn compile(source: &Rc<Source>, file: &Braces, name: Symbol) -> Result<Unit, Box<Diagnostic>> {
     let unit = emit::Compiler::new(source).file(file, name)?;
     if cfg!(any(debug_assertions, fuzzing)) {
-        verify::unit(&unit);
+        bytecode::verify::unit(&unit);
     }
     Ok(unit)
 }

@@ -6,6 +6,7 @@ use std::io::{self, BufRead, Write};
 use std::rc::Rc;
 
 use super::Vm;
+use crate::library::Standard;
 use crate::lineage::Model;
 use crate::tools::reviewer;
 use crate::vm::Host;
@@ -33,7 +34,7 @@ pub struct Builder {
 
 impl Builder {
     pub(super) fn new() -> Builder {
-        Builder { host: Host::default(), warnings: None }
+        Builder { host: Host::new(&Standard), warnings: None }
     }
 
     /// Lets scripts reach one more thing.

@@ -7,9 +7,9 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Error as 
 
 use super::handle::{CROSSING, Handles, TOKEN};
 use super::misfit::{MAX_EXCHANGE_DEPTH, Misfit};
-use crate::heap::{MAX_ELEMENTS, Value};
 use crate::lineage::Symbol;
-use crate::vm::{Vm, exact_int};
+use crate::runtime::{MAX_ELEMENTS, Value};
+use crate::vm::{Vm, describe, exact_int, existing_object, is_callable, members_by_position, visible_data};
 
 /// The most that one copy may take when there is no memory limit.
 const MAX_COPY_BYTES: usize = MAX_ELEMENTS * size_of::<Value>();
@@ -38,7 +38,7 @@ impl<'gc> Walk<'_, 'gc> {
             return Err(Misfit::new("unset-member", "it is unset"));
         }
         let text_bytes = value.as_str().map_or(0, str::len);
-        self.vm.work(1 + text_bytes / 64)?;
+        self.vm.budget.work(1 + text_bytes / 64)?;
         let room = self.room.checked_sub(size_of::<Value>() + text_bytes);
         self.room = room.ok_or_else(|| Misfit::new("too-large", "its copy would take too much memory"))?;
         seed.deserialize(Reader { walk: self, value })
@@ -52,7 +52,7 @@ struct Reader<'w, 'a, 'gc> {
 
 impl<'w, 'a, 'gc> Reader<'w, 'a, 'gc> {
     fn mismatch(&self, expected: &dyn de::Expected) -> Misfit {
-        Misfit::custom(format_args!("expected {expected}, found {}", self.walk.vm.describe(self.value)))
+        Misfit::custom(format_args!("expected {expected}, found {}", describe(self.value)))
     }
 
     /// Visits the elements, keys or member names in `items`, and then checks that none is left over.
@@ -81,15 +81,14 @@ impl<'w, 'a, 'gc> Reader<'w, 'a, 'gc> {
 
     /// The names of an object's data and `let`s, if the value is an object that is no function.
     fn member_names(&mut self) -> Result<Option<Vec<&'static str>>, Misfit> {
-        let vm = &mut *self.walk.vm;
-        let Some(object) = vm.existing_object(self.value) else { return Ok(None) };
+        let Some(object) = existing_object(self.value) else { return Ok(None) };
         // It refuses a mixin that has no base.
-        vm.positions(self.value)?;
-        Ok(Some(vm.visible_data(object).iter().filter_map(|position| position.name.map(Symbol::as_str)).collect()))
+        members_by_position(self.value)?;
+        Ok(Some(visible_data(object).iter().filter_map(|position| position.name.map(Symbol::as_str)).collect()))
     }
 
     fn visit_members<'de, V: Visitor<'de>>(self, names: &[&str], visitor: V) -> Result<V::Value, Misfit> {
-        let names = names.iter().map(|name| self.walk.vm.string(name)).collect();
+        let names = names.iter().map(|name| self.walk.vm.heap.string(name)).collect();
         self.enter(names, |parts| visitor.visit_map(parts))
     }
 }
@@ -120,7 +119,7 @@ impl<'de> Deserializer<'de> for Reader<'_, '_, '_> {
             Value::Map(map) => self.enter(map.entries().map(|(key, _)| key).collect(), |parts| {
                 visitor.visit_map(Entries { parts, values: map.entries().map(|(_, value)| value).collect() })
             }),
-            value if self.walk.vm.is_callable(value) => Err(self.mismatch(&visitor)),
+            value if is_callable(value) => Err(self.mismatch(&visitor)),
             _ => match self.member_names()? {
                 Some(names) => self.visit_members(&names, visitor),
                 None => Err(self.mismatch(&visitor)),

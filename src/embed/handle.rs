@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use crate::heap::Value;
+use crate::runtime::Value;
 use crate::vm::Vm;
 
 /// The name of the newtype by which the VM's serializer and deserializer recognize a handle.

@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
+use crate::runtime::Stop;
 use crate::syntax::diagnostic::Diagnostic;
-use crate::vm::Stop;
 
 /// How deeply a value that crosses may be nested. Serde recurses, on the host's stack.
 pub const MAX_EXCHANGE_DEPTH: usize = 128;

@@ -25,10 +25,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use to_script::to_script;
 
-use crate::heap::Value;
 use crate::lineage::Symbol;
+use crate::runtime::{Native, Value, fail};
 use crate::syntax::diagnostic::Diagnostic;
-use crate::vm::{Ending, Host, Machine, Native, fail};
+use crate::vm::{Ending, Host, Machine};
 
 /// A virtual machine, with the definitions of the scripts that it has run.
 ///
@@ -158,7 +158,7 @@ impl Vm {
         let (name, handles) = (Symbol::new(name), self.handles.clone());
         self.machine.with(|vm| {
             let closure = natives::closure(vm, move |vm, arguments| {
-                let arguments = vm.array(arguments.to_vec());
+                let arguments = vm.heap.array(arguments.to_vec());
                 let arguments = from_script(vm, &handles, arguments)
                     .map_err(|misfit| misfit.into_stop(format_args!("`{name}` cannot take its arguments")))?;
                 // From here on nothing may ask, or the function would be called again.

@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::heap::{Foreign, ForeignKind, Value};
 use crate::library;
 use crate::lineage::Symbol;
-use crate::vm::{Native, Outcome, Vm, fail};
+use crate::runtime::{Foreign, ForeignKind, Native, Outcome, Value, fail};
+use crate::vm::{Vm, describe};
 
 type Body = Rc<RefCell<dyn for<'gc> FnMut(&mut Vm<'gc>, &[Value<'gc>]) -> Outcome<Value<'gc>>>>;
 
@@ -39,15 +39,15 @@ pub static IDENTITY: Native = Native::new("read", &["value"], |_, arguments| Ok(
 
 pub static CALL: Native = Native::new("call", &["name", "arguments"], |vm, arguments| {
     let function = global(vm, name_of(arguments[0]))?;
-    vm.ask(function, &spread(vm, arguments[1])?)
+    vm.call_back(function, &spread(arguments[1])?)
 });
 
 pub static CALL_HANDLE: Native = Native::new("call_handle", &["function", "arguments"], |vm, arguments| {
-    vm.ask(arguments[0], &spread(vm, arguments[1])?)
+    vm.call_back(arguments[0], &spread(arguments[1])?)
 });
 
 pub static CALL_METHOD: Native = Native::new("call_method", &["receiver", "name", "arguments"], |vm, arguments| {
-    vm.send(arguments[0], name_of(arguments[1]), &spread(vm, arguments[2])?)
+    vm.send(arguments[0], name_of(arguments[1]), &spread(arguments[2])?)
 });
 
 fn name_of(name: Value) -> Symbol {
@@ -55,21 +55,21 @@ fn name_of(name: Value) -> Symbol {
 }
 
 fn global<'gc>(vm: &mut Vm<'gc>, name: Symbol) -> Outcome<Value<'gc>> {
-    if let Some(holder) = vm.workspace_holder(name) {
+    if let Some(holder) = vm.workspace.holder(name) {
         return vm.get_member(holder, name);
     }
-    vm.host_global(name).or_else(|| library::global(vm, name.as_str(), false)).ok_or_else(|| {
+    vm.workspace.global(name).or_else(|| library::global(vm, name.as_str(), false)).ok_or_else(|| {
         fail("undefined-name", format!("`{name}` is not defined"))
             .help("first run the script that defines it; one that fails defines nothing")
-            .suggest(name.as_str(), vm.workspace_names())
+            .suggest(name.as_str(), vm.workspace.all_names())
     })
 }
 
-fn spread<'gc>(vm: &Vm<'gc>, arguments: Value<'gc>) -> Outcome<Vec<Value<'gc>>> {
+fn spread<'gc>(arguments: Value<'gc>) -> Outcome<Vec<Value<'gc>>> {
     match arguments {
         Value::Nothing => Ok(Vec::new()),
         Value::Array(array) => Ok(array.elements().clone()),
-        other => Err(fail("wrong-arguments", format!("the arguments must be a tuple, not {}", vm.describe(other)))
+        other => Err(fail("wrong-arguments", format!("the arguments must be a tuple, not {}", describe(other)))
             .help("write a single argument as `(value,)`")),
     }
 }

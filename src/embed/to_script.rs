@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer, ser};
 
 use super::handle::{CROSSING, Handles, TOKEN};
 use super::misfit::{MAX_EXCHANGE_DEPTH, Misfit};
-use crate::heap::{Map, Value};
+use crate::runtime::{Map, Value};
 use crate::vm::Vm;
 
 type Made<'gc> = Result<Value<'gc>, Misfit>;
@@ -57,9 +57,9 @@ impl<'gc> Container<'_, 'gc> {
     }
 
     fn close(mut self, is_map: bool) -> Made<'gc> {
-        let value = if is_map { self.writer.map(&self.parts)? } else { self.writer.vm.array(self.parts) };
+        let value = if is_map { self.writer.map(&self.parts)? } else { self.writer.vm.heap.array(self.parts) };
         let Some(variant) = self.variant else { return Ok(value) };
-        let name = self.writer.vm.string(variant);
+        let name = self.writer.vm.heap.string(variant);
         self.writer.map(&[name, value])
     }
 }
@@ -107,7 +107,7 @@ impl<'a, 'gc> Serializer for Writer<'a, 'gc> {
     }
 
     fn serialize_str(self, text: &str) -> Made<'gc> {
-        Ok(self.vm.long_string(text.to_owned())?)
+        Ok(self.vm.heap.long_string(text.to_owned())?)
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Made<'gc> {

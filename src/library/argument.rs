@@ -2,12 +2,12 @@
 
 use gc_arena::Gc;
 
-use crate::heap::{Array, Map, Str, Value};
-use crate::vm::{Outcome, Stop, Vm, fail};
+use crate::runtime::{Array, Map, Outcome, Stop, Str, Value, fail};
+use crate::vm::{describe, whole_number};
 
 #[cold]
-pub fn mismatch<'gc>(vm: &Vm<'gc>, function: &str, wanted: &str, given: Value<'gc>) -> Stop {
-    fail("type-mismatch", format!("`{function}` needs {wanted}, not {}", vm.describe(given)))
+pub fn mismatch<'gc>(function: &str, wanted: &str, given: Value<'gc>) -> Stop {
+    fail("type-mismatch", format!("`{function}` needs {wanted}, not {}", describe(given)))
 }
 
 /// The argument at `position`, unless it was left out or is `nothing`.
@@ -17,45 +17,45 @@ pub fn optional<'gc>(arguments: &[Value<'gc>], position: usize) -> Option<Value<
 }
 
 #[inline]
-pub fn string<'gc>(vm: &Vm<'gc>, function: &str, value: Value<'gc>) -> Outcome<Gc<'gc, Str>> {
+pub fn string<'gc>(function: &str, value: Value<'gc>) -> Outcome<Gc<'gc, Str>> {
     match value {
         Value::Str(text) => Ok(text),
-        _ => Err(mismatch(vm, function, "a string", value).help("convert it with `string(value)`")),
+        _ => Err(mismatch(function, "a string", value).help("convert it with `string(value)`")),
     }
 }
 
 #[inline]
-pub fn text<'gc>(vm: &Vm<'gc>, function: &str, value: Value<'gc>) -> Outcome<&'gc str> {
-    string(vm, function, value).map(|text| Gc::as_ref(text).as_str())
+pub fn text<'gc>(function: &str, value: Value<'gc>) -> Outcome<&'gc str> {
+    string(function, value).map(|text| Gc::as_ref(text).as_str())
 }
 
 #[inline]
-pub fn number<'gc>(vm: &Vm<'gc>, function: &str, value: Value<'gc>) -> Outcome<f64> {
+pub fn number<'gc>(function: &str, value: Value<'gc>) -> Outcome<f64> {
     value.as_number().ok_or_else(|| {
-        let error = mismatch(vm, function, "a number", value);
+        let error = mismatch(function, "a number", value);
         if let Value::Str(_) = value { error.help("read it with `int(text)` or `double(text)`") } else { error }
     })
 }
 
 #[inline]
-pub fn array<'gc>(vm: &Vm<'gc>, function: &str, value: Value<'gc>) -> Outcome<Gc<'gc, Array<'gc>>> {
+pub fn array<'gc>(function: &str, value: Value<'gc>) -> Outcome<Gc<'gc, Array<'gc>>> {
     match value {
         Value::Array(array) => Ok(array),
-        _ => Err(mismatch(vm, function, "an array", value)),
+        _ => Err(mismatch(function, "an array", value)),
     }
 }
 
 #[inline]
-pub fn map<'gc>(vm: &Vm<'gc>, function: &str, value: Value<'gc>) -> Outcome<Gc<'gc, Map<'gc>>> {
+pub fn map<'gc>(function: &str, value: Value<'gc>) -> Outcome<Gc<'gc, Map<'gc>>> {
     match value {
         Value::Map(map) => Ok(map),
-        _ => Err(mismatch(vm, function, "a map", value)),
+        _ => Err(mismatch(function, "a map", value)),
     }
 }
 
 /// A whole number that is not negative. `what` names it in a message.
-pub fn count<'gc>(vm: &Vm<'gc>, what: &str, value: Value<'gc>) -> Outcome<usize> {
-    let count = vm.whole_number(value, what)?;
+pub fn count<'gc>(what: &str, value: Value<'gc>) -> Outcome<usize> {
+    let count = whole_number(value, what)?;
     usize::try_from(count).map_err(|_| {
         fail("wrong-arguments", format!("{what} cannot be negative, and is {count}")).help("give 0 or more")
     })

@@ -1,7 +1,7 @@
 //! Checks that `docs/library.md` names everything that a program can call.
 
 use super::{SOURCES, arrays, maps, module_names, numbers, prelude, source_text, strings};
-use crate::vm::Native;
+use crate::runtime::Native;
 
 const MANUAL: &str = include_str!("../../docs/library.md");
 /// The language calls these, so they are documented as `new`, `for`, `==` and so on.

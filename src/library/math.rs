@@ -1,8 +1,8 @@
 //! The natives behind `math`.
 
 use super::system::{double_of, int_of};
-use crate::heap::Value;
-use crate::vm::{Native, int_overflow};
+use crate::runtime::{Native, Value};
+use crate::vm::int_overflow;
 
 macro_rules! of_double {
     ($method:ident) => {

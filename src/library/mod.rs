@@ -1,56 +1,38 @@
 //! The standard library: its native half, and the sources of the half that is written in Yalo.
 
 mod argument;
-#[path = "values/arrays.rs"]
-mod arrays;
 mod csv;
 #[cfg(test)]
 mod documented;
-#[path = "values/formatting.rs"]
-mod formatting;
 mod io;
 mod json;
-#[path = "values/maps.rs"]
-mod maps;
 mod math;
-#[path = "values/methods.rs"]
-mod methods;
-#[path = "values/numbers.rs"]
-mod numbers;
 mod os;
 mod prelude;
 mod random;
 mod reflection;
 mod regex;
 mod runtime;
-#[path = "values/sorting.rs"]
-mod sorting;
-#[path = "values/strings.rs"]
-mod strings;
 mod system;
 pub mod testing;
 mod time;
+mod values;
 
 use std::rc::Rc;
 
-pub use methods::{
+pub use prelude::{FUNCTIONS, converter};
+pub use values::methods::{
     foreign_method_hint, foreign_method_hint_of, handle_methods, method_names, method_names_of, native_methods,
     native_methods_of, scripted_methods,
 };
-pub use prelude::{FUNCTIONS, converter};
-pub use system::make_room_for_files;
+use values::{arrays, numbers, sorting};
 
-use crate::heap::Value;
 use crate::lineage::Builtin;
+use crate::runtime::{Native, Outcome, Stop, Value};
+use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
-use crate::vm::{Native, Vm};
+use crate::vm::{ERROR, Library, Location, Vm};
 
-/// Starts the name of every library source. No path that a user gives has this form and no file.
-const SOURCE_PREFIX: &str = "<library>/";
-
-pub const ERROR: &str = "core/Error";
-pub const EVENT: &str = "core/Event";
-pub const RUNTIME: &str = "core/runtime";
 const FIBER: &str = "core/Fiber";
 
 macro_rules! sources {
@@ -100,16 +82,12 @@ const INTRINSICS: &[&[Native]] = &[
     time::INTRINSICS,
 ];
 
-pub fn is_library(source: &Source) -> bool {
-    source.path.is_none() && source.name.starts_with(SOURCE_PREFIX)
-}
-
 pub fn source_text(name: &str) -> &'static str {
     SOURCES.iter().find(|(known, _)| *known == name).expect("only listed sources are asked for").1
 }
 
 pub fn source(name: &str) -> Rc<Source> {
-    Source::new(&format!("{SOURCE_PREFIX}{name}.yalo"), None, source_text(name))
+    Source::of_library(name, source_text(name))
 }
 
 pub fn source_names() -> impl Iterator<Item = &'static str> {
@@ -145,7 +123,7 @@ pub fn global<'gc>(vm: &mut Vm<'gc>, name: &str, in_library: bool) -> Option<Val
         "Error" => Value::Object(vm.library_object(ERROR)),
         "Fiber" => Value::Object(vm.library_object(FIBER)),
         _ => match Builtin::named(name) {
-            Some(builtin) => Value::Type(vm.builtin_type(builtin)),
+            Some(builtin) => Value::Type(vm.heap.builtin_type(builtin)),
             None => {
                 let intrinsic =
                     || INTRINSICS.iter().filter(|_| in_library).find_map(|natives| Native::find(natives, name));
@@ -153,4 +131,50 @@ pub fn global<'gc>(vm: &mut Vm<'gc>, name: &str, in_library: bool) -> Option<Val
             }
         },
     })
+}
+
+/// This library, as a VM is handed it.
+pub struct Standard;
+
+impl Library for Standard {
+    fn source(&self, name: &str) -> Rc<Source> {
+        source(name)
+    }
+
+    fn module_names(&self) -> Vec<&'static str> {
+        module_names().collect()
+    }
+
+    fn prelude_names(&self) -> Vec<&'static str> {
+        prelude_names().collect()
+    }
+
+    fn is_known_name(&self, name: &str) -> bool {
+        is_known_name(name)
+    }
+
+    fn global<'gc>(&self, vm: &mut Vm<'gc>, name: &str, in_library: bool) -> Option<Value<'gc>> {
+        global(vm, name, in_library)
+    }
+
+    fn converter(&self, ty: Builtin) -> Option<&'static Native> {
+        converter(ty)
+    }
+
+    fn methods(&self, receiver: Value) -> (&'static [Native], Option<&'static str>) {
+        (native_methods(receiver), scripted_methods(receiver))
+    }
+
+    fn advise_on_method(&self, error: Stop, receiver: Value, name: &str) -> Stop {
+        foreign_method_hint(receiver, name).into_iter().fold(error.suggest(name, method_names(receiver)), Stop::help)
+    }
+
+    fn make_room_for_files(&self, vm: &mut Vm) -> Outcome<()> {
+        system::make_room_for_files(vm)
+    }
+}
+
+/// Reads a file or a module of this library, for the tools, which have no VM.
+pub fn read_script(location: &Location, name: &str) -> Result<Rc<Source>, Box<Diagnostic>> {
+    crate::vm::read_script(&Standard, location, name)
 }

@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use super::io::encoding::{Decoder, stated_encoding};
 use super::system::{array_of_strings, check_buffer, checked_string, data_of, io_failure, quoted, require, text_of};
-use crate::heap::{Foreign, ForeignKind, Map, Value};
-use crate::vm::{Native, Outcome, Stop, Vm, fail};
+use crate::runtime::{Foreign, ForeignKind, Map, Native, Outcome, Stop, Value, fail};
+use crate::vm::{Vm, describe};
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_os_args", &[], |vm, _| array_of_strings(vm, vm.host.arguments.clone())),
-    Native::new("native_os_platform", &[], |vm, _| Ok(vm.string(std::env::consts::OS))),
+    Native::new("native_os_platform", &[], |vm, _| Ok(vm.heap.string(std::env::consts::OS))),
     Native::new("native_os_env", &["name"], |vm, arguments| {
         require(vm.host.grants.environment, "read the environment")?;
         let value = std::env::var_os(text_of(arguments[0]));
@@ -45,20 +45,20 @@ fn environment<'gc>(vm: &mut Vm<'gc>, _: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     require(vm.host.grants.environment, "read the environment")?;
     let map = Map::new(&vm.heap);
     for (name, value) in std::env::vars_os() {
-        let (name, value) = (vm.string(&name.to_string_lossy()), checked_string(vm, &value.to_string_lossy())?);
+        let (name, value) = (vm.heap.string(&name.to_string_lossy()), checked_string(vm, &value.to_string_lossy())?);
         vm.insert(map, name, value)?;
     }
     Ok(Value::Map(map))
 }
 
-fn word<'gc>(vm: &Vm<'gc>, value: Value<'gc>) -> Outcome<&'gc str> {
+fn word<'gc>(value: Value<'gc>) -> Outcome<&'gc str> {
     value.as_str().ok_or_else(|| {
-        fail("type-mismatch", format!("a program is given strings, not {}", vm.describe(value)))
+        fail("type-mismatch", format!("a program is given strings, not {}", describe(value)))
             .help("convert it with `string(value)`")
     })
 }
 
-fn command<'gc>(vm: &Vm<'gc>, words: Value<'gc>, folder: Value<'gc>, env: Value<'gc>) -> Outcome<Command> {
+fn command<'gc>(words: Value<'gc>, folder: Value<'gc>, env: Value<'gc>) -> Outcome<Command> {
     let words = match words {
         Value::Array(words) if words.len() > 0 => words.elements().clone(),
         _ => {
@@ -67,9 +67,9 @@ fn command<'gc>(vm: &Vm<'gc>, words: Value<'gc>, folder: Value<'gc>, env: Value<
                 .help("no shell splits the words, so write them one by one: `os.run([\"ls\", \"-l\"])`"));
         }
     };
-    let mut command = Command::new(word(vm, words[0])?);
+    let mut command = Command::new(word(words[0])?);
     for &argument in &words[1..] {
-        command.arg(word(vm, argument)?);
+        command.arg(word(argument)?);
     }
     if let Some(folder) = folder.as_str() {
         // The system would report a missing folder as a missing program.
@@ -80,14 +80,14 @@ fn command<'gc>(vm: &Vm<'gc>, words: Value<'gc>, folder: Value<'gc>, env: Value<
     }
     if let Value::Map(env) = env {
         for (name, value) in env.entries() {
-            let name = word(vm, name)?;
+            let name = word(name)?;
             if name.is_empty() || name.chars().skip(1).any(|character| character == '=') {
                 return Err(fail("wrong-arguments", format!("{} cannot name a variable", quoted(name)))
                     .help("give each name as a key, and its value apart: `env = [\"LANG\" => \"C\"]`"));
             }
             match value {
                 Value::Nothing => command.env_remove(name),
-                _ => command.env(name, word(vm, value)?),
+                _ => command.env(name, word(value)?),
             };
         }
     }
@@ -97,15 +97,15 @@ fn command<'gc>(vm: &Vm<'gc>, words: Value<'gc>, folder: Value<'gc>, env: Value<
 fn start<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     require(vm.host.grants.processes, "run programs")?;
     let (input, captures, encoding) = (arguments[1].as_str(), arguments[4].is_truthy(), stated_encoding(arguments[5])?);
-    let mut command = command(vm, arguments[0], arguments[2], arguments[3])?;
+    let mut command = command(arguments[0], arguments[2], arguments[3])?;
     if captures {
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     }
     if input.is_some() {
         command.stdin(Stdio::piped());
     }
-    vm.reserve_string(input.map_or(0, str::len))?;
-    vm.flush()?;
+    vm.budget.reserve_string(&vm.heap, input.map_or(0, str::len))?;
+    vm.host.flush()?;
     let name = quoted(&command.get_program().to_string_lossy());
     let refuse = |error: io::Error| match (error.kind(), io_failure(vm, &format!("run {name}"), &error)) {
         (ErrorKind::NotFound, failure) => failure.help("the first word is a program on `PATH`, without its arguments"),
@@ -156,9 +156,10 @@ fn finish<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>
         stream.text.shrink_to_fit();
         stream.check(&format!("the output of {}", process.name), 0, 0)?;
     }
-    vm.reserve(process.streams.iter().map(|stream| stream.text.len()).sum())?;
-    let [output, errors] = process.streams.each_mut().map(|stream| vm.long_string(std::mem::take(&mut stream.text)));
-    Ok(vm.array(vec![Value::Int(status_number(status).into()), output?, errors?]))
+    vm.budget.reserve(&vm.heap, process.streams.iter().map(|stream| stream.text.len()).sum())?;
+    let [output, errors] =
+        process.streams.each_mut().map(|stream| vm.heap.long_string(std::mem::take(&mut stream.text)));
+    Ok(vm.heap.array(vec![Value::Int(status_number(status).into()), output?, errors?]))
 }
 
 impl Process {
@@ -179,13 +180,13 @@ impl Process {
             match self.pieces.recv_timeout(PATIENCE) {
                 Ok((stream, piece)) => {
                     self.streams[stream].bytes.extend(piece.map_err(|error| failure(vm, error))?);
-                    vm.work(CHUNK_BYTES / 64)?;
+                    vm.budget.work(CHUNK_BYTES / 64)?;
                 }
                 Err(RecvTimeoutError::Timeout) => super::time::count_wait(vm, PATIENCE)?,
                 Err(RecvTimeoutError::Disconnected) => {
                     if let Some(status) = self.child.try_wait().map_err(|error| failure(vm, error))? {
                         // Ctrl-C may be what ended it.
-                        return vm.work(0).map(|()| status);
+                        return vm.budget.work(0).map(|()| status);
                     }
                     thread::sleep(pause);
                     super::time::count_wait(vm, pause)?;

@@ -5,9 +5,9 @@ use std::io::{BufRead, Read};
 
 use super::argument::{self, optional};
 use super::{arrays, numbers, reflection};
-use crate::heap::{Array, MAX_STRING_BYTES, Value};
 use crate::lineage::{Builtin, Symbol};
-use crate::vm::{Departure, Native, Outcome, Stop, Vm, fail};
+use crate::runtime::{Array, Departure, MAX_STRING_BYTES, Native, Outcome, Stop, Value, fail};
+use crate::vm::{Vm, describe, existing_object, has_protocol, top_of, whole_number};
 
 /// A new name here would hide the methods of layers to a host's right, so new work goes in methods and modules.
 pub const FUNCTIONS: &[Native] = &[
@@ -19,13 +19,13 @@ pub const FUNCTIONS: &[Native] = &[
         let text = vm.text(values)? + "\n";
         vm.print(&text).map(|()| Value::Nothing)
     }),
-    Native::new("top", &["container"], |vm, arguments| vm.count(arguments[0]).map(Value::from)),
+    Native::new("top", &["container"], |_, arguments| top_of(arguments[0]).map(Value::from)),
     Native::new("copy", &["value"], copy),
     Native::new("abs", &["number"], numbers::abs),
-    Native::new("sqrt", &["number"], |vm, arguments| Ok(argument::number(vm, "sqrt", arguments[0])?.sqrt().into())),
-    Native::new("floor", &["number"], |vm, arguments| numbers::to_int(vm, "floor", arguments[0], f64::floor)),
-    Native::new("ceil", &["number"], |vm, arguments| numbers::to_int(vm, "ceil", arguments[0], f64::ceil)),
-    Native::new("round", &["number"], |vm, arguments| numbers::to_int(vm, "round", arguments[0], f64::round)),
+    Native::new("sqrt", &["number"], |_, arguments| Ok(argument::number("sqrt", arguments[0])?.sqrt().into())),
+    Native::new("floor", &["number"], |_, arguments| numbers::to_int("floor", arguments[0], f64::floor)),
+    Native::new("ceil", &["number"], |_, arguments| numbers::to_int("ceil", arguments[0], f64::ceil)),
+    Native::new("round", &["number"], |_, arguments| numbers::to_int("round", arguments[0], f64::round)),
     Native::new("min", &["first", "others..."], |vm, values| extreme(vm, "min", values, Ordering::Less)),
     Native::new("max", &["first", "others..."], |vm, values| extreme(vm, "max", values, Ordering::Greater)),
     Native::new("assert", &["condition", "message?"], assert),
@@ -54,23 +54,23 @@ pub fn converter(ty: Builtin) -> Option<&'static Native> {
 fn string<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     match arguments[0] {
         text @ Value::Str(_) => Ok(text),
-        Value::Int(int) => Ok(vm.string(itoa::Buffer::new().format(int))),
-        _ => vm.text(arguments).and_then(|text| vm.long_string(text)),
+        Value::Int(int) => Ok(vm.heap.string(itoa::Buffer::new().format(int))),
+        _ => vm.text(arguments).and_then(|text| vm.heap.long_string(text)),
     }
 }
 
 fn copy<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     Ok(match arguments[0] {
         Value::Array(array) => {
-            vm.reserve_elements(array.len())?;
+            vm.budget.reserve_elements(&vm.heap, array.len())?;
             Value::Array(Array::new(&vm.heap, array.elements().clone(), array.element_type))
         }
         Value::Map(map) => {
-            vm.reserve(map.bytes())?;
-            vm.work(map.len())?;
+            vm.budget.reserve(&vm.heap, map.bytes())?;
+            vm.budget.work(map.len())?;
             Value::Map(map.copy(&vm.heap))
         }
-        other => match vm.existing_object(other) {
+        other => match existing_object(other) {
             Some(object) => Value::Object(vm.copy_object(object)?),
             None => other,
         },
@@ -85,14 +85,14 @@ fn extreme<'gc>(vm: &mut Vm<'gc>, name: &str, values: &[Value<'gc>], wanted: Ord
             arrays::require_filled(vm, array)?;
             extreme_of(vm, name, &array.elements(), wanted)
         }
-        [only] if !has_order(vm, only) => Err(argument::mismatch(vm, name, "an array, or values to compare", only)
+        [only] if !has_order(only) => Err(argument::mismatch(name, "an array, or values to compare", only)
             .help("`values()` makes an array of a map, and `to_array()` of a collection")),
         _ => extreme_of(vm, name, values, wanted),
     }
 }
 
-fn has_order<'gc>(vm: &Vm<'gc>, value: Value<'gc>) -> bool {
-    matches!(value, Value::Int(_) | Value::Double(_) | Value::Str(_)) || vm.has_protocol(value, Symbol::new("compare"))
+fn has_order<'gc>(value: Value<'gc>) -> bool {
+    matches!(value, Value::Int(_) | Value::Double(_) | Value::Str(_)) || has_protocol(value, Symbol::new("compare"))
 }
 
 fn extreme_of<'gc>(vm: &mut Vm<'gc>, name: &str, values: &[Value<'gc>], wanted: Ordering) -> Outcome<Value<'gc>> {
@@ -101,9 +101,9 @@ fn extreme_of<'gc>(vm: &mut Vm<'gc>, name: &str, values: &[Value<'gc>], wanted: 
             fail("index-out-of-range", format!("an empty array has no `{name}`")).help("test `is_empty()` first")
         );
     };
-    if values.iter().any(|&value| vm.existing_object(value).is_some()) {
-        vm.reserve_elements(values.len())?;
-        return vm.ask_runtime("extreme", &[vm.array(values.to_vec()), wanted.is_lt().into()]);
+    if values.iter().any(|&value| existing_object(value).is_some()) {
+        vm.budget.reserve_elements(&vm.heap, values.len())?;
+        return vm.call_runtime("extreme", &[vm.heap.array(values.to_vec()), wanted.is_lt().into()]);
     }
     for &value in others {
         match vm.compare(value, best)? {
@@ -122,7 +122,7 @@ fn assert<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>
     }
     let message = match optional(arguments, 1) {
         Some(message) => vm.text(&[message])?,
-        None => format!("the condition is {}", vm.describe(arguments[0])),
+        None => format!("the condition is {}", describe(arguments[0])),
     };
     Err(fail("assertion-failed", message))
 }
@@ -132,7 +132,7 @@ fn input<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
         let prompt = vm.text(&[prompt])?;
         vm.print(&prompt)?;
     }
-    vm.flush()?;
+    vm.host.flush()?;
     // A line that has been read cannot be read again, so nothing below may restart the call.
     let longest = vm.host.limits.memory_bytes.map_or(MAX_STRING_BYTES, |limit| limit.min(MAX_STRING_BYTES));
     let mut bytes = Vec::new();
@@ -141,20 +141,20 @@ fn input<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
         return Ok(Value::Nothing);
     }
     if bytes.len() > longest {
-        vm.reserve_string(bytes.len())?;
+        vm.budget.reserve_string(&vm.heap, bytes.len())?;
     }
-    vm.work(bytes.len() / 64)?;
+    vm.budget.work(bytes.len() / 64)?;
     let line = std::str::from_utf8(&bytes).map_err(|error| {
         fail("bad-format", format!("the input is not UTF-8, at byte {} of this line", error.valid_up_to() + 1))
             .help("convert the input to UTF-8 first")
     })?;
     let line = line.strip_suffix('\n').unwrap_or(line);
     let line = line.strip_suffix('\r').unwrap_or(line);
-    Ok(vm.string(line.strip_prefix('\u{feff}').unwrap_or(line)))
+    Ok(vm.heap.string(line.strip_prefix('\u{feff}').unwrap_or(line)))
 }
 
 fn exit<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let status = optional(arguments, 0).map_or(Ok(0), |status| vm.whole_number(status, "an exit status"))?;
+    let status = optional(arguments, 0).map_or(Ok(0), |status| whole_number(status, "an exit status"))?;
     super::testing::note_exit(vm, status);
     Err(match u8::try_from(status) {
         Ok(status) => Stop::Depart(Departure::Exit(status.into())),

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::system::{data_of, int_of};
-use crate::heap::{Foreign, ForeignKind, Value};
-use crate::vm::{Native, Outcome, Vm, fail};
+use crate::runtime::{Foreign, ForeignKind, Native, Outcome, Value, fail};
+use crate::vm::Vm;
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_random_new", &["seed"], |vm, arguments| {
@@ -31,7 +31,7 @@ static GENERATOR: ForeignKind = ForeignKind { name: "generator", methods: &[] };
 fn shuffle<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let mut generator = data_of::<Rng>(arguments[0])?;
     if let Value::Array(array) = arguments[1] {
-        vm.work(array.len())?;
+        vm.budget.work(array.len())?;
         array.change(&vm.heap, |elements| {
             (1..elements.len()).rev().for_each(|last| elements.swap(last, generator.u64(..=last as u64) as usize));
         });

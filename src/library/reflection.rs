@@ -2,20 +2,20 @@
 
 use super::argument::{self, mismatch};
 use super::method_names;
-use crate::heap::Value;
 use crate::lineage::{Kind, Symbol};
-use crate::vm::{Native, Outcome, Vm};
+use crate::runtime::{Native, Outcome, Value};
+use crate::vm::{Vm, existing_object, is_callable, members_by_position};
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_type_name", &["value"], |vm, arguments| {
-        let name = if vm.is_callable(arguments[0]) { "function" } else { arguments[0].type_name() };
-        Ok(vm.literal(name))
+        let name = if is_callable(arguments[0]) { "function" } else { arguments[0].type_name() };
+        Ok(vm.heap.literal(name))
     }),
     Native::new("native_quote", &["value"], |vm, arguments| {
-        vm.text_with(arguments, "", true).and_then(|text| vm.long_string(text))
+        vm.text_with(arguments, "", true).and_then(|text| vm.heap.long_string(text))
     }),
     Native::new("native_share_first_layer", &["left", "right"], |vm, arguments| {
-        let [left, right] = [arguments[0], arguments[1]].map(|value| vm.lineage_of(value));
+        let [left, right] = [arguments[0], arguments[1]].map(|value| vm.classes.lineage_of(&vm.heap, value));
         Ok(left.zip(right).is_some_and(|(left, right)| left.common_length(&right) > 0).into())
     }),
     Native::new("native_describe", &["value"], describe),
@@ -43,10 +43,10 @@ pub const INTRINSICS: &[Native] = &[
 
 /// A symbol is never freed, so a new one is matched by a lasting string, which the memory limit does count.
 fn symbol<'gc>(vm: &mut Vm<'gc>, name: Value<'gc>) -> Outcome<Symbol> {
-    let name = argument::text(vm, "reflect", name)?;
-    vm.reserve_string(name.len())?;
+    let name = argument::text("reflect", name)?;
+    vm.budget.reserve_string(&vm.heap, name.len())?;
     let symbol = Symbol::new(name);
-    vm.literal(symbol.as_str());
+    vm.heap.literal(symbol.as_str());
     Ok(symbol)
 }
 
@@ -59,38 +59,43 @@ fn describe<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'g
             Kind::Event => "event",
             Kind::Data | Kind::Unnamed | Kind::Use => "data",
         };
-        let layers = layers.iter().map(|layer| vm.literal(layer)).collect();
-        let parts = vec![name.map_or(Value::Nothing, |name| vm.literal(name)), vm.literal(kind), vm.array(layers)];
-        vm.array(parts)
+        let layers = layers.iter().map(|layer| vm.heap.literal(layer)).collect();
+        let parts = vec![
+            name.map_or(Value::Nothing, |name| vm.heap.literal(name)),
+            vm.heap.literal(kind),
+            vm.heap.array(layers),
+        ];
+        vm.heap.array(parts)
     };
-    let Some(object) = vm.existing_object(arguments[0]) else {
+    let Some(object) = existing_object(arguments[0]) else {
         let rows = method_names(arguments[0]).map(|name| row(vm, Some(name), Kind::Method, &[])).collect();
-        return Ok(vm.array(rows));
+        return Ok(vm.heap.array(rows));
     };
-    let (positions, layout) = (vm.positions(arguments[0])?, &object.shape.get().layout);
-    vm.work(layout.definitions.len() + positions.len())?;
+    let (positions, layout) = (members_by_position(arguments[0])?, &object.shape.get().layout);
+    vm.budget.work(layout.definitions.len() + positions.len())?;
     let rows = positions.iter().map(|position| {
         let definitions = position.member.iter().flat_map(|&member| &layout.members[member].definitions);
         let layers: Vec<&str> = definitions.map(|&definition| layout.code_of(definition).label()).collect();
         row(vm, position.name.map(Symbol::as_str), position.kind, &layers)
     });
     let rows = rows.collect();
-    Ok(vm.array(rows))
+    Ok(vm.heap.array(rows))
 }
 
 pub fn members<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let positions = vm.positions(arguments[0])?;
-    vm.reserve_elements(positions.len())?;
-    let names = positions.iter().map(|position| position.name.map_or(Value::Nothing, |name| vm.literal(name.as_str())));
+    let positions = members_by_position(arguments[0])?;
+    vm.budget.reserve_elements(&vm.heap, positions.len())?;
+    let names =
+        positions.iter().map(|position| position.name.map_or(Value::Nothing, |name| vm.heap.literal(name.as_str())));
     let names = names.collect();
-    Ok(vm.array(names))
+    Ok(vm.heap.array(names))
 }
 
 pub fn lineage<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let lineage = vm.lineage_of(arguments[0]).ok_or_else(|| {
-        mismatch(vm, "lineage", "an object", arguments[0]).help("only braces and functions written in Yalo have layers")
+    let lineage = vm.classes.lineage_of(&vm.heap, arguments[0]).ok_or_else(|| {
+        mismatch("lineage", "an object", arguments[0]).help("only braces and functions written in Yalo have layers")
     })?;
-    vm.reserve_elements(lineage.layers().len())?;
-    let names = lineage.layers().iter().map(|layer| vm.literal(layer.code.label())).collect();
-    Ok(vm.array(names))
+    vm.budget.reserve_elements(&vm.heap, lineage.layers().len())?;
+    let names = lineage.layers().iter().map(|layer| vm.heap.literal(layer.code.label())).collect();
+    Ok(vm.heap.array(names))
 }

@@ -6,15 +6,15 @@ use regex_automata::util::captures::Captures;
 use regex_automata::util::interpolate;
 
 use super::system::{array_of_strings, check_buffer, checked_string, data_of, push_within_limits, quoted, text_of};
-use crate::heap::{Foreign, ForeignKind, Map, Value};
-use crate::vm::{Native, Outcome, Stop, Vm, fail};
+use crate::runtime::{Foreign, ForeignKind, Map, Native, Outcome, Stop, Value, fail};
+use crate::vm::Vm;
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_regex_compile", &["pattern"], compile),
     Native::new("native_regex_names", &["regex"], names),
     Native::new("native_regex_escape", &["text"], |vm, arguments| {
-        vm.reserve_string(2 * text_of(arguments[0]).len())?;
-        vm.long_string(regex_syntax::escape(text_of(arguments[0])))
+        vm.budget.reserve_string(&vm.heap, 2 * text_of(arguments[0]).len())?;
+        vm.heap.long_string(regex_syntax::escape(text_of(arguments[0])))
     }),
     Native::new("native_regex_matches", &["regex", "text"], |vm, arguments| {
         let text = searched_text(vm, arguments[1])?;
@@ -43,12 +43,12 @@ struct Compiled {
 
 fn compile<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let pattern = text_of(arguments[0]);
-    vm.reserve_string(pattern.len().saturating_mul(SYNTAX_BYTES))?;
+    vm.budget.reserve_string(&vm.heap, pattern.len().saturating_mul(SYNTAX_BYTES))?;
     let built = Regex::builder().configure(Regex::config().nfa_size_limit(Some(MAX_COMPILED_BYTES))).build(pattern);
     let regex = built.map_err(|error| bad_pattern(pattern, &error))?;
     let bytes = regex.memory_usage();
-    vm.reserve(bytes)?;
-    vm.work(bytes / 8)?;
+    vm.budget.reserve(&vm.heap, bytes)?;
+    vm.budget.work(bytes / 8)?;
     Ok(Foreign::value(&vm.heap, &REGEX, Compiled { captures: regex.create_captures(), regex }, bytes))
 }
 
@@ -70,7 +70,7 @@ fn bad_pattern(pattern: &str, error: &BuildError) -> Stop {
 fn names<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (compiled, map) = (data_of::<Compiled>(arguments[0])?, Map::new(&vm.heap));
     for (position, name) in compiled.regex.group_info().pattern_names(PatternID::ZERO).enumerate() {
-        if let Some(name) = name.map(|name| vm.string(name)) {
+        if let Some(name) = name.map(|name| vm.heap.string(name)) {
             vm.insert(map, name, position.into())?;
         }
     }
@@ -78,7 +78,7 @@ fn names<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
 }
 
 fn searched_text<'gc>(vm: &mut Vm<'gc>, text: Value<'gc>) -> Outcome<&'gc str> {
-    vm.work(1 + text_of(text).len() / 16).map(|()| text_of(text))
+    vm.budget.work(1 + text_of(text).len() / 16).map(|()| text_of(text))
 }
 
 /// Counts characters up to each match in turn, without going back to the start.
@@ -96,8 +96,8 @@ fn found<'gc>(vm: &mut Vm<'gc>, text: &str, captures: &Captures, cursor: &mut Cu
     let groups = captures.iter().skip(1);
     let groups = groups.map(|span| span.map_or(Ok(Value::Nothing), |span| checked_string(vm, &text[span.range()])));
     let groups = groups.collect::<Outcome<_>>()?;
-    let parts = vec![checked_string(vm, &text[whole.range()])?, (cursor.characters + 1).into(), vm.array(groups)];
-    Ok(vm.array(parts))
+    let parts = vec![checked_string(vm, &text[whole.range()])?, (cursor.characters + 1).into(), vm.heap.array(groups)];
+    Ok(vm.heap.array(parts))
 }
 
 fn find<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
@@ -114,7 +114,7 @@ fn find_all<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'g
         let parts = found(vm, text, &captures, &mut cursor)?;
         push_within_limits(vm, &mut matches, parts)?;
     }
-    Ok(vm.array(matches))
+    Ok(vm.heap.array(matches))
 }
 
 /// The template as pieces of text, each followed by a group, and the text after the last.
@@ -143,7 +143,7 @@ fn replace<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc
     let mut add = |piece: &str| {
         check_buffer(vm, replaced.len() + piece.len())?;
         replaced.push_str(piece);
-        vm.work(1 + piece.len() / 64)
+        vm.budget.work(1 + piece.len() / 64)
     };
     for captures in compiled.regex.captures_iter(text) {
         let Some(whole) = captures.get_match() else { break };
@@ -156,5 +156,5 @@ fn replace<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc
         copied = whole.end();
     }
     add(&text[copied..])?;
-    vm.long_string(replaced)
+    vm.heap.long_string(replaced)
 }

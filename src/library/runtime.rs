@@ -1,12 +1,14 @@
 //! The natives behind `stdlib/core`.
 
 use super::argument;
-use crate::heap::Value;
+use crate::runtime::{Coroutine, Native, Outcome, Stop, Value, fail};
 use crate::syntax::diagnostic::Diagnostic;
-use crate::vm::{Native, Outcome, Stop, Vm, fail};
+use crate::vm::{Vm, describe, position_in};
 
 pub const INTRINSICS: &[Native] = &[
-    Native::new("native_coroutine", &["function"], |vm, arguments| Ok(vm.coroutine(arguments[0]))),
+    Native::new("native_coroutine", &["function"], |vm, arguments| {
+        Ok(Value::Coroutine(Coroutine::new(&vm.heap, arguments[0])))
+    }),
     Native::new("native_resume", &["coroutine", "value"], |vm, arguments| match arguments[0] {
         Value::Coroutine(coroutine) => Err(vm.resume(coroutine, arguments[1])),
         _ => Err(fail("fiber", "this fiber has no function to run").help("make one with `new Fiber(function)`")),
@@ -22,9 +24,9 @@ pub const INTRINSICS: &[Native] = &[
         let [kind, message, help] = [0, 1, 2].map(|part| arguments[part].as_str().unwrap_or_default().to_owned());
         Err(Stop::Error(Box::new(Diagnostic { kind: kind.into(), ..*Diagnostic::error("error", message) })).help(help))
     }),
-    Native::new("native_position", &["index", "count", "what"], |vm, arguments| {
-        let (count, what) = (argument::count(vm, "a count", arguments[1])?, arguments[2].as_str().unwrap_or_default());
-        vm.position_in(arguments[0], count, what).map(Value::from)
+    Native::new("native_position", &["index", "count", "what"], |_, arguments| {
+        let (count, what) = (argument::count("a count", arguments[1])?, arguments[2].as_str().unwrap_or_default());
+        position_in(arguments[0], count, what).map(Value::from)
     }),
     Native::new("native_is_unset", &["array", "index"], is_unset),
     Native::new("native_concatenate", &["pieces"], concatenate),
@@ -41,11 +43,11 @@ fn concatenate<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value
     let pieces = pieces.elements().clone();
     let texts = pieces.iter().map(|&piece| {
         piece.as_str().ok_or_else(|| {
-            fail("type-mismatch", format!("`to_string` must give a string, not {}", vm.describe(piece)))
+            fail("type-mismatch", format!("`to_string` must give a string, not {}", describe(piece)))
                 .help("convert it with `string(value)`")
         })
     });
     let texts = texts.collect::<Outcome<Vec<&str>>>()?;
-    vm.reserve_string(texts.iter().map(|text| text.len()).sum())?;
-    vm.long_string(texts.concat())
+    vm.budget.reserve_string(&vm.heap, texts.iter().map(|text| text.len()).sum())?;
+    vm.heap.long_string(texts.concat())
 }

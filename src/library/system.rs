@@ -8,9 +8,9 @@ use std::io::{self, ErrorKind};
 
 use gc_arena::Gc;
 
-use crate::heap::Value;
+use crate::runtime::{Outcome, Stop, Value, fail};
 use crate::syntax::decode::normalize_line_ends;
-use crate::vm::{Outcome, Stop, Vm, fail};
+use crate::vm::Vm;
 
 /// The characters of a path or of data that a message quotes.
 const EXCERPT: usize = 200;
@@ -44,26 +44,26 @@ pub fn array_of_strings<'gc>(vm: &mut Vm<'gc>, texts: impl IntoIterator<Item: As
         let string = checked_string(vm, text.as_ref())?;
         push_within_limits(vm, &mut strings, string)?;
     }
-    Ok(vm.array(strings))
+    Ok(vm.heap.array(strings))
 }
 
 pub fn checked_string<'gc>(vm: &mut Vm<'gc>, text: &str) -> Outcome<Value<'gc>> {
-    vm.reserve_string(text.len())?;
-    Ok(vm.string(text))
+    vm.budget.reserve_string(&vm.heap, text.len())?;
+    Ok(vm.heap.string(text))
 }
 
 /// Adds to elements that the heap does not count yet.
 pub fn push_within_limits<'gc>(vm: &mut Vm<'gc>, elements: &mut Vec<Value<'gc>>, value: Value<'gc>) -> Outcome<()> {
-    vm.reserve(size_of_val(&elements[..]))?;
-    crate::vm::check_array_size(elements.len() + 1)?;
+    vm.budget.reserve(&vm.heap, size_of_val(&elements[..]))?;
+    crate::runtime::check_array_size(elements.len() + 1)?;
     elements.push(value);
-    vm.work(1)
+    vm.budget.work(1)
 }
 
 /// Checks the size of a buffer that the heap does not count yet.
 pub fn check_buffer(vm: &mut Vm, bytes: usize) -> Outcome<()> {
-    vm.reserve(bytes)?;
-    crate::vm::check_string_size(bytes)
+    vm.budget.reserve(&vm.heap, bytes)?;
+    crate::runtime::check_string_size(bytes)
 }
 
 /// `action` completes "this script may not".
@@ -91,13 +91,17 @@ fn is_out_of_files(error: &io::Error) -> bool {
 /// For work that opens files and does not say why it fails: closes dead readers if too few more can be opened.
 pub fn make_room_for_files(vm: &Vm) -> Outcome<()> {
     let trials = [(); 4].map(|()| File::open("/dev/null"));
-    if trials.iter().any(|trial| trial.as_ref().is_err_and(is_out_of_files)) { vm.collect_once() } else { Ok(()) }
+    if trials.iter().any(|trial| trial.as_ref().is_err_and(is_out_of_files)) {
+        vm.budget.collect_once()
+    } else {
+        Ok(())
+    }
 }
 
 /// `action` completes "cannot". With too many open files, it is first tried again, once dead readers are closed.
 pub fn io_failure(vm: &Vm, action: &str, error: &io::Error) -> Stop {
     if is_out_of_files(error)
-        && let Err(retry) = vm.collect_once()
+        && let Err(retry) = vm.budget.collect_once()
     {
         return retry;
     }

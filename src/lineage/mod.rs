@@ -11,7 +11,7 @@
 //! | [`overlay`] | `overlay`, `override`, `include` and mixins | OpenSCAD2 |
 //! | [`refine`], [`contract`] | `refine`, and what an override inherits | Obix |
 //! | [`merge`], [`variants`], [`opens`] | `with`, `variant`, `opens` and `oneof` | ODL |
-//! | [`model`] | the other meanings that `--semantics` gives to `:` | |
+//! | [`model`](rules::model) | the other meanings that `--semantics` gives to `:` | |
 //!
 //! [`Layout::of`] folds the layers from left to right, asking those rules. A decision depends only
 //! on what stands to its left, so a lineage's members and slots keep their numbers in every longer
@@ -19,33 +19,17 @@
 
 mod chain;
 mod code;
-#[path = "rules/contract.rs"]
-pub mod contract;
 mod layout;
 mod lookup;
-#[path = "rules/merge.rs"]
-pub mod merge;
-#[path = "rules/model.rs"]
-mod model;
-#[path = "rules/opens.rs"]
-pub mod opens;
-#[path = "rules/overlay.rs"]
-pub mod overlay;
-#[path = "rules/redefine.rs"]
-pub mod redefine;
-#[path = "rules/refine.rs"]
-pub mod refine;
-#[path = "rules/shadow.rs"]
-pub mod shadow;
+mod rules;
 mod symbol;
 mod types;
-#[path = "rules/variants.rs"]
-pub mod variants;
 
 pub use chain::{Join, Layer, Lineage, Lineages};
 pub use code::{Code, Declaration, Heading, Kind, ParameterHeading};
 pub use layout::{DefId, Definition, How, Layout, Member, MemberId};
-pub use model::Model;
+pub use rules::model::Model;
+pub use rules::{contract, merge, opens, overlay, redefine, refine, shadow, variants};
 pub use symbol::Symbol;
 pub use types::{Builtin, NamedType, StatedType, Subject, Type};
 

@@ -56,6 +56,11 @@ impl Builtin {
         Builtin::NAMES[self as usize].0
     }
 
+    /// Whether it can be called, to convert a value.
+    pub fn converts(self) -> bool {
+        matches!(self, Builtin::Int | Builtin::Double | Builtin::String)
+    }
+
     /// The values of an integer type.
     pub fn range(self) -> Option<RangeInclusive<i64>> {
         Some(match self {

@@ -1,4 +1,4 @@
-//! The instructions that the dispatch loop runs: the common cases of each `Op`, with names resolved.
+//! Quick forms, which the handlers run: the common cases of each `Op`, with names resolved.
 //!
 //! Each is 16 bytes, with room for a constant or a cache, and stands at the same position as its
 //! `Op`. Whatever one cannot do, it leaves untouched for that `Op` to do.
@@ -8,26 +8,23 @@ use std::cell::{Cell, RefCell};
 use gc_arena::Gc;
 use smallvec::SmallVec;
 
-use super::fast::{BuiltinSite, Maker, OperatorSite};
-use super::types::Gate;
-use super::{Native, Routine, Shape, TypeValue};
+use super::{BuiltinSite, Closure, Maker, Native, Object, OperatorSite, Routine, Shape, TypeGuard, TypeValue, Value};
 use crate::compile::Reg;
-use crate::heap::{Closure, Object, Value};
 use crate::lineage::Symbol;
 use crate::syntax::ast::BinaryOp;
 
-/// A register, counted in words so that the processor's addressing can scale it.
+/// A register of a frame, counted in words so that the processor's addressing can scale it.
 #[derive(Clone, Copy)]
-pub struct Slot(u16);
+pub struct Register(u16);
 
-impl From<Reg> for Slot {
+impl From<Reg> for Register {
     #[inline(always)]
-    fn from(register: Reg) -> Slot {
-        Slot(register * 2)
+    fn from(register: Reg) -> Register {
+        Register(register * 2)
     }
 }
 
-impl Slot {
+impl Register {
     #[inline(always)]
     pub fn register(self) -> Reg {
         self.0 / 2
@@ -43,8 +40,8 @@ impl Slot {
 #[derive(Clone, Copy)]
 pub struct Spot(u16);
 
-impl From<Slot> for Spot {
-    fn from(register: Slot) -> Spot {
+impl From<Register> for Spot {
+    fn from(register: Register) -> Spot {
         Spot(register.0)
     }
 }
@@ -66,12 +63,12 @@ impl Spot {
 
     #[inline(always)]
     pub fn as_register_of<'gc>(self, base: *mut Value<'gc>) -> *mut Value<'gc> {
-        Slot(self.0).of(base)
+        Register(self.0).of(base)
     }
 
     #[inline(always)]
     pub fn as_member_of<'gc>(self, slots: *mut Value<'gc>) -> *mut Value<'gc> {
-        Slot(self.0).of(slots).wrapping_byte_sub(size_of::<u64>())
+        Register(self.0).of(slots).wrapping_byte_sub(size_of::<u64>())
     }
 }
 
@@ -117,55 +114,55 @@ pub enum Quick<'gc> {
     Nop,
 /// Passes while the host has this shape.
 HostHas { shape: &'gc Shape<'gc> },
-    Move { to: Slot, from: Slot },
-    LoadInt { to: Slot, value: i64 },
-    Load { to: Slot, value: &'gc Value<'gc> },
-    Read { to: Slot, from: Slot },
-    Fit { to: Slot, value: Slot, gate: &'gc Gate<'gc> },
+    Move { to: Register, from: Register },
+    LoadInt { to: Register, value: i64 },
+    Load { to: Register, value: &'gc Value<'gc> },
+    Read { to: Register, from: Register },
+    Fit { to: Register, value: Register, type_guard: &'gc TypeGuard<'gc> },
     /// These three take a value only if its tag says that it fits as it is.
-    FitTag { to: Slot, value: Slot, tags: u32 },
-    SetSelfTag { value: Slot, slot: u32, tags: u32 },
-    SetFieldTag { tag: u8, object: Slot, value: Slot, slot: u16, shape: &'gc Shape<'gc> },
-    FitType { to: Slot, value: Slot, ty: Slot },
-    NewCell { to: Slot, value: Slot },
-    GetCell { to: Slot, cell: Slot },
-    SetCell { cell: Slot, value: Slot },
+    FitTag { to: Register, value: Register, tags: u32 },
+    SetSelfTag { value: Register, slot: u32, tags: u32 },
+    SetFieldTag { tag: u8, object: Register, value: Register, slot: u16, shape: &'gc Shape<'gc> },
+    FitType { to: Register, value: Register, ty: Register },
+    NewCell { to: Register, value: Register },
+    GetCell { to: Register, cell: Register },
+    SetCell { cell: Register, value: Register },
 
-    Add { to: Slot, left: Slot, right: Slot },
-    Subtract { to: Slot, left: Slot, right: Slot },
-    Multiply { to: Slot, left: Slot, right: Slot },
-    Divide { to: Slot, left: Slot, right: Slot },
-    FloorDivide { to: Slot, left: Slot, right: Slot },
-    Modulo { to: Slot, left: Slot, right: Slot },
-    AddInt { to: Slot, left: Slot, right: i64 },
-    MultiplyInt { to: Slot, left: Slot, right: i64 },
+    Add { to: Register, left: Register, right: Register },
+    Subtract { to: Register, left: Register, right: Register },
+    Multiply { to: Register, left: Register, right: Register },
+    Divide { to: Register, left: Register, right: Register },
+    FloorDivide { to: Register, left: Register, right: Register },
+    Modulo { to: Register, left: Register, right: Register },
+    AddInt { to: Register, left: Register, right: i64 },
+    MultiplyInt { to: Register, left: Register, right: i64 },
     /// The constant of these two is positive.
-    FloorDivideInt { to: Slot, left: Slot, right: i64 },
-    ModuloInt { to: Slot, left: Slot, right: i64 },
-    IntSubtract { to: Slot, right: Slot, left: i64 },
-    AddDouble { to: Slot, left: Slot, right: f64 },
-    MultiplyDouble { to: Slot, left: Slot, right: f64 },
-    DivideDouble { to: Slot, left: Slot, right: f64 },
-    DoubleSubtract { to: Slot, right: Slot, left: f64 },
-    DoubleDivide { to: Slot, right: Slot, left: f64 },
-    BitAndInt { to: Slot, left: Slot, right: i64 },
+    FloorDivideInt { to: Register, left: Register, right: i64 },
+    ModuloInt { to: Register, left: Register, right: i64 },
+    IntSubtract { to: Register, right: Register, left: i64 },
+    AddDouble { to: Register, left: Register, right: f64 },
+    MultiplyDouble { to: Register, left: Register, right: f64 },
+    DivideDouble { to: Register, left: Register, right: f64 },
+    DoubleSubtract { to: Register, right: Register, left: f64 },
+    DoubleDivide { to: Register, right: Register, left: f64 },
+    BitAndInt { to: Register, left: Register, right: i64 },
     /// The count of these two is below 64.
-    ShiftLeftInt { to: Slot, left: Slot, right: u32 },
-    ShiftRightInt { to: Slot, left: Slot, right: u32 },
-    BitXor { to: Slot, left: Slot, right: Slot },
+    ShiftLeftInt { to: Register, left: Register, right: u32 },
+    ShiftRightInt { to: Register, left: Register, right: u32 },
+    BitXor { to: Register, left: Register, right: Register },
     /// Any other operator.
-    Binary { op: BinaryOp, to: Slot, left: Slot, right: Slot },
-    BinaryConstant { op: BinaryOp, to: Slot, left: Slot, right: &'gc Value<'gc> },
-    ConstantBinary { op: BinaryOp, to: Slot, right: Slot, left: &'gc Value<'gc> },
-    Compare { holds_if: u8, to: Slot, left: Slot, right: Slot, op: BinaryOp },
-    CompareInt { holds_if: u8, to: Slot, left: Slot, op: BinaryOp, right: i64 },
-    Negate { to: Slot, from: Slot },
-    Not { to: Slot, from: Slot },
-    Is { to: Slot, value: Slot, ty: Slot },
-    HasTag { to: Slot, value: Slot, tags: u32 },
+    Binary { op: BinaryOp, to: Register, left: Register, right: Register },
+    BinaryConstant { op: BinaryOp, to: Register, left: Register, right: &'gc Value<'gc> },
+    ConstantBinary { op: BinaryOp, to: Register, right: Register, left: &'gc Value<'gc> },
+    Compare { holds_if: u8, to: Register, left: Register, right: Register, op: BinaryOp },
+    CompareInt { holds_if: u8, to: Register, left: Register, op: BinaryOp, right: i64 },
+    Negate { to: Register, from: Register },
+    Not { to: Register, from: Register },
+    Is { to: Register, value: Register, ty: Register },
+    HasTag { to: Register, value: Register, tags: u32 },
     /// For operands that are the two types in `known`, whose third is their union.
-    Union { to: Slot, left: Slot, right: Slot, known: &'gc [Gc<'gc, TypeValue<'gc>>; 3] },
-    Interpolate { to: Slot, first: Slot, count: u16 },
+    Union { to: Register, left: Register, right: Register, known: &'gc [Gc<'gc, TypeValue<'gc>>; 3] },
+    Interpolate { to: Register, first: Register, count: u16 },
 
     /// Each of these also stands for one following instruction for each member among its spots.
     FusedAdd { to: Spot, left: Spot, right: Spot },
@@ -183,115 +180,115 @@ HostHas { shape: &'gc Shape<'gc> },
 
     Jump { offset: Offset },
     Loop { offset: Offset },
-    JumpIfTrue { test: Slot, offset: Offset },
-    JumpIfFalse { test: Slot, offset: Offset },
-    JumpIfNothing { when: bool, test: Slot, offset: Offset },
-    JumpIfLess { when: bool, left: Slot, right: Slot, offset: Offset },
-    JumpIfLessEqual { when: bool, left: Slot, right: Slot, offset: Offset },
-    JumpIfEqual { when: bool, left: Slot, right: Slot, offset: Offset },
-    JumpIfSame { when: bool, left: Slot, right: Slot, offset: Offset },
-    JumpIfBelow { left: Slot, offset: Offset, bound: i64 },
-    JumpIfNotBelow { left: Slot, offset: Offset, bound: i64 },
-    JumpIfEqualInt { when: bool, left: Slot, offset: Offset, right: i64 },
-    JumpIfDouble { holds_if: u8, left: Slot, offset: Offset, right: f64 },
-    RangeStart { state: Slot, offset: Offset },
-    RangeNext { state: Slot, offset: Offset },
-    EachStart { state: Slot, offset: Offset },
-    EachNext { has_key: bool, state: Slot, offset: Offset },
-    EachNextOfAny { has_key: bool, state: Slot, offset: Offset },
-    Return { value: Slot },
+    JumpIfTrue { test: Register, offset: Offset },
+    JumpIfFalse { test: Register, offset: Offset },
+    JumpIfNothing { when: bool, test: Register, offset: Offset },
+    JumpIfLess { when: bool, left: Register, right: Register, offset: Offset },
+    JumpIfLessEqual { when: bool, left: Register, right: Register, offset: Offset },
+    JumpIfEqual { when: bool, left: Register, right: Register, offset: Offset },
+    JumpIfSame { when: bool, left: Register, right: Register, offset: Offset },
+    JumpIfBelow { left: Register, offset: Offset, bound: i64 },
+    JumpIfNotBelow { left: Register, offset: Offset, bound: i64 },
+    JumpIfEqualInt { when: bool, left: Register, offset: Offset, right: i64 },
+    JumpIfDouble { holds_if: u8, left: Register, offset: Offset, right: f64 },
+    RangeStart { state: Register, offset: Offset },
+    RangeNext { state: Register, offset: Offset },
+    EachStart { state: Register, offset: Offset },
+    EachNext { has_key: bool, state: Register, offset: Offset },
+    EachNextOfAny { has_key: bool, state: Register, offset: Offset },
+    Return { value: Register },
     ReturnNothing,
-    ReturnChecked { value: Slot, gate: &'gc Gate<'gc> },
+    ReturnChecked { value: Register, type_guard: &'gc TypeGuard<'gc> },
     /// From a function of the `args` style, which may have to write back.
-    ReturnArgs { has_value: bool, value: Slot },
+    ReturnArgs { has_value: bool, value: Register },
     /// Goes on with the next of the bodies that `:` joined.
     NextBody { routine: &'gc Routine<'gc> },
 
-    GetSelf { to: Slot, slot: u32 },
-    SetSelf { value: Slot, slot: u32 },
-    SetSelfUnsigned { value: Slot, slot: u32, limit: u64 },
-    SetSelfChecked { value: Slot, slot: u32, gate: &'gc Gate<'gc> },
+    GetSelf { to: Register, slot: u32 },
+    SetSelf { value: Register, slot: u32 },
+    SetSelfUnsigned { value: Register, slot: u32, limit: u64 },
+    SetSelfChecked { value: Register, slot: u32, type_guard: &'gc TypeGuard<'gc> },
     /// A member of a file's one object.
-    GetGlobal { to: Slot, slot: u32, object: Obj<'gc> },
-    SetGlobal { value: Slot, slot: u32, object: Obj<'gc> },
-    SetGlobalChecked { value: Slot, slot: u32, gate: &'gc Gate<'gc> },
+    GetGlobal { to: Register, slot: u32, object: Obj<'gc> },
+    SetGlobal { value: Register, slot: u32, object: Obj<'gc> },
+    SetGlobalChecked { value: Register, slot: u32, type_guard: &'gc TypeGuard<'gc> },
     /// A member of the object around the host's layer.
-    GetOuter { to: Slot, slot: u32, layer: u32 },
-    SetOuter { value: Slot, slot: u32, layer: u32 },
-    GetCapture { to: Slot, index: u16 },
-    SetCapture { value: Slot, index: u16 },
-    GetLayerCapture { to: Slot, index: u16, layer: u16 },
-    SetLayerCapture { value: Slot, index: u16, layer: u16 },
-    GetField { to: Slot, object: Slot, slot: u16, shape: &'gc Shape<'gc> },
-    SetField { object: Slot, value: Slot, slot: u16, shape: &'gc Shape<'gc> },
-    SetFieldChecked { object: Slot, value: Slot, slot: u16, gate: &'gc Gate<'gc> },
+    GetOuter { to: Register, slot: u32, layer: u32 },
+    SetOuter { value: Register, slot: u32, layer: u32 },
+    GetCapture { to: Register, index: u16 },
+    SetCapture { value: Register, index: u16 },
+    GetLayerCapture { to: Register, index: u16, layer: u16 },
+    SetLayerCapture { value: Register, index: u16, layer: u16 },
+    GetField { to: Register, object: Register, slot: u16, shape: &'gc Shape<'gc> },
+    SetField { object: Register, value: Register, slot: u16, shape: &'gc Shape<'gc> },
+    SetFieldChecked { object: Register, value: Register, slot: u16, type_guard: &'gc TypeGuard<'gc> },
     /// For a site that has seen several shapes.
-    GetAnyField { to: Slot, object: Slot, name: Symbol },
-    SetAnyField { object: Slot, value: Slot, name: Symbol },
+    GetAnyField { to: Register, object: Register, name: Symbol },
+    SetAnyField { object: Register, value: Register, name: Symbol },
 
-    NewArray { to: Slot, first: Slot, count: u16 },
-    NewMap { to: Slot },
-    GetIndex { to: Slot, container: Slot, index: Slot },
-    GetIndexInt { to: Slot, container: Slot, index: i64 },
-    SetIndex { container: Slot, index: Slot, value: Slot },
-    SetIndexInt { container: Slot, value: Slot, index: i64 },
+    NewArray { to: Register, first: Register, count: u16 },
+    NewMap { to: Register },
+    GetIndex { to: Register, container: Register, index: Register },
+    GetIndexInt { to: Register, container: Register, index: i64 },
+    SetIndex { container: Register, index: Register, value: Register },
+    SetIndexInt { container: Register, value: Register, index: i64 },
     /// The four above are for arrays, and these for any container.
-    GetAnyIndex { to: Slot, container: Slot, index: Slot },
-    GetAnyIndexInt { to: Slot, container: Slot, index: i64 },
-    SetAnyIndex { container: Slot, index: Slot, value: Slot },
-    SetAnyIndexInt { container: Slot, value: Slot, index: i64 },
-    Slice { to: Slot, container: Slot, bounds: Slot },
-    Length { to: Slot, container: Slot },
-    Unpack { first: Slot, from: Slot, count: u16 },
-    Push { to: Slot, array: Slot, value: Slot },
-    SquareRoot { to: Slot, from: Slot },
+    GetAnyIndex { to: Register, container: Register, index: Register },
+    GetAnyIndexInt { to: Register, container: Register, index: i64 },
+    SetAnyIndex { container: Register, index: Register, value: Register },
+    SetAnyIndexInt { container: Register, value: Register, index: i64 },
+    Slice { to: Register, container: Register, bounds: Register },
+    Length { to: Register, container: Register },
+    Unpack { first: Register, from: Register, count: u16 },
+    Push { to: Register, array: Register, value: Register },
+    SquareRoot { to: Register, from: Register },
 
-    CallValue { count: u8, to: Slot, base: Slot, callee: Slot },
-    CallSelf { count: u8, to: Slot, base: Slot, routine: &'gc Routine<'gc> },
-    CallBound { count: u8, to: Slot, base: Slot, method: Gc<'gc, Closure<'gc>> },
-    CallMethod { count: u8, to: Slot, base: Slot, object: Slot, routine: &'gc Routine<'gc> },
+    CallValue { count: u8, to: Register, base: Register, callee: Register },
+    CallSelf { count: u8, to: Register, base: Register, routine: &'gc Routine<'gc> },
+    CallBound { count: u8, to: Register, base: Register, method: Gc<'gc, Closure<'gc>> },
+    CallMethod { count: u8, to: Register, base: Register, object: Register, routine: &'gc Routine<'gc> },
     /// As `CallMethod`, for a method with variants.
-    CallVariant { count: u8, to: Slot, base: Slot, object: Slot, routine: &'gc Routine<'gc> },
-    CallAnyMethod { count: u8, to: Slot, base: Slot, object: Slot, name: Symbol },
-    CallSlot { count: u8, to: Slot, base: Slot, slot: u32 },
-    CallGlobal { count: u8, to: Slot, base: Slot, slot: u16, object: Obj<'gc> },
-    CallCapture { count: u8, to: Slot, base: Slot, index: u16 },
-    CallLayerCapture { count: u8, to: Slot, base: Slot, index: u16, layer: u16 },
-    CallNative { count: u8, to: Slot, base: Slot, native: &'static Native },
+    CallVariant { count: u8, to: Register, base: Register, object: Register, routine: &'gc Routine<'gc> },
+    CallAnyMethod { count: u8, to: Register, base: Register, object: Register, name: Symbol },
+    CallSlot { count: u8, to: Register, base: Register, slot: u32 },
+    CallGlobal { count: u8, to: Register, base: Register, slot: u16, object: Obj<'gc> },
+    CallCapture { count: u8, to: Register, base: Register, index: u16 },
+    CallLayerCapture { count: u8, to: Register, base: Register, index: u16, layer: u16 },
+    CallNative { count: u8, to: Register, base: Register, native: &'static Native },
     /// A method of a string, an array, a map or a foreign value.
-    CallBuiltin { count: u8, to: Slot, base: Slot, object: Slot, site: &'gc BuiltinSite<'gc> },
-    CallInit { count: u8, base: Slot },
+    CallBuiltin { count: u8, to: Register, base: Register, object: Register, site: &'gc BuiltinSite<'gc> },
+    CallInit { count: u8, base: Register },
     /// An operator or an index that an object defines.
-    CallOperator { to: Slot, object: Slot, top: Slot, site: &'gc OperatorSite<'gc> },
+    CallOperator { to: Register, object: Register, top: Register, site: &'gc OperatorSite<'gc> },
     /// `it` is the register of a last argument, unless it is 0.
-    CallPart { count: u8, base: Slot, it: Slot, part: &'gc Routine<'gc> },
-    Passed { test: Slot },
-    NextBodyIf { test: Slot, routine: &'gc Routine<'gc> },
-    RunConstructor { base: Slot, routine: &'gc Routine<'gc> },
-    GetArg { to: Slot, index: Slot },
-    GetArgInt { to: Slot, index: i64 },
-    SetArgInt { value: Slot, index: i64 },
-    JumpIfKept { assigned: Slot, offset: Offset, bit: i64 },
+    CallPart { count: u8, base: Register, it: Register, part: &'gc Routine<'gc> },
+    Passed { test: Register },
+    NextBodyIf { test: Register, routine: &'gc Routine<'gc> },
+    RunConstructor { base: Register, routine: &'gc Routine<'gc> },
+    GetArg { to: Register, index: Register },
+    GetArgInt { to: Register, index: i64 },
+    SetArgInt { value: Register, index: i64 },
+    JumpIfKept { assigned: Register, offset: Offset, bit: i64 },
     /// Passes unless the argument was left out.
-    Given { parameter: Slot },
-    Default { parameter: Slot, value: &'gc Value<'gc> },
+    Given { parameter: Register },
+    Default { parameter: Register, value: &'gc Value<'gc> },
 
-    Closure { to: Slot, maker: &'gc Maker<'gc> },
-    BindSelf { to: Slot, routine: &'gc Routine<'gc> },
-    LoadBound { to: Slot, method: Gc<'gc, Closure<'gc>> },
+    Closure { to: Register, maker: &'gc Maker<'gc> },
+    BindSelf { to: Register, routine: &'gc Routine<'gc> },
+    LoadBound { to: Register, method: Gc<'gc, Closure<'gc>> },
     /// A constructor's frame starts at `top`.
-    Build { to: Slot, template: Slot, top: Slot },
-    BuildMember { to: Slot, template: Slot, top: Slot, slot: u32 },
-    Finish { to: Slot, object: Slot },
-    DefineSelf { value: Slot, slot: u32 },
-    DefineUnlessNothing { value: Slot, slot: u32 },
-    DefineChecked { value: Slot, slot: u32, gate: &'gc Gate<'gc> },
+    Build { to: Register, template: Register, top: Register },
+    BuildMember { to: Register, template: Register, top: Register, slot: u32 },
+    Finish { to: Register, object: Register },
+    DefineSelf { value: Register, slot: u32 },
+    DefineUnlessNothing { value: Register, slot: u32 },
+    DefineChecked { value: Register, slot: u32, type_guard: &'gc TypeGuard<'gc> },
     DefineConstant { slot: u32, value: &'gc Value<'gc> },
     /// `x :: T` that has run before, and keeps its value.
     KeepDefined { slot: u32 },
     DefineEmpty { is_map: bool, slot: u32 },
-    DefineBuilt { value: Slot, slot: u32, shape: &'gc Shape<'gc> },
-    DefineBuiltLocal { to: Slot, value: Slot, ty: Slot },
+    DefineBuilt { value: Register, slot: u32, shape: &'gc Shape<'gc> },
+    DefineBuiltLocal { to: Register, value: Register, ty: Register },
 }
 
 const _: () = assert!(size_of::<Quick>() == 16);

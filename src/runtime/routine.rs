@@ -2,15 +2,8 @@
 
 use std::cell::Cell;
 
-use gc_arena::{Collect, Gc, GcWeak};
-use rustc_hash::FxHashMap;
-
-use super::class::Scope;
-use super::quick::{Quick, QuickCode};
-use super::variants::{REMEMBERED_ARGUMENTS, Variants};
-use super::{Shape, TypeValue, Vm};
+use super::{Quick, QuickCode, REMEMBERED_ARGUMENTS, Scope, Shape, Variants};
 use crate::compile::{Blueprint, FunctionCode, Op, Proto, Reg};
-use crate::heap::{Closure, Untraced};
 use crate::lineage::DefId;
 use crate::lineage::contract::Contract;
 use crate::narrow::narrow;
@@ -19,8 +12,6 @@ use crate::syntax::source::Place;
 /// In a contract, stands for the function itself when it is no method.
 pub const OWN: DefId = DefId::MAX;
 
-/// An arity that no call matches, so that every call is looked at more closely.
-const IRREGULAR: u32 = u32::MAX;
 /// The same, for a function of the `args` style.
 pub const ARGS_ARITY: u32 = u32::MAX - 1;
 
@@ -65,7 +56,7 @@ pub enum Instruction<'gc> {
 }
 
 /// How a routine takes its arguments.
-pub enum Entry<'gc> {
+pub enum Convention<'gc> {
     Parameters {
         required: usize,
         fixed: usize,
@@ -92,7 +83,7 @@ pub enum Role {
     /// A body among several that `:` joined, whose end is not the call's end.
     JoinedBody,
     Part,
-    Ask,
+    Callback,
 }
 
 /// What the value of a type's routine depends on.
@@ -119,7 +110,7 @@ pub struct Routine<'gc> {
 
 /// Everything about a routine but its quick code.
 pub struct Plan<'gc> {
-    pub entry: Entry<'gc>,
+    pub convention: Convention<'gc>,
     pub glue: Vec<Glue<'gc>>,
     pub proto: Option<&'gc Proto>,
     pub scope: Option<Scope<'gc>>,
@@ -135,9 +126,9 @@ pub struct Plan<'gc> {
 impl<'gc> Plan<'gc> {
     pub fn new(proto: Option<&'gc Proto>, scope: Option<Scope<'gc>>, captures: Captures, role: Role) -> Plan<'gc> {
         let count = proto.map_or(0, |proto| proto.parameter_count as usize);
-        let entry = Entry::Parameters { required: count, fixed: count, has_rest: false };
+        let convention = Convention::Parameters { required: count, fixed: count, has_rest: false };
         let (function, contract, definition, next_body) = (None, None, None, None);
-        Plan { entry, glue: Vec::new(), proto, scope, captures, role, function, contract, definition, next_body }
+        Plan { convention, glue: Vec::new(), proto, scope, captures, role, function, contract, definition, next_body }
     }
 
     /// The registers that its own code uses. Glue uses the few after them.
@@ -184,7 +175,7 @@ impl<'gc> Routine<'gc> {
     }
 
     pub fn has_variants(&self) -> bool {
-        matches!(self.plan.entry, Entry::Variants(_))
+        matches!(self.plan.convention, Convention::Variants(_))
     }
 
     pub fn label(&self) -> &'static str {
@@ -203,78 +194,5 @@ impl<'gc> Routine<'gc> {
             None => (self.plan.function, self.plan.scope),
         };
         (blueprint.and_then(|blueprint| blueprint.function.as_ref()).expect("only a function has a contract"), scope)
-    }
-}
-
-/// The addresses of the proto and the class, the layer, and where the captures are.
-type RoutineKey = (usize, usize, usize, Captures);
-
-/// The type that a routine gave when it last ran.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-pub enum KnownType<'gc> {
-    Everywhere(Gc<'gc, TypeValue<'gc>>),
-    /// It holds for these surroundings, and must not keep them alive.
-    Within(GcWeak<'gc, TypeValue<'gc>>, GcWeak<'gc, Closure<'gc>>),
-}
-
-#[derive(Default, Collect)]
-#[collect(no_drop)]
-pub struct Routines<'gc> {
-    known: Untraced<FxHashMap<RoutineKey, &'gc Routine<'gc>>>,
-    pub all: Untraced<Vec<&'gc Routine<'gc>>>,
-    pub ask: Untraced<Option<&'gc Routine<'gc>>>,
-    pub types: Vec<KnownType<'gc>>,
-}
-
-impl<'gc> Vm<'gc> {
-    pub(super) fn new_routine(&mut self, plan: Plan<'gc>) -> &'gc Routine<'gc> {
-        let length = plan.glue.len() + plan.proto.map_or(0, |proto| proto.ops.len());
-        let arity = match plan.entry {
-            Entry::Parameters { fixed, has_rest: false, .. } => narrow(fixed),
-            Entry::Args => ARGS_ARITY,
-            _ => IRREGULAR,
-        };
-        let routine = Routine {
-            arity,
-            frame_size: u32::from(plan.own_registers()) + if plan.glue.is_empty() { 0 } else { 3 },
-            code: QuickCode::new(length),
-            expected: Cell::new(None),
-            plan,
-            dependence: Cell::new(Dependence::Files),
-            known_type: Cell::new(None),
-        };
-        self.heap.charge_for_good(length * (size_of::<Quick>() + 1));
-        let routine = self.heap.keep(routine);
-        self.routines.all.push(routine);
-
-        routine
-    }
-
-    /// The one routine for `proto` in `scope`. `plan` is asked only the first time.
-    pub(super) fn routine_for(
-        &mut self,
-        proto: &'gc Proto,
-        scope: Option<Scope<'gc>>,
-        captures: Captures,
-        plan: impl FnOnce(Plan<'gc>) -> Plan<'gc>,
-    ) -> &'gc Routine<'gc> {
-        let (class, layer) = scope.map_or((0, 0), Scope::key);
-        let key = (std::ptr::from_ref(proto) as usize, class, layer, captures);
-        if let Some(known) = self.routines.known.get(&key) {
-            return known;
-        }
-        let routine = self.new_routine(plan(Plan::new(Some(proto), scope, captures, Role::Part)));
-        self.routines.known.insert(key, routine);
-        routine
-    }
-
-    pub(super) fn part(
-        &mut self,
-        proto: &'gc Proto,
-        scope: Option<Scope<'gc>>,
-        captures: Captures,
-    ) -> &'gc Routine<'gc> {
-        self.routine_for(proto, scope, captures, |plan| plan)
     }
 }

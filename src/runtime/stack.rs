@@ -5,12 +5,8 @@ use std::cell::Cell;
 use gc_arena::Collect;
 use gc_arena::collect::Trace;
 
-use super::ask::Ask;
-use super::quick::Quick;
-use super::routine::Instruction;
-use super::{Outcome, Routine, Stop, Vm, fail};
+use super::{Callback, Heap, Instruction, Outcome, Quick, Register, Routine, Stop, Value, count_live, fail};
 use crate::compile::{Operand, Reg};
-use crate::heap::{Value, count_live};
 
 pub const MAX_FRAMES: usize = 400_000;
 const MAX_VALUES: usize = 1 << 24;
@@ -23,7 +19,7 @@ pub struct Frame<'gc> {
     /// The instruction after the one that is running.
     pub pc: *const Quick<'gc>,
     /// Where the result of the call that it is waiting for goes.
-    pub result: super::quick::Slot,
+    pub result: Register,
 }
 
 impl<'gc> Frame<'gc> {
@@ -42,7 +38,7 @@ impl<'gc> Frame<'gc> {
 pub struct Stack<'gc> {
     values: Vec<Cell<Value<'gc>>>,
     pub frames: Vec<Frame<'gc>>,
-    pub asks: Vec<Ask<'gc>>,
+    pub callbacks: Vec<Callback<'gc>>,
     /// What the fibers that wait for this one count against the depth limit.
     pub depth_below: usize,
 }
@@ -103,12 +99,13 @@ impl<'gc> Stack<'gc> {
 // SAFETY: it traces every register in use, and clears the rest, so that no later frame finds a freed value there.
 unsafe impl<'gc> Collect<'gc> for Stack<'gc> {
     fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
-        let frame_bytes = self.frames.capacity() * size_of::<Frame>() + self.asks.capacity() * size_of::<Ask>();
+        let frame_bytes =
+            self.frames.capacity() * size_of::<Frame>() + self.callbacks.capacity() * size_of::<Callback>();
         count_live(self.values.len() * size_of::<Value>() + frame_bytes);
         let (used, unused) = self.values.split_at(self.top());
         used.iter().for_each(|value| value.get().trace(tracer));
         unused.iter().for_each(|value| value.set(Value::Nothing));
-        self.asks.trace(tracer);
+        self.callbacks.trace(tracer);
     }
 }
 
@@ -119,41 +116,42 @@ pub fn overflow() -> Stop {
         .help("look for a recursion that never ends, or use a loop")
 }
 
-impl<'gc> Vm<'gc> {
+/// The running frame.
+impl<'gc> Stack<'gc> {
     #[inline]
-    pub(super) fn frame(&self) -> Frame<'gc> {
-        self.stack.frames[self.stack.frames.len() - 1]
+    pub fn frame(&self) -> Frame<'gc> {
+        self.frames[self.frames.len() - 1]
     }
 
     #[inline]
-    pub(super) fn frame_mut(&mut self) -> &mut Frame<'gc> {
-        let last = self.stack.frames.len() - 1;
-        &mut self.stack.frames[last]
+    pub fn frame_mut(&mut self) -> &mut Frame<'gc> {
+        let last = self.frames.len() - 1;
+        &mut self.frames[last]
     }
 
     /// The position of a register of the running frame, in the stack.
     #[inline]
-    pub(super) fn index(&self, register: Reg) -> usize {
-        self.stack.index_of(self.frame().base) + register as usize
+    pub fn index(&self, register: Reg) -> usize {
+        self.index_of(self.frame().base) + register as usize
     }
 
     #[inline]
-    pub(super) fn get(&self, register: Reg) -> Value<'gc> {
-        self.stack.at(self.index(register)).get()
+    pub fn get(&self, register: Reg) -> Value<'gc> {
+        self.at(self.index(register)).get()
     }
 
     #[inline]
-    pub(super) fn set(&mut self, register: Reg, value: Value<'gc>) {
-        self.stack.at(self.index(register)).set(value);
+    pub fn set(&mut self, register: Reg, value: Value<'gc>) {
+        self.at(self.index(register)).set(value);
     }
 
     /// What the running frame was called as.
-    pub(super) fn callee(&self) -> Value<'gc> {
-        self.stack.at(self.index(0) - 1).get()
+    pub fn callee(&self) -> Value<'gc> {
+        self.at(self.index(0) - 1).get()
     }
 
     #[inline]
-    pub(super) fn operand(&self, operand: Operand) -> Value<'gc> {
+    pub fn operand(&self, operand: Operand) -> Value<'gc> {
         match operand {
             Operand::Reg(register) => self.get(register),
             Operand::Int(int) => int.into(),
@@ -162,41 +160,40 @@ impl<'gc> Vm<'gc> {
         }
     }
 
-    pub(super) fn registers(&self, first: Reg, count: u16) -> impl Iterator<Item = Value<'gc>> {
+    pub fn registers(&self, first: Reg, count: u16) -> impl Iterator<Item = Value<'gc>> {
         (first..first + count).map(|register| self.get(register))
     }
 
     /// Goes on at a position in the running proto.
-    pub(super) fn jump(&mut self, target: u32) {
+    pub fn jump(&mut self, target: u32) {
         let frame = self.frame_mut();
         frame.pc = frame.routine.address_of(target);
     }
 
     /// Makes sure that there are `length` values and room for one more frame.
-    pub(super) fn make_room(&mut self, length: usize) -> Outcome<()> {
-        let stack = &mut self.stack;
-        if length > MAX_VALUES || stack.frames.len() + stack.depth_below >= MAX_FRAMES {
+    pub fn make_room(&mut self, heap: &Heap<'gc>, length: usize) -> Outcome<()> {
+        if length > MAX_VALUES || self.frames.len() + self.depth_below >= MAX_FRAMES {
             return Err(overflow());
         }
-        if length > stack.values.len() {
+        if length > self.values.len() {
             let grown = (length * 2).min(MAX_VALUES);
-            self.heap.charge((grown - stack.values.len()) * size_of::<Value>());
-            stack.grow(grown);
+            heap.charge((grown - self.values.len()) * size_of::<Value>());
+            self.grow(grown);
         }
-        if stack.frames.len() == stack.frames.capacity() {
-            self.heap.charge(stack.frames.len() * size_of::<Frame>());
-            stack.frames.reserve(4);
+        if self.frames.len() == self.frames.capacity() {
+            heap.charge(self.frames.len() * size_of::<Frame>());
+            self.frames.reserve(4);
         }
         Ok(())
     }
 
     /// Starts `routine` with its register 0 at `base`, for which there must be room.
-    pub(super) fn push_frame(&mut self, routine: &'gc Routine<'gc>, base: usize, result: Reg) {
-        assert!(base + routine.frame_size as usize <= self.stack.values.len());
-        if let Some(caller) = self.stack.frames.last_mut() {
+    pub fn push_frame(&mut self, routine: &'gc Routine<'gc>, base: usize, result: Reg) {
+        assert!(base + routine.frame_size as usize <= self.values.len());
+        if let Some(caller) = self.frames.last_mut() {
             caller.result = result.into();
         }
-        let base = self.stack.start().wrapping_add(base);
-        self.stack.frames.push(Frame { routine, base, pc: routine.start(), result: 0.into() });
+        let base = self.start().wrapping_add(base);
+        self.frames.push(Frame { routine, base, pc: routine.start(), result: 0.into() });
     }
 }

@@ -5,13 +5,12 @@ use std::cell::Cell;
 use gc_arena::{Gc, GcWeak};
 use smallvec::SmallVec;
 
-use super::{Shape, TypeValue};
-use crate::heap::{Closure, Object, Value, tag};
+use super::{Closure, Object, Shape, TypeValue, Value, tag};
 use crate::lineage::{Builtin, Lineage, Type};
 
 /// The values that a type is known to take without a closer look. It never refuses one for good.
 #[derive(Clone, Default)]
-pub struct Test {
+pub struct TypeTest {
     tags: u32,
     /// An int becomes a double.
     widens: bool,
@@ -40,9 +39,9 @@ pub fn exact_tags(builtin: Builtin) -> Option<u32> {
     })
 }
 
-impl Test {
-    pub fn of(ty: &Type) -> Test {
-        let mut test = Test { is_complete: true, ..Test::default() };
+impl TypeTest {
+    pub fn of(ty: &Type) -> TypeTest {
+        let mut test = TypeTest { is_complete: true, ..TypeTest::default() };
         test.add(ty);
         let is_plain = |ty: &Type| matches!(ty, Type::Builtin(Builtin::Double | Builtin::Nothing));
         test.widens = test.tags & 1 << tag::DOUBLE != 0 && ty.alternatives().iter().all(is_plain);
@@ -102,8 +101,8 @@ impl Test {
     }
 
     /// The same test, for a place that may hold values from before it applied.
-    pub fn among_others(self) -> Test {
-        Test { is_complete: false, ..self }
+    pub fn among_others(self) -> TypeTest {
+        TypeTest { is_complete: false, ..self }
     }
 
     #[inline(never)]
@@ -121,8 +120,8 @@ impl Test {
 
 /// A test, with the circumstances in which it is the right one for an instruction.
 #[derive(Clone)]
-pub struct Gate<'gc> {
-    pub test: Test,
+pub struct TypeGuard<'gc> {
+    pub test: TypeTest,
     pub shape: Option<&'gc Shape<'gc>>,
     /// It is only compared, and must not keep all that a call captured alive.
     pub surroundings: Option<GcWeak<'gc, Closure<'gc>>>,
@@ -130,9 +129,9 @@ pub struct Gate<'gc> {
     pub object: Option<Gc<'gc, Object<'gc>>>,
 }
 
-impl<'gc> Gate<'gc> {
-    pub fn new(ty: &TypeValue) -> Gate<'gc> {
-        Gate { test: ty.test.clone(), shape: None, surroundings: None, object: None }
+impl<'gc> TypeGuard<'gc> {
+    pub fn new(ty: &TypeValue) -> TypeGuard<'gc> {
+        TypeGuard { test: ty.test.clone(), shape: None, surroundings: None, object: None }
     }
 
     /// The tags that would do in its place, going by `value`, if it holds in all circumstances.

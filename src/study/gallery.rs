@@ -116,7 +116,7 @@ pub fn candidates(seen: &[Observation], inspector: &mut Inspector, statements: &
 }
 
 fn is_joined_by_program(lineage: &Lineage) -> bool {
-    matches!(lineage.layers(), [_, .., last] if !crate::library::is_library(&last.code.place.source))
+    matches!(lineage.layers(), [_, .., last] if !last.code.place.source.is_library())
 }
 
 fn unheld_name(lineage: &Lineage) -> String {

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::statements::shortened;
-use crate::heap::{Foreign, ForeignKind, Value};
 use crate::lineage::variants::{self, Version};
 use crate::lineage::{DefId, Layout, Lineage, Subject, Symbol, Type};
+use crate::runtime::{Foreign, ForeignKind, Native, Value};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
 use crate::syntax::suggest;
-use crate::vm::{Ending, Machine, Native, Vm};
+use crate::vm::{Ending, Machine, Vm, describe, existing_object, members_by_position};
 
 /// How many values are looked at in the search for objects.
 const LONGEST_SEARCH: usize = 100_000;
@@ -85,7 +85,7 @@ impl Drop for Inspector<'_> {
 }
 
 fn hold<'gc>(vm: &mut Vm<'gc>, value: Value<'gc>) -> Option<Held> {
-    let object = vm.existing_object(value)?;
+    let object = existing_object(value)?;
     vm.handles.push(Value::Object(object));
     Some(Held { handle: vm.handles.len() - 1, layout: object.shape.get().layout.clone() })
 }
@@ -120,7 +120,7 @@ fn reachable_objects(vm: &mut Vm, file: &Held) -> Vec<(Option<Symbol>, Held)> {
 }
 
 /// A value in a few words. It runs no script, so that looking changes nothing.
-fn brief<'gc>(vm: &Vm<'gc>, value: Value<'gc>) -> Option<String> {
+fn brief<'gc>(value: Value<'gc>) -> Option<String> {
     let mut text = String::new();
     match value {
         Value::Unset => text.push_str("unset"),
@@ -130,7 +130,7 @@ fn brief<'gc>(vm: &Vm<'gc>, value: Value<'gc>) -> Option<String> {
         Value::Str(string) => text = format!("{:?}", shortened(string.as_str(), LONGEST_VALUE)),
         Value::Array(array) => text = format!("an array of {}", array.len()),
         Value::Map(map) => text = format!("a map of {}", map.len()),
-        _ => text = vm.describe(value).replace('`', ""),
+        _ => text = describe(value).replace('`', ""),
     }
     Some(text)
 }
@@ -147,7 +147,7 @@ impl<'a> Inspector<'a> {
         (inspector.file, inspector.objects) = inspector.machine.with(|vm| {
             let is_main =
                 |lineage: &Lineage| lineage.layers().iter().any(|layer| Rc::ptr_eq(&layer.code.place.source, source));
-            let file = vm.file_objects().find(|file| is_main(&file.shape.get().lineage));
+            let file = vm.classes.file_objects().find(|file| is_main(&file.shape.get().lineage));
             let file = file.and_then(|file| hold(vm, Value::Object(file)));
             let objects = file.as_ref().map(|file| reachable_objects(vm, file));
             (file, objects.unwrap_or_default())
@@ -175,7 +175,7 @@ impl<'a> Inspector<'a> {
         let mut owner = self.holder_of(path.split('.').next().unwrap_or_default())?;
         for name in path.split('.') {
             self.machine.with(|vm| {
-                let arguments = [vm.handles[owner.handle], vm.string(name)];
+                let arguments = [vm.handles[owner.handle], vm.heap.string(name)];
                 vm.start(Value::Native(&GET_MEMBER), &arguments);
             });
             if let Ending::Failed(error) = self.machine.run(None) {
@@ -183,7 +183,7 @@ impl<'a> Inspector<'a> {
             }
             owner = self.machine.with(|vm| {
                 hold(vm, vm.result).ok_or_else(|| {
-                    let message = format!("`{name}` is {}, which has no layers", vm.describe(vm.result));
+                    let message = format!("`{name}` is {}, which has no layers", describe(vm.result));
                     Diagnostic::error("not-composite", message).help("name an object, or a function written in Yalo")
                 })
             })?;
@@ -201,7 +201,7 @@ impl<'a> Inspector<'a> {
             }
             None => self
                 .machine
-                .with(|vm| (vm.workspace_holder(symbol).and_then(|holder| hold(vm, holder)), vm.workspace_names())),
+                .with(|vm| (vm.workspace.holder(symbol).and_then(|holder| hold(vm, holder)), vm.workspace.all_names())),
         };
         holder.ok_or_else(|| {
             known.sort_unstable();
@@ -216,10 +216,10 @@ impl<'a> Inspector<'a> {
     pub fn state(&mut self, held: &Held) -> Option<State> {
         self.machine.with(|vm| {
             let value = vm.handles[held.handle];
-            let object = vm.existing_object(value)?;
-            let added = vm.positions(value).ok()?.into_iter().filter(|position| position.member.is_none());
+            let object = existing_object(value)?;
+            let added = members_by_position(value).ok()?.into_iter().filter(|position| position.member.is_none());
             Some(State {
-                values: object.slots.iter().map(|value| brief(vm, value)).collect(),
+                values: object.slots.iter().map(|value| brief(value)).collect(),
                 is_removed: (0..held.layout.members.len()).map(|id| object.shape.get().is_removed(id)).collect(),
                 added: added.filter_map(|position| position.name.zip(position.slot)).collect(),
             })

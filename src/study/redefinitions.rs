@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::decision::{self, Decision};
 use super::inspect::Inspector;
 use super::statements::{PlaceKey, Spot, Statements};
-use crate::library::is_library;
 use crate::lineage::{Layout, Lineage};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Place;
@@ -135,7 +134,7 @@ pub fn verdicts(observations: &[Observation], inspector: &mut Inspector, stateme
 fn meetings_in(layout: &Layout) -> impl Iterator<Item = (usize, usize)> {
     layout.definitions.iter().enumerate().filter_map(|(id, definition)| {
         let met = definition.met.filter(|&met| layout.definitions[met].layer != definition.layer)?;
-        (layout.declaration(id).name.is_some() && !is_library(&layout.code_of(id).place.source)).then_some((id, met))
+        (layout.declaration(id).name.is_some() && !layout.code_of(id).place.source.is_library()).then_some((id, met))
     })
 }
 

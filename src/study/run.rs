@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use crate::library::Standard;
 use crate::lineage::Model;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
@@ -35,7 +36,7 @@ impl Run {
             limits: Limits { memory_bytes: Some(budget.memory_bytes), steps: Some(budget.steps) },
             model,
             observations: Some(Vec::new()),
-            ..Host::default()
+            ..Host::new(&Standard)
         });
         machine.with(|vm| vm.start_file(source))?;
         let mut ending = run_against_clock(&mut machine, budget.time);

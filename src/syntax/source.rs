@@ -46,6 +46,17 @@ fn count_characters(bytes: &[u8]) -> usize {
 }
 
 impl Source {
+    /// Starts the name of every library source. No path that a user gives has this form and no file.
+    const LIBRARY_PREFIX: &str = "<library>/";
+
+    pub fn of_library(name: &str, text: &str) -> Rc<Source> {
+        Source::new(&format!("{}{name}.yalo", Source::LIBRARY_PREFIX), None, text)
+    }
+
+    pub fn is_library(&self) -> bool {
+        self.path.is_none() && self.name.starts_with(Source::LIBRARY_PREFIX)
+    }
+
     pub fn new(name: &str, path: Option<PathBuf>, text: &str) -> Rc<Source> {
         let text = decode::normalize_line_ends(text.strip_prefix('\u{feff}').unwrap_or(text)).into_owned();
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);

@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 use super::check::lineage_warnings;
 use super::slips::{self, Allowed, Reading};
 use crate::compile::Unit;
-use crate::library;
 use crate::lineage::{Code, Model, Symbol};
 use crate::syntax::ast::Braces;
 use crate::syntax::diagnostic::Diagnostic;
@@ -62,7 +61,7 @@ impl Reviewer {
         let (old, new) = self.codes.split_at(first_new);
         let mut suspects: Vec<Suspect> = self.waiting.extract_if(.., |suspect| suspect.meets(new)).collect();
         let mut warnings = Vec::new();
-        if !library::is_library(&unit.source) {
+        if !unit.source.is_library() {
             let slips::Review { warnings: slips, allowed, leads } = slips::review(&unit.source, tree, reading);
             if leads.is_promising || !leads.foreign.is_empty() {
                 let earlier = if reading == Reading::Entry { self.entries_behind(unit) } else { Vec::new() };

@@ -5,11 +5,11 @@ use rustyline::{Context, Helper, highlight::Highlighter, hint::Hinter, validate:
 
 use super::COMMANDS;
 use super::session::SharedMachine;
-use crate::heap::Value;
 use crate::library;
 use crate::lineage::Symbol;
+use crate::runtime::Value;
 use crate::syntax::RESERVED;
-use crate::vm::Vm;
+use crate::vm::{Vm, existing_object, members_by_position};
 
 const INDENT: &str = "    ";
 
@@ -54,10 +54,10 @@ fn words_for(vm: &Vm, typed: &str) -> (usize, Vec<&'static str>) {
     let (start, mut words) = match (before.trim(), before.strip_suffix('.')) {
         (":", _) if before.ends_with(':') => (before.len() - 1, COMMANDS.to_vec()),
         ("import" | "use", _) => (before.len(), library::module_names().collect()),
-        (_, Some(owner)) => (before.len(), value_of(vm, owner).map(|owner| members(vm, owner)).unwrap_or_default()),
+        (_, Some(owner)) => (before.len(), value_of(vm, owner).map(|owner| members(owner)).unwrap_or_default()),
         _ => {
             let everywhere = library::prelude_names().chain(RESERVED.iter().copied());
-            (before.len(), everywhere.chain(vm.workspace_names()).collect())
+            (before.len(), everywhere.chain(vm.workspace.all_names()).collect())
         }
     };
     words.retain(|word| word.starts_with(&typed[start..]));
@@ -70,15 +70,15 @@ fn words_for(vm: &Vm, typed: &str) -> (usize, Vec<&'static str>) {
 fn value_of<'gc>(vm: &Vm<'gc>, text: &str) -> Option<Value<'gc>> {
     let path = &text[text.trim_end_matches(|character| character == '.' || is_name_character(character)).len()..];
     let mut names = path.split('.').map(Symbol::existing).peekable();
-    let holder = vm.workspace_holder((*names.peek()?)?)?;
+    let holder = vm.workspace.holder((*names.peek()?)?)?;
     names.try_fold(holder, |owner, name| {
         let name = name?;
-        let position = vm.positions(owner).ok()?.into_iter().rfind(|position| position.name == Some(name))?;
-        Some(vm.existing_object(owner)?.slots.get(position.slot?)).filter(|value| !value.is_hole())
+        let position = members_by_position(owner).ok()?.into_iter().rfind(|position| position.name == Some(name))?;
+        Some(existing_object(owner)?.slots.get(position.slot?)).filter(|value| !value.is_hole())
     })
 }
 
-fn members<'gc>(vm: &Vm<'gc>, owner: Value<'gc>) -> Vec<&'static str> {
-    let own = vm.positions(owner).into_iter().flatten().filter_map(|position| position.name);
+fn members<'gc>(owner: Value<'gc>) -> Vec<&'static str> {
+    let own = members_by_position(owner).into_iter().flatten().filter_map(|position| position.name);
     own.map(Symbol::as_str).chain(library::method_names(owner)).collect()
 }

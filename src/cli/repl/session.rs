@@ -5,10 +5,10 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::variants::Versions;
-use crate::heap::Value;
+use crate::runtime::{Native, Value};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
-use crate::vm::{Ending, Host, Machine, Native};
+use crate::vm::{Ending, Host, Machine};
 
 /// The reader of entries needs the machine too, for its input or its names, and cannot have it while an entry runs.
 pub type SharedMachine = Rc<RefCell<Machine>>;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Constant, Pc, Proto, Reg};
+use crate::compile::{Constant, Pc, Proto, Reg};
 use crate::lineage::{Builtin, Code, Heading};
 
 #[derive(Debug)]

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Blueprint, ScriptName};
+use crate::compile::{Blueprint, ScriptName};
 use crate::lineage::{Builtin, Symbol};
 use crate::narrow::narrow;
 use crate::syntax::ast::{BinaryOp, JoinOp};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{
+use crate::compile::{
     Blueprint, Callee, Capture, DefaultCode, Destination, Initial, Op, Operand, Pc, Proto, Reg, TypeCode, TypeOperand,
     Unit,
 };

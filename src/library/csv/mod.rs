@@ -6,8 +6,8 @@ mod separator;
 mod write;
 
 use super::system::push_within_limits;
-use crate::heap::Value;
-use crate::vm::{Native, Outcome, Vm};
+use crate::runtime::{Native, Outcome, Value};
+use crate::vm::Vm;
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_csv_parse", &["text", "separator", "skip"], parse),
@@ -18,8 +18,8 @@ pub const INTRINSICS: &[Native] = &[
 fn parse<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (mut rows, mut parsed) = (rows::Rows::new(vm, arguments, false)?, Vec::new());
     while let Some(row) = rows.next(vm)? {
-        let row = vm.array(row);
+        let row = vm.heap.array(row);
         push_within_limits(vm, &mut parsed, row)?;
     }
-    Ok(vm.array(parsed))
+    Ok(vm.heap.array(parsed))
 }

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::rows::Rows;
-use crate::heap::{Map, Value};
 use crate::library::system::{checked_string, push_within_limits, quoted, text_of};
-use crate::vm::{Outcome, Stop, Vm};
+use crate::runtime::{Map, Outcome, Stop, Value};
+use crate::vm::Vm;
 
 struct Header<'gc> {
     start: usize,
@@ -14,7 +14,7 @@ struct Header<'gc> {
 
 pub fn records<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (mut rows, mut records) = (Rows::new(vm, arguments, true)?, Vec::new());
-    let Some(first) = next_filled(vm, &mut rows)? else { return Ok(vm.array(records)) };
+    let Some(first) = next_filled(vm, &mut rows)? else { return Ok(vm.heap.array(records)) };
     let header = Header::new(vm, &rows, &first)?;
     let mut second_row = None;
     while let Some(row) = next_filled(vm, &mut rows)? {
@@ -32,7 +32,7 @@ pub fn records<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value
         Some(second) if starts_with_names(&records) => {
             Err(rows.refuse_title(header.start, second, "if it is the header, pass `skip = 0`"))
         }
-        _ => Ok(vm.array(records)),
+        _ => Ok(vm.heap.array(records)),
     }
 }
 

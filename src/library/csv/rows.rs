@@ -3,9 +3,9 @@
 use csv_core::{ReadFieldResult, ReaderBuilder};
 
 use super::separator::{self, Doubt, quoted_length};
-use crate::heap::Value;
 use crate::library::system::{checked_string, int_of, place_after, push_within_limits, text_of, without_mark};
-use crate::vm::{Outcome, Stop, Vm, fail};
+use crate::runtime::{Outcome, Stop, Value, fail};
+use crate::vm::Vm;
 
 pub struct Rows<'gc> {
     text: &'gc str,
@@ -21,7 +21,7 @@ impl<'gc> Rows<'gc> {
     /// Takes the text, the separator, and the number of lines to skip.
     pub fn new(vm: &mut Vm<'gc>, arguments: &[Value<'gc>], has_header: bool) -> Outcome<Rows<'gc>> {
         let text = without_mark(text_of(arguments[0]));
-        vm.work(text.len() / 64)?;
+        vm.budget.work(text.len() / 64)?;
         // Excel names the separator in a first line of its own.
         let marked = match text.as_bytes() {
             [b's', b'e', b'p', b'=', _, b'\r' | b'\n', ..] => Some(&text[4..5]),
@@ -63,7 +63,7 @@ impl<'gc> Rows<'gc> {
             match result {
                 ReadFieldResult::InputEmpty => {}
                 ReadFieldResult::OutputFull => {
-                    vm.reserve(2 * length)?;
+                    vm.budget.reserve(&vm.heap, 2 * length)?;
                     self.field.resize(2 * length, 0);
                 }
                 ReadFieldResult::Field { record_end } => {

@@ -1,7 +1,7 @@
 //! Finding what stands between the fields. A table must never be cut at the wrong character without a word.
 
 use crate::library::system::quoted;
-use crate::vm::{Outcome, fail};
+use crate::runtime::{Outcome, fail};
 
 /// What other programs put between fields in place of a comma.
 pub const OTHERS: [u8; 3] = *b";\t|";

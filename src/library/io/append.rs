@@ -7,7 +7,8 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::encoding::{detect, is_utf16, is_utf32};
 use crate::library::system::{io_failure, quoted};
-use crate::vm::{Outcome, Vm, fail};
+use crate::runtime::{Outcome, fail};
+use crate::vm::Vm;
 
 /// How much of each end of a file is looked at.
 const SAMPLE_BYTES: u64 = 4096;

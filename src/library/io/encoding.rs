@@ -4,10 +4,9 @@ use std::borrow::Cow;
 
 use encoding_rs::{DecoderResult, EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::heap::Value;
 use crate::library::system::{place_after, quoted};
+use crate::runtime::{Outcome, Stop, Value, fail};
 use crate::syntax::decode::{self, Cause, normalize_line_ends};
-use crate::vm::{Outcome, Stop, fail};
 
 /// How much of its start decides a text's encoding, and how much is waited for if that holds a zero.
 const SAMPLE_BYTES: usize = 4096;

@@ -14,13 +14,13 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::system::{array_of_strings, checked_string, io_failure, push_within_limits, quoted, require, text_of};
-use crate::heap::Value;
-use crate::vm::{Native, Outcome, Vm, output_failure};
+use crate::runtime::{Native, Outcome, Value};
+use crate::vm::{Vm, output_failure};
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_io_open", &["path", "encoding", "keeps_line_ends"], reader::open),
     Native::new("native_io_write", &["path", "text", "encoding", "appends"], write::write),
-    Native::new("native_io_flush", &[], |vm, _| vm.flush().map(|()| Value::Nothing)),
+    Native::new("native_io_flush", &[], |vm, _| vm.host.flush().map(|()| Value::Nothing)),
     Native::new("native_io_write_error", &["values..."], write_error),
     Native::new("native_io_exists", &["path"], |vm, arguments| test(vm, arguments[0], Path::exists)),
     Native::new("native_io_is_file", &["path"], |vm, arguments| test(vm, arguments[0], Path::is_file)),
@@ -45,7 +45,7 @@ pub const INTRINSICS: &[Native] = &[
     }),
     Native::new("native_io_copy", &["from", "to"], |vm, arguments| {
         require(vm.host.grants.read_files, "read files")?;
-        vm.work(path_of(arguments[0]).metadata().map_or(0, |metadata| metadata.len() / 64) as usize)?;
+        vm.budget.work(path_of(arguments[0]).metadata().map_or(0, |metadata| metadata.len() / 64) as usize)?;
         change(vm, arguments, "copy", |vm| write::copy(vm, path_of(arguments[0]), path_of(arguments[1])))
     }),
     Native::new("native_io_move", &["from", "to"], |vm, arguments| {
@@ -81,7 +81,7 @@ fn path_part<'gc>(vm: &mut Vm<'gc>, part: Option<&OsStr>) -> Outcome<Value<'gc>>
 
 fn inspect<T>(vm: &mut Vm, path: Value, verb: &str, look: impl FnOnce(&Path) -> io::Result<T>) -> Outcome<T> {
     require(vm.host.grants.read_files, "read files")?;
-    vm.work(SYSTEM_CALL_STEPS)?;
+    vm.budget.work(SYSTEM_CALL_STEPS)?;
     look(path_of(path)).map_err(|error| io_failure(vm, &format!("{verb} {}", quoted(text_of(path))), &error))
 }
 
@@ -96,7 +96,7 @@ fn change<'gc>(
     act: impl FnOnce(&mut Vm) -> io::Result<()>,
 ) -> Outcome<Value<'gc>> {
     require(vm.host.grants.write_files, "write files")?;
-    vm.work(SYSTEM_CALL_STEPS)?;
+    vm.budget.work(SYSTEM_CALL_STEPS)?;
     act(vm).map(|()| Value::Nothing).map_err(|error| {
         let paths: Vec<String> = paths.iter().map(|&path| quoted(text_of(path))).collect();
         io_failure(vm, &format!("{verb} {}", paths.join(" to ")), &error)
@@ -123,11 +123,11 @@ fn walk<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> 
         }
         let mut entries = files_and_folders(&path)
             .map_err(|error| io_failure(vm, &format!("list {}", quoted(&path.to_string_lossy())), &error))?;
-        vm.work(SYSTEM_CALL_STEPS + entries.len())?;
+        vm.budget.work(SYSTEM_CALL_STEPS + entries.len())?;
         entries.sort_unstable_by(|one, other| other.cmp(one));
         waiting.extend(entries);
     }
-    Ok(vm.array(files))
+    Ok(vm.heap.array(files))
 }
 
 /// Each path, and whether it is a folder.
@@ -175,9 +175,9 @@ fn rename(vm: &mut Vm, from: &Path, to: &Path) -> io::Result<()> {
 
 fn write_error<'gc>(vm: &mut Vm<'gc>, values: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let text = vm.text(values)?;
-    vm.work(text.len() / 64)?;
+    vm.budget.work(text.len() / 64)?;
     // Where both streams go to one place, they must arrive in order.
-    vm.flush()?;
+    vm.host.flush()?;
     let errors = &mut vm.host.errors;
     errors.write_all(text.as_bytes()).and_then(|()| errors.flush()).map_err(|error| output_failure(&error))?;
     Ok(Value::Nothing)

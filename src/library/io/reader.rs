@@ -7,9 +7,9 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 
 use super::encoding::{Decoder, stated_encoding};
-use crate::heap::{Foreign, ForeignKind, Value};
 use crate::library::system::{check_buffer, data_of, io_failure, quoted, require, text_of};
-use crate::vm::{Native, Outcome, Vm, check_string_size};
+use crate::runtime::{Foreign, ForeignKind, Native, Outcome, Value, check_string_size};
+use crate::vm::Vm;
 
 const CHUNK_BYTES: usize = 32 << 10;
 
@@ -87,7 +87,7 @@ impl Reader {
             check_string_size(length)?;
             self.start += unread.len().min(length + 1);
             (self.searched, self.lines_taken) = (0, self.lines_taken + 1);
-            return Ok(vm.string(&unread[..length]));
+            return Ok(vm.heap.string(&unread[..length]));
         }
     }
 
@@ -103,11 +103,11 @@ impl Reader {
         self.decoder.decode(true);
         self.decoder.check(&self.name, self.lines_taken, self.start)?;
         self.drop_taken();
-        vm.reserve_string(self.decoder.text.len())?;
+        vm.budget.reserve_string(&vm.heap, self.decoder.text.len())?;
         let mut text = std::mem::take(&mut self.decoder.text);
         text.shrink_to_fit();
         self.searched = 0;
-        vm.long_string(text)
+        vm.heap.long_string(text)
     }
 
     fn drop_taken(&mut self) {
@@ -126,8 +126,8 @@ impl Reader {
         };
         match count {
             Ok(0) => self.source = Source::Ended,
-            Ok(count) => vm.work(count / 64)?,
-            Err(error) if error.kind() == ErrorKind::Interrupted => vm.work(1)?,
+            Ok(count) => vm.budget.work(count / 64)?,
+            Err(error) if error.kind() == ErrorKind::Interrupted => vm.budget.work(1)?,
             Err(error) => return Err(io_failure(vm, &format!("read {}", self.name), &error)),
         }
         Ok(())

@@ -9,9 +9,9 @@ use encoding_rs::UTF_8;
 use super::append::encoding_to_append;
 use super::encoding::{check_ascii, encode, stated_encoding};
 use super::target::{Target, folder_of, is_same_file};
-use crate::heap::Value;
 use crate::library::system::{io_failure, quoted, require, text_of};
-use crate::vm::{Outcome, Vm, output_failure};
+use crate::runtime::{Outcome, Value};
+use crate::vm::{Vm, output_failure};
 
 /// Takes a path, the text, an encoding, and whether to append.
 pub fn write<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
@@ -27,11 +27,11 @@ pub fn write<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'
     if encoding == UTF_8 && matches!(target, Target::Output) {
         return vm.print(text).map(|()| Value::Nothing);
     }
-    vm.reserve(if encoding == UTF_8 { 0 } else { 2 * text.len() })?;
-    vm.work(text.len() / 64)?;
+    vm.budget.reserve(&vm.heap, if encoding == UTF_8 { 0 } else { 2 * text.len() })?;
+    vm.budget.work(text.len() / 64)?;
     let bytes = encode(text, encoding, existing.is_none())?;
     if let Target::InPlace(_) = target {
-        vm.flush()?;
+        vm.host.flush()?;
     }
     let written = match &target {
         Target::InPlace(path) | Target::Named(path) if appends => append(path, &bytes),

@@ -3,7 +3,7 @@
 mod parse;
 mod write;
 
-use crate::vm::Native;
+use crate::runtime::Native;
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_json_parse", &["text"], parse::parse),

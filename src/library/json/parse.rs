@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::MAX_DEPTH;
-use crate::heap::{Map, Value};
 use crate::library::system::{checked_string, place_after, push_within_limits, text_of, without_mark};
+use crate::runtime::{Map, Outcome, Stop, Value, fail};
 use crate::syntax::with_stack;
-use crate::vm::{Outcome, Stop, Vm, fail};
+use crate::vm::Vm;
 
 /// How many short strings are remembered, so that the keys of a list of records are made once.
 const MAX_SHARED: usize = 1024;
@@ -17,7 +17,7 @@ const LONGEST_SHARED: usize = 32;
 
 pub fn parse<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let text = without_mark(text_of(arguments[0]));
-    vm.work(text.len() / 64)?;
+    vm.budget.work(text.len() / 64)?;
     let mut builder = Builder { vm, depth: 0, shared: FxHashMap::default(), stop: None };
     let mut parser = serde_json::Deserializer::from_str(text);
     parser.disable_recursion_limit();
@@ -142,7 +142,7 @@ impl<'de, 'gc> Visitor<'de> for &mut Builder<'_, 'gc> {
             while let Some(element) = items.next_element_seed(&mut *builder)? {
                 builder.attempt(|vm| push_within_limits(vm, &mut elements, element))?;
             }
-            Ok(builder.vm.array(elements))
+            Ok(builder.vm.heap.array(elements))
         })
     }
 
@@ -151,7 +151,8 @@ impl<'de, 'gc> Visitor<'de> for &mut Builder<'_, 'gc> {
             let map = Map::new(&builder.vm.heap);
             while let Some(key) = entries.next_key_seed(&mut *builder)? {
                 let value = entries.next_value_seed(&mut *builder)?;
-                builder.attempt(|vm| vm.reserve_elements(1).and_then(|()| vm.insert(map, key, value)))?;
+                builder
+                    .attempt(|vm| vm.budget.reserve_elements(&vm.heap, 1).and_then(|()| vm.insert(map, key, value)))?;
             }
             Ok(Value::Map(map))
         })

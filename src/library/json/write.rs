@@ -6,12 +6,11 @@ use gc_arena::Gc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::MAX_DEPTH;
-use crate::heap::{Map, Object, Value};
-use crate::library::is_library;
 use crate::library::system::{check_buffer, int_of, quoted};
 use crate::lineage::{Kind, Symbol};
+use crate::runtime::{Map, Object, Outcome, Stop, Value, fail};
 use crate::syntax::with_stack;
-use crate::vm::{Outcome, Stop, Vm, fail, write_plain};
+use crate::vm::{Vm, describe, has_protocol, visible_data, write_plain};
 
 static ITERATE: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("iterate"));
 
@@ -21,12 +20,12 @@ static ITERATE: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("iterate"));
 pub fn write<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let mut writer = Writer { indent: int_of(arguments[1]) as usize, ..Writer::default() };
     if let Value::Array(known) = arguments[2] {
-        vm.work(known.len())?;
+        vm.budget.work(known.len())?;
         let known = known.elements();
         writer.items = known.as_chunks().0.iter().map(|&[owner, items]| (owner.address(), items)).collect();
     }
     writer.value(vm, arguments[0])?;
-    if writer.uncomputed.is_empty() { vm.long_string(writer.text) } else { Ok(vm.array(writer.uncomputed)) }
+    if writer.uncomputed.is_empty() { vm.heap.long_string(writer.text) } else { Ok(vm.heap.array(writer.uncomputed)) }
 }
 
 #[derive(Clone, Copy)]
@@ -64,7 +63,7 @@ impl<'gc> Writer<'gc> {
     fn value(&mut self, vm: &mut Vm<'gc>, value: Value<'gc>) -> Outcome<()> {
         let length = value.as_str().map_or(0, str::len);
         check_buffer(vm, self.text.len() + length + size_of_val(&self.uncomputed[..]))?;
-        vm.work(1 + (length + self.indent * self.path.len()) / 64)?;
+        vm.budget.work(1 + (length + self.indent * self.path.len()) / 64)?;
         match value {
             Value::Nothing => self.text.push_str("null"),
             Value::Str(text) => self.string(text.as_str()),
@@ -75,7 +74,7 @@ impl<'gc> Writer<'gc> {
             }
             _ if value.as_number().is_none_or(f64::is_finite) && write_plain(&mut self.text, value) => {}
             _ => {
-                let error = self.refuse("type-mismatch", &vm.describe(value));
+                let error = self.refuse("type-mismatch", &describe(value));
                 return Err(error.help("leave it out, or put a string or `nothing` in its place"));
             }
         }
@@ -116,10 +115,10 @@ impl<'gc> Writer<'gc> {
     fn map(&mut self, vm: &mut Vm<'gc>, map: Gc<'gc, Map<'gc>>) -> Outcome<()> {
         for (key, _) in map.entries().filter(|(key, _)| key.as_str().is_none()) {
             let Some(text) = key_text(key) else {
-                let error = self.refuse("type-mismatch", &format!("{} as a key", vm.describe(key)));
+                let error = self.refuse("type-mismatch", &format!("{} as a key", describe(key)));
                 return Err(error.help("use strings or numbers as keys"));
             };
-            let twin = vm.string(&text);
+            let twin = vm.heap.string(&text);
             if vm.find_key(map, twin)?.1.is_some() {
                 let error = self.refuse("bad-format", &format!("both {text} and \"{text}\" as keys"));
                 return Err(error.help("every key is written as a string, so rename one"));
@@ -129,9 +128,9 @@ impl<'gc> Writer<'gc> {
     }
 
     fn object(&mut self, vm: &mut Vm<'gc>, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
-        let members = vm.visible_data(object);
+        let members = visible_data(object);
         let owner = Value::Object(object);
-        if vm.has_protocol(owner, *ITERATE) && (members.is_empty() || has_library_storage(object)) {
+        if has_protocol(owner, *ITERATE) && (members.is_empty() || has_library_storage(object)) {
             return match self.items.get(&owner.address()) {
                 Some(&items) => self.value(vm, items),
                 None => {
@@ -149,7 +148,7 @@ impl<'gc> Writer<'gc> {
         for (index, member) in (1..).zip(members) {
             match (member.slot.map_or(Value::Unset, |slot| object.slots.get(slot)), member.name) {
                 (Value::Undefined, Some(name)) if member.kind == Kind::Let => {
-                    self.uncomputed.extend([Value::Object(object), vm.literal(name.as_str())]);
+                    self.uncomputed.extend([Value::Object(object), vm.heap.literal(name.as_str())]);
                 }
                 (value, name) => entries.push((name.map_or(Step::Index(index), |it| Step::Member(it.as_str())), value)),
             }
@@ -201,7 +200,7 @@ impl<'gc> Writer<'gc> {
 /// Whether it extends a `Set` or the like, whose items no member shows.
 fn has_library_storage(object: Gc<Object>) -> bool {
     let layout = &object.shape.get().layout;
-    layout.members.iter().any(|member| member.is_local && is_library(&layout.place(member.source).source))
+    layout.members.iter().any(|member| member.is_local && layout.place(member.source).source.is_library())
 }
 
 fn key_text(key: Value) -> Option<String> {

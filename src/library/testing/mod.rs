@@ -11,15 +11,15 @@ use std::rc::Rc;
 
 use journal::Entry;
 
-use crate::heap::{Foreign, ForeignKind, Value};
 use crate::lineage::Lineage;
+use crate::runtime::{Foreign, ForeignKind, Native, Outcome, Value};
 use crate::syntax;
 use crate::syntax::ast::Stmt;
 use crate::syntax::source::{Place, Source};
-use crate::vm::{Ending, Native, Outcome, Vm};
+use crate::vm::{Ending, Vm};
 
 pub const INTRINSICS: &[Native] = &[
-    Native::new("native_test_filter", &[], |vm, _| vm.long_string(filter(vm).to_owned())),
+    Native::new("native_test_filter", &[], |vm, _| vm.heap.long_string(filter(vm).to_owned())),
     Native::new("native_test_skip", &[], |_, _| {
         journal::record(&Entry::Skipped);
         PROGRESS.with_borrow_mut(|progress| progress.has_skipped = true);
@@ -79,7 +79,7 @@ fn begin<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
     if !journal::is_open() {
         return Ok(Value::Nothing);
     }
-    vm.flush()?;
+    vm.host.flush()?;
     let (name, place) = (arguments[0].as_str().unwrap_or_default().to_owned(), vm.running_place());
     let shown = place.as_ref().map(ToString::to_string).unwrap_or_default();
     journal::record(&Entry::Began { name: name.clone(), place: shown, lengths: journal::lengths() });
@@ -91,7 +91,7 @@ fn begin<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
 
 fn end<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let Value::Int(number) = arguments[0] else { return Ok(Value::Nothing) };
-    vm.flush()?;
+    vm.host.flush()?;
     let fault = arguments[1].is_truthy().then(|| {
         let error = vm.diagnostic_of(arguments[1]);
         let details = arguments[2].as_str().unwrap_or_default().to_owned();
@@ -106,7 +106,7 @@ fn note_suite<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<
     if !journal::is_open() {
         return Ok(Value::Nothing);
     }
-    let lineage = vm.lineage_of(arguments[0]);
+    let lineage = vm.classes.lineage_of(&vm.heap, arguments[0]);
     PROGRESS.with_borrow_mut(|progress| progress.suites.extend(lineage));
     let suite = arguments[1].as_str().unwrap_or_default().to_owned();
     if matches!(arguments[2], Value::Array(cases) if cases.len() == 0) && suite.contains(filter(vm)) {
@@ -145,7 +145,7 @@ pub fn close_journal(vm: &Vm, source: &Rc<Source>, ending: &Ending) {
     {
         let file =
             TestFile { source, statements: &tree.constructor, objects: objects_of(vm, source), filter: filter(vm) };
-        let layouts: Vec<_> = vm.layouts().collect();
+        let layouts: Vec<_> = vm.classes.layouts().collect();
         suites::neglected(&layouts, &file, &progress).iter().for_each(journal::record);
         let is_suite = !progress.cases.is_empty() || progress.has_skipped;
         if is_suite && !progress.is_cut_short && matches!(ending, Ending::Finished | Ending::Exited(0)) {
@@ -157,7 +157,7 @@ pub fn close_journal(vm: &Vm, source: &Rc<Source>, ending: &Ending) {
 
 fn objects_of(vm: &Vm, source: &Rc<Source>) -> Vec<(&'static str, Lineage)> {
     let mut objects = Vec::new();
-    for file in vm.file_objects() {
+    for file in vm.classes.file_objects() {
         let layout = &file.shape.get().layout;
         for member in layout.members.iter().filter(|it| Rc::ptr_eq(&layout.code_of(it.source).place.source, source)) {
             if let (Some(name), Some(Value::Object(held))) = (member.name, member.slot.map(|slot| file.slots.get(slot)))

@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 
 use super::journal::Entry;
 use super::{Progress, TestFile, unreached};
-use crate::library;
 use crate::lineage::{Code, Kind, Layout, Lineage};
 use crate::syntax::source::Place;
 
@@ -61,7 +60,7 @@ fn codes(lineage: &Lineage) -> impl Iterator<Item = &Code> {
 }
 
 fn is_suite(code: &Code) -> bool {
-    library::is_library(&code.place.source) && code.label() == "Suite"
+    code.place.source.is_library() && code.label() == "Suite"
 }
 
 fn is_within(part: &Lineage, whole: &Lineage) -> bool {

@@ -15,8 +15,8 @@ use jiff::tz::{Offset, TimeZone};
 use self::moment::Moment;
 use self::zone::zone_named;
 use super::system::{double_of, int_of, make_room_for_files, quoted, text_of};
-use crate::heap::Value;
-use crate::vm::{Native, Outcome, Vm, fail};
+use crate::runtime::{Native, Outcome, Value, fail};
+use crate::vm::{Vm, describe};
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_time_now", &[], |_, _| Ok(seconds_since_1970(SystemTime::now()).into())),
@@ -41,12 +41,12 @@ pub fn seconds_since_1970(time: SystemTime) -> f64 {
 
 /// A microsecond of waiting is a step, so that a step limit also ends a script that only waits.
 pub fn count_wait(vm: &mut Vm, wait: Duration) -> Outcome<()> {
-    vm.work(wait.as_micros() as usize)
+    vm.budget.work(wait.as_micros() as usize)
 }
 
 fn sleep<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (start, length) = (Instant::now(), Duration::try_from_secs_f64(double_of(arguments[0])));
-    vm.flush()?;
+    vm.host.flush()?;
     while let Some(left) = length.as_ref().unwrap_or(&Duration::MAX).checked_sub(start.elapsed()) {
         count_wait(vm, left.min(NAP))?;
         std::thread::sleep(left.min(NAP));
@@ -54,18 +54,18 @@ fn sleep<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
     Ok(Value::Nothing)
 }
 
-fn moment_of<'gc>(vm: &Vm<'gc>, time: Value<'gc>, zone: &TimeZone) -> Outcome<Moment> {
+fn moment_of<'gc>(time: Value<'gc>, zone: &TimeZone) -> Outcome<Moment> {
     Moment::at(double_of(time), zone).ok_or_else(|| {
-        fail("overflow", format!("{} is no time in the years -9999 to 9999", vm.describe(time)))
+        fail("overflow", format!("{} is no time in the years -9999 to 9999", describe(time)))
             .help("a time is in seconds; divide milliseconds by 1000")
     })
 }
 
 fn format<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let zone = zone_named(vm, text_of(arguments[2]))?;
-    let moment = moment_of(vm, arguments[0], &zone)?;
-    let Some(pattern) = arguments[1].as_str() else { return vm.long_string(moment.text()) };
-    vm.reserve_string(pattern.len().saturating_mul(LONGEST_EXPANSION))?;
+    let moment = moment_of(arguments[0], &zone)?;
+    let Some(pattern) = arguments[1].as_str() else { return vm.heap.long_string(moment.text()) };
+    vm.budget.reserve_string(&vm.heap, pattern.len().saturating_mul(LONGEST_EXPANSION))?;
     let with_seconds: Option<String> = (!moment.is_an_instant()).then(|| {
         let seconds = moment.whole_seconds().to_string();
         let is_seconds = |piece: &str| piece.starts_with('%') && piece.ends_with('s');
@@ -79,7 +79,7 @@ fn format<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>
         fail("bad-format", format!("bad time pattern {}: {error}", quoted(pattern)))
             .help("write `%%` for a percent sign")
     })?;
-    vm.long_string(text)
+    vm.heap.long_string(text)
 }
 
 /// In both forms, an offset or a zone in the text comes before `zone`.
@@ -108,8 +108,9 @@ fn read_fields(fields: &strtime::BrokenDownTime, zone: TimeZone) -> Result<Momen
 
 fn parse<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (text, pattern) = (text_of(arguments[0]), arguments[1].as_str());
-    vm.work(text.len() / 16 + pattern.map_or(0, str::len))?;
-    vm.reserve(pattern.map_or(0, str::len).saturating_mul(2 * size_of::<strtime::BrokenDownTime>()))?;
+    vm.budget.work(text.len() / 16 + pattern.map_or(0, str::len))?;
+    vm.budget
+        .reserve(&vm.heap, pattern.map_or(0, str::len).saturating_mul(2 * size_of::<strtime::BrokenDownTime>()))?;
     let zone = zone_named(vm, text_of(arguments[2]))?;
     if pattern.map_or(text.contains('['), |pattern| pattern.contains('Q')) {
         // The text names a zone, whose rules are in a file.
@@ -130,11 +131,11 @@ fn parse<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
 }
 
 fn parts<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let time = moment_of(vm, arguments[0], &zone_named(vm, text_of(arguments[1]))?)?.civil;
+    let time = moment_of(arguments[0], &zone_named(vm, text_of(arguments[1]))?)?.civil;
     let small = [time.month(), time.day(), time.hour(), time.minute(), time.second()];
     let numbers = [i64::from(time.year())].into_iter().chain(small.map(i64::from));
     let numbers = numbers.chain([time.weekday().to_monday_one_offset().into(), time.day_of_year().into()]);
-    Ok(vm.array(numbers.map(Value::Int).collect()))
+    Ok(vm.heap.array(numbers.map(Value::Int).collect()))
 }
 
 fn of<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {

@@ -6,7 +6,8 @@ use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
 
 use crate::library::system::{make_room_for_files, quoted, require};
-use crate::vm::{Outcome, Vm, fail};
+use crate::runtime::{Outcome, fail};
+use crate::vm::Vm;
 
 pub fn zone_named(vm: &Vm, name: &str) -> Outcome<TimeZone> {
     let zone = match name {

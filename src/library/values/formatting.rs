@@ -1,9 +1,10 @@
 //! Writing a number with a chosen precision, width and base.
 
-use super::argument::{self, mismatch, optional};
 use super::{numbers, strings};
-use crate::heap::Value;
-use crate::vm::{Outcome, Vm, double_text, fail};
+use crate::library::argument;
+use crate::library::argument::{mismatch, optional};
+use crate::runtime::{Outcome, Value, fail};
+use crate::vm::{Vm, double_text};
 
 const MAX_PRECISION: usize = 100;
 
@@ -12,21 +13,21 @@ pub fn format<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<
     let number = arguments[0];
     let [precision, width, fill, separator, base, plus, exponent] =
         std::array::from_fn(|position| optional(arguments, position + 1));
-    let precision = precision.map(|precision| checked_precision(vm, precision)).transpose()?;
-    let width = width.map_or(Ok(0), |width| argument::count(vm, "a width", width))?;
-    let fill = strings::fill(vm, "format", fill)?;
-    let separator = separator.map_or(Ok(""), |separator| argument::text(vm, "format", separator))?;
-    let base = base.map_or(Ok(10), |base| numbers::base(vm, base))?;
+    let precision = precision.map(|precision| checked_precision(precision)).transpose()?;
+    let width = width.map_or(Ok(0), |width| argument::count("a width", width))?;
+    let fill = strings::fill("format", fill)?;
+    let separator = separator.map_or(Ok(""), |separator| argument::text("format", separator))?;
+    let base = base.map_or(Ok(10), |base| numbers::base(base))?;
     let [has_plus, has_exponent] = [plus, exponent].map(|flag| flag.is_some_and(|flag| flag.is_truthy()));
 
-    let double = argument::number(vm, "format", number)?;
+    let double = argument::number("format", number)?;
     let digits = match number {
         _ if base == 10 => decimal(number, precision, has_exponent),
         _ if precision.is_some() || has_exponent => {
             return Err(fail("wrong-arguments", "only base 10 has a `precision` or an `exponent`"));
         }
         Value::Int(int) => in_base(int.unsigned_abs(), base),
-        _ => return Err(mismatch(vm, "format", "an int when it is given a base", number).help("`round` gives one")),
+        _ => return Err(mismatch("format", "an int when it is given a base", number).help("`round` gives one")),
     };
     let sign = match double.is_sign_negative() {
         _ if double.is_nan() => "",
@@ -35,18 +36,21 @@ pub fn format<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<
         false => "",
     };
     let groups = separator.len().saturating_mul(digits.len() / 3);
-    vm.reserve_string(width.saturating_mul(fill.len()).saturating_add(groups).saturating_add(digits.len() + 1))?;
+    vm.budget.reserve_string(
+        &vm.heap,
+        width.saturating_mul(fill.len()).saturating_add(groups).saturating_add(digits.len() + 1),
+    )?;
     let digits = if double.is_finite() { grouped(&digits, separator, base) } else { digits };
     let missing = width.saturating_sub(sign.len() + digits.chars().count());
-    vm.long_string(match fill {
+    vm.heap.long_string(match fill {
         "0" if double.is_finite() => [sign, &fill.repeat(missing), &digits].concat(),
         "0" => [&" ".repeat(missing), sign, &digits].concat(),
         _ => [&fill.repeat(missing), sign, &digits].concat(),
     })
 }
 
-fn checked_precision<'gc>(vm: &Vm<'gc>, stated: Value<'gc>) -> Outcome<usize> {
-    let precision = argument::count(vm, "a precision", stated)
+fn checked_precision<'gc>(stated: Value<'gc>) -> Outcome<usize> {
+    let precision = argument::count("a precision", stated)
         .map_err(|error| error.help("it is the number of digits after the point, as in `x.format(2, width = 8)`"))?;
     if precision > MAX_PRECISION {
         return Err(fail("wrong-arguments", format!("a precision is at most {MAX_PRECISION}, not {precision}")));

@@ -1,9 +1,9 @@
 //! Which methods the values that are not objects have.
 
-use super::{arrays, io, maps, numbers, source_text, strings};
-use crate::heap::Value;
+use super::{arrays, maps, numbers, strings};
+use crate::library::{io, source_text};
 use crate::lineage::Builtin;
-use crate::vm::Native;
+use crate::runtime::{Native, Value};
 
 /// The methods that are written in Rust.
 pub fn native_methods(receiver: Value) -> &'static [Native] {

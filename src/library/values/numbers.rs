@@ -2,10 +2,11 @@
 
 use std::num::IntErrorKind;
 
-use super::argument::{self, mismatch, optional};
 use super::formatting;
-use crate::heap::Value;
-use crate::vm::{Native, Outcome, Stop, Vm, exact_int, fail, int_overflow};
+use crate::library::argument;
+use crate::library::argument::{mismatch, optional};
+use crate::runtime::{Native, Outcome, Stop, Value, fail};
+use crate::vm::{Vm, describe, exact_int, int_overflow, whole_number};
 
 pub const METHODS: &[Native] = &[
     Native::new(
@@ -16,28 +17,28 @@ pub const METHODS: &[Native] = &[
     Native::new("character", &[], character),
 ];
 
-pub fn abs<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+pub fn abs<'gc>(_: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     match arguments[0] {
         Value::Int(int) => int.checked_abs().map(Value::Int).ok_or_else(|| int_overflow(format!("abs({int})"))),
-        other => Ok(argument::number(vm, "abs", other)?.abs().into()),
+        other => Ok(argument::number("abs", other)?.abs().into()),
     }
 }
 
 #[inline(always)]
-pub fn to_int<'gc>(vm: &Vm<'gc>, function: &str, number: Value<'gc>, round: fn(f64) -> f64) -> Outcome<Value<'gc>> {
+pub fn to_int<'gc>(function: &str, number: Value<'gc>, round: fn(f64) -> f64) -> Outcome<Value<'gc>> {
     if let Value::Int(_) = number {
         return Ok(number);
     }
-    exact_int(round(argument::number(vm, function, number)?)).map(Value::Int).ok_or_else(|| too_large(vm, number))
+    exact_int(round(argument::number(function, number)?)).map(Value::Int).ok_or_else(|| too_large(number))
 }
 
 #[cold]
-fn too_large<'gc>(vm: &Vm<'gc>, value: Value<'gc>) -> Stop {
-    fail("overflow", format!("{} does not fit in a 64-bit int", vm.describe(value))).help("keep it as a double")
+fn too_large<'gc>(value: Value<'gc>) -> Stop {
+    fail("overflow", format!("{} does not fit in a 64-bit int", describe(value))).help("keep it as a double")
 }
 
-pub fn base<'gc>(vm: &Vm<'gc>, value: Value<'gc>) -> Outcome<u32> {
-    match vm.whole_number(value, "a base")? {
+pub fn base<'gc>(value: Value<'gc>) -> Outcome<u32> {
+    match whole_number(value, "a base")? {
         base @ 2..=36 => Ok(base as u32),
         base => Err(fail("wrong-arguments", format!("a base is from 2 to 36, not {base}"))),
     }
@@ -46,16 +47,16 @@ pub fn base<'gc>(vm: &Vm<'gc>, value: Value<'gc>) -> Outcome<u32> {
 pub fn int<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (value, stated_base) = (arguments[0], optional(arguments, 1));
     let text = match value {
-        Value::Str(_) => argument::text(vm, "int", value)?,
-        _ if stated_base.is_some() => return Err(mismatch(vm, "int", "a string when it is given a base", value)),
-        Value::Int(_) | Value::Double(_) => return to_int(vm, "int", value, f64::trunc),
-        _ => return Err(mismatch(vm, "int", "a number or a string", value)),
+        Value::Str(_) => argument::text("int", value)?,
+        _ if stated_base.is_some() => return Err(mismatch("int", "a string when it is given a base", value)),
+        Value::Int(_) | Value::Double(_) => return to_int("int", value, f64::trunc),
+        _ => return Err(mismatch("int", "a number or a string", value)),
     };
-    vm.work(text.len() / 64)?;
-    let base = stated_base.map_or(Ok(10), |stated| base(vm, stated))?;
+    vm.budget.work(text.len() / 64)?;
+    let base = stated_base.map_or(Ok(10), |stated| base(stated))?;
     i64::from_str_radix(text.trim(), base).map(Value::Int).map_err(|error| match error.kind() {
-        IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => too_large(vm, value),
-        _ => fail("bad-format", format!("{} is not an int", vm.describe(value))).help(match base {
+        IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => too_large(value),
+        _ => fail("bad-format", format!("{} is not an int", describe(value))).help(match base {
             10 if text.trim().parse::<f64>().is_ok() => "read it with `double(text)`, and round that".to_owned(),
             _ => format!("an int is an optional sign and digits in base {base}; `int(text, base)` reads other bases"),
         }),
@@ -65,25 +66,25 @@ pub fn int<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc
 pub fn double<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let value = arguments[0];
     let Some(text) = value.as_str() else {
-        return value.as_number().map(Value::from).ok_or_else(|| mismatch(vm, "double", "a number or a string", value));
+        return value.as_number().map(Value::from).ok_or_else(|| mismatch("double", "a number or a string", value));
     };
-    vm.work(text.len() / 64)?;
+    vm.budget.work(text.len() / 64)?;
     match text.trim().parse::<f64>() {
         Ok(double) if double.is_infinite() && text.contains(|digit: char| digit.is_ascii_digit()) => {
-            Err(fail("overflow", format!("{} is too large for a double", vm.describe(value)))
+            Err(fail("overflow", format!("{} is too large for a double", describe(value)))
                 .help("the largest is about `1.8e308`"))
         }
         Ok(double) => Ok(double.into()),
-        Err(_) => Err(fail("bad-format", format!("{} is not a number", vm.describe(value)))
+        Err(_) => Err(fail("bad-format", format!("{} is not a number", describe(value)))
             .help("a number is written like `12`, `-0.5` or `2e10`")),
     }
 }
 
 fn character<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let code = vm.whole_number(arguments[0], "a code point")?;
+    let code = whole_number(arguments[0], "a code point")?;
     let character = u32::try_from(code).ok().and_then(char::from_u32).ok_or_else(|| {
         fail("overflow", format!("no character has the code point {code}"))
             .help("they run from 0 to 0x10ffff, except for 0xd800 to 0xdfff")
     })?;
-    Ok(vm.string(character.encode_utf8(&mut [0; 4])))
+    Ok(vm.heap.string(character.encode_utf8(&mut [0; 4])))
 }

@@ -4,20 +4,20 @@ use std::cmp::Ordering;
 
 use gc_arena::Gc;
 
-use super::argument;
 use super::arrays::require_filled;
-use crate::heap::{Array, Value};
-use crate::vm::{Native, Outcome, Vm, compare_numbers, fail};
+use crate::library::argument;
+use crate::runtime::{Array, Native, Outcome, Value, fail};
+use crate::vm::{Vm, compare_numbers};
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_sort", &["array"], sort),
     Native::new("native_sorting", &[], |vm, _| Ok(Value::Object(vm.library_object("core/sorting")))),
     Native::new("native_order", &["keys"], order),
     Native::new("native_elements", &["array"], |vm, arguments| {
-        let array = argument::array(vm, "sort", arguments[0])?;
+        let array = argument::array("sort", arguments[0])?;
         require_filled(vm, array)?;
-        vm.reserve_elements(array.len())?;
-        Ok(vm.array(array.elements().clone()))
+        vm.budget.reserve_elements(&vm.heap, array.len())?;
+        Ok(vm.heap.array(array.elements().clone()))
     }),
     Native::new("native_rearrange", &["array", "sorted"], rearrange),
     // Every number counts as true, so `a - b` would silently give a wrong order.
@@ -44,7 +44,7 @@ fn classify<'gc>(vm: &mut Vm<'gc>, array: Gc<'gc, Array<'gc>>) -> Outcome<Option
     };
     if keys.is_some() {
         let bytes: usize = elements.iter().filter_map(|key| key.as_str()).map(str::len).sum();
-        vm.work((elements.len() + bytes / 64).saturating_mul((elements.len() + 1).ilog2() as usize))?;
+        vm.budget.work((elements.len() + bytes / 64).saturating_mul((elements.len() + 1).ilog2() as usize))?;
     }
     Ok(keys)
 }
@@ -63,7 +63,7 @@ fn number_order(left: &Value, right: &Value) -> Ordering {
 
 /// Sorts the array if it can, and gives whether it did.
 fn sort<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let array = argument::array(vm, "sort", arguments[0])?;
+    let array = argument::array("sort", arguments[0])?;
     let Some(keys) = classify(vm, array)? else { return Ok(Value::False) };
     // Equal ints and equal strings cannot be told apart, so only `1` and `1.0` need a stable sort.
     array.change(&vm.heap, |elements| match keys {
@@ -76,8 +76,8 @@ fn sort<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> 
 
 /// The indices of the keys in sorted order, or `nothing` if only a script can compare them.
 fn order<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let array = argument::array(vm, "sort_by", arguments[0])?;
-    vm.reserve_elements(array.len())?;
+    let array = argument::array("sort_by", arguments[0])?;
+    vm.budget.reserve_elements(&vm.heap, array.len())?;
     let Some(keys) = classify(vm, array)? else { return Ok(Value::Nothing) };
     let mut pairs: Vec<(Value, i64)> = array.elements().iter().copied().zip(1..).collect();
     match keys {
@@ -85,12 +85,12 @@ fn order<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>>
         Keys::Numbers => pairs.sort_by(|(left, _), (right, _)| number_order(left, right)),
         Keys::Strings => pairs.sort_by_key(|(key, _)| key.as_str()),
     }
-    Ok(vm.array(pairs.iter().map(|&(_, index)| index.into()).collect()))
+    Ok(vm.heap.array(pairs.iter().map(|&(_, index)| index.into()).collect()))
 }
 
 /// Gives an array its own elements back, in a new order. They have passed its type already.
 fn rearrange<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let (array, sorted) = (argument::array(vm, "sort", arguments[0])?, argument::array(vm, "sort", arguments[1])?);
+    let (array, sorted) = (argument::array("sort", arguments[0])?, argument::array("sort", arguments[1])?);
     if array.len() != sorted.len() {
         return Err(fail("immutable", "the array changed its length while it was being sorted")
             .help("add or remove elements before or after the sort"));

@@ -1,12 +1,13 @@
 //! The methods of strings. Every index and width counts code points.
 
-use super::argument::{self, optional, text};
-use crate::heap::{Str, Value};
-use crate::vm::{Native, Outcome, Vm, fail};
+use crate::library::argument;
+use crate::library::argument::{optional, text};
+use crate::runtime::{Native, Outcome, Str, Value, fail};
+use crate::vm::{Vm, describe, position_in, whole_number};
 
 pub const METHODS: &[Native] = &[
-    Native::new("len", &[], |vm, arguments| Ok(argument::string(vm, "len", arguments[0])?.characters().into())),
-    Native::new("is_empty", &[], |vm, arguments| Ok(text(vm, "is_empty", arguments[0])?.is_empty().into())),
+    Native::new("len", &[], |_, arguments| Ok(argument::string("len", arguments[0])?.characters().into())),
+    Native::new("is_empty", &[], |_, arguments| Ok(text("is_empty", arguments[0])?.is_empty().into())),
     Native::new("upper", &[], |vm, arguments| recase(vm, arguments[0], str::to_uppercase)),
     Native::new("lower", &[], |vm, arguments| recase(vm, arguments[0], str::to_lowercase)),
     Native::new("trim", &["characters?"], |vm, arguments| trim(vm, "trim", arguments, true, true)),
@@ -16,47 +17,47 @@ pub const METHODS: &[Native] = &[
     Native::new("pad_end", &["width", "fill?"], |vm, arguments| pad(vm, "pad_end", arguments, false)),
     Native::new("split", &["separator?", "limit?"], split),
     Native::new("lines", &[], |vm, arguments| {
-        let whole = text(vm, "lines", arguments[0])?;
+        let whole = text("lines", arguments[0])?;
         pieces(vm, whole, whole.lines())
     }),
     Native::new("replace", &["old", "new"], replace),
     Native::new("repeat", &["count"], |vm, arguments| {
-        let (piece, count) = (text(vm, "repeat", arguments[0])?, argument::count(vm, "a count", arguments[1])?);
-        vm.reserve_string(piece.len().saturating_mul(count))?;
-        vm.long_string(piece.repeat(count))
+        let (piece, count) = (text("repeat", arguments[0])?, argument::count("a count", arguments[1])?);
+        vm.budget.reserve_string(&vm.heap, piece.len().saturating_mul(count))?;
+        vm.heap.long_string(piece.repeat(count))
     }),
     Native::new("contains", &["part"], |vm, arguments| {
-        let (whole, part) = (text(vm, "contains", arguments[0])?, text(vm, "contains", arguments[1])?);
+        let (whole, part) = (text("contains", arguments[0])?, text("contains", arguments[1])?);
         Ok(search(vm, whole, part)?.is_some().into())
     }),
     Native::new("starts_with", &["part"], |vm, arguments| {
-        let (whole, part) = (text(vm, "starts_with", arguments[0])?, text(vm, "starts_with", arguments[1])?);
-        vm.work(part.len() / 64).map(|()| whole.starts_with(part).into())
+        let (whole, part) = (text("starts_with", arguments[0])?, text("starts_with", arguments[1])?);
+        vm.budget.work(part.len() / 64).map(|()| whole.starts_with(part).into())
     }),
     Native::new("ends_with", &["part"], |vm, arguments| {
-        let (whole, part) = (text(vm, "ends_with", arguments[0])?, text(vm, "ends_with", arguments[1])?);
-        vm.work(part.len() / 64).map(|()| whole.ends_with(part).into())
+        let (whole, part) = (text("ends_with", arguments[0])?, text("ends_with", arguments[1])?);
+        vm.budget.work(part.len() / 64).map(|()| whole.ends_with(part).into())
     }),
     Native::new("find", &["part", "start?"], find),
     Native::new("find_last", &["part"], |vm, arguments| {
-        let (whole, part) = (argument::string(vm, "find_last", arguments[0])?, text(vm, "find_last", arguments[1])?);
-        vm.work((whole.len() + part.len()) / 64)?;
+        let (whole, part) = (argument::string("find_last", arguments[0])?, text("find_last", arguments[1])?);
+        vm.budget.work((whole.len() + part.len()) / 64)?;
         Ok(whole.as_str().rfind(part).map_or(Value::Nothing, |byte| (characters_in(&whole, 0..byte) + 1).into()))
     }),
     Native::new("count", &["part"], |vm, arguments| {
-        let (whole, part) = (text(vm, "count", arguments[0])?, text(vm, "count", arguments[1])?);
+        let (whole, part) = (text("count", arguments[0])?, text("count", arguments[1])?);
         occurrences(vm, whole, part).map(Value::from)
     }),
-    Native::new("code_point", &["index?"], |vm, arguments| {
-        let whole = argument::string(vm, "code_point", arguments[0])?;
+    Native::new("code_point", &["index?"], |_, arguments| {
+        let whole = argument::string("code_point", arguments[0])?;
         let index = optional(arguments, 1).unwrap_or(Value::Int(1));
-        let byte = Str::byte_of_character(whole, vm.position_in(index, whole.characters(), "the string")?);
+        let byte = Str::byte_of_character(whole, position_in(index, whole.characters(), "the string")?);
         Ok(whole.as_str()[byte..].chars().next().map_or(0, |character| i64::from(u32::from(character))).into())
     }),
     Native::new("bytes", &[], |vm, arguments| {
-        let whole = text(vm, "bytes", arguments[0])?;
-        vm.reserve_elements(whole.len())?;
-        Ok(vm.array(whole.bytes().map(|byte| Value::Int(byte.into())).collect()))
+        let whole = text("bytes", arguments[0])?;
+        vm.budget.reserve_elements(&vm.heap, whole.len())?;
+        Ok(vm.heap.array(whole.bytes().map(|byte| Value::Int(byte.into())).collect()))
     }),
 ];
 
@@ -81,7 +82,7 @@ fn characters_in(whole: &Str, bytes: std::ops::Range<usize>) -> usize {
 #[inline]
 fn search(vm: &mut Vm, whole: &str, part: &str) -> Outcome<Option<usize>> {
     let found = memchr::memmem::find(whole.as_bytes(), part.as_bytes());
-    vm.work((found.unwrap_or(whole.len()) + part.len()) / 64).map(|()| found)
+    vm.budget.work((found.unwrap_or(whole.len()) + part.len()) / 64).map(|()| found)
 }
 
 fn occurrences(vm: &mut Vm, whole: &str, part: &str) -> Outcome<usize> {
@@ -89,12 +90,12 @@ fn occurrences(vm: &mut Vm, whole: &str, part: &str) -> Outcome<usize> {
         "" => whole.chars().count() + 1,
         _ => memchr::memmem::find_iter(whole.as_bytes(), part.as_bytes()).count(),
     };
-    vm.work((whole.len() + part.len()) / 64 + count).map(|()| count)
+    vm.budget.work((whole.len() + part.len()) / 64 + count).map(|()| count)
 }
 
 fn find<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let (whole, part) = (argument::string(vm, "find", arguments[0])?, text(vm, "find", arguments[1])?);
-    let start = optional(arguments, 2).map_or(Ok(1), |start| vm.whole_number(start, "an index"))?;
+    let (whole, part) = (argument::string("find", arguments[0])?, text("find", arguments[1])?);
+    let start = optional(arguments, 2).map_or(Ok(1), |start| whole_number(start, "an index"))?;
     if start < 1 {
         return Err(fail("index-out-of-range", format!("`find` cannot start at {start}")).help("indices start at 1"));
     }
@@ -108,42 +109,42 @@ fn find<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> 
 }
 
 fn recase<'gc>(vm: &mut Vm<'gc>, whole: Value<'gc>, change: fn(&str) -> String) -> Outcome<Value<'gc>> {
-    let whole = text(vm, "upper", whole)?;
-    vm.reserve_string(whole.len())?;
-    vm.long_string(change(whole))
+    let whole = text("upper", whole)?;
+    vm.budget.reserve_string(&vm.heap, whole.len())?;
+    vm.heap.long_string(change(whole))
 }
 
 #[inline]
 fn trim<'gc>(vm: &mut Vm<'gc>, name: &str, arguments: &[Value<'gc>], start: bool, end: bool) -> Outcome<Value<'gc>> {
-    let whole = text(vm, name, arguments[0])?;
-    let unwanted = optional(arguments, 1).map(|characters| text(vm, name, characters)).transpose()?;
-    vm.work(unwanted.map_or(0, |unwanted| (unwanted.len() / 64).saturating_mul(whole.len())))?;
+    let whole = text(name, arguments[0])?;
+    let unwanted = optional(arguments, 1).map(|characters| text(name, characters)).transpose()?;
+    vm.budget.work(unwanted.map_or(0, |unwanted| (unwanted.len() / 64).saturating_mul(whole.len())))?;
     let is_unwanted = |character: char| unwanted.map_or(character.is_whitespace(), |set| set.contains(character));
     let kept = if start { whole.trim_start_matches(is_unwanted) } else { whole };
     let kept = if end { kept.trim_end_matches(is_unwanted) } else { kept };
     if kept.len() == whole.len() {
         return Ok(arguments[0]);
     }
-    vm.reserve_string(whole.len())?;
-    Ok(vm.string(kept))
+    vm.budget.reserve_string(&vm.heap, whole.len())?;
+    Ok(vm.heap.string(kept))
 }
 
 /// The character that pads, which is a space unless one is stated.
-pub fn fill<'gc>(vm: &Vm<'gc>, function: &str, stated: Option<Value<'gc>>) -> Outcome<&'gc str> {
+pub fn fill<'gc>(function: &str, stated: Option<Value<'gc>>) -> Outcome<&'gc str> {
     let Some(stated) = stated else { return Ok(" ") };
-    Some(text(vm, function, stated)?).filter(|fill| only_character(fill).is_some()).ok_or_else(|| {
-        fail("wrong-arguments", format!("`{function}` fills with one character, not {}", vm.describe(stated)))
+    Some(text(function, stated)?).filter(|fill| only_character(fill).is_some()).ok_or_else(|| {
+        fail("wrong-arguments", format!("`{function}` fills with one character, not {}", describe(stated)))
     })
 }
 
 fn pad<'gc>(vm: &mut Vm<'gc>, name: &str, arguments: &[Value<'gc>], at_start: bool) -> Outcome<Value<'gc>> {
-    let (whole, fill) = (argument::string(vm, name, arguments[0])?, fill(vm, name, optional(arguments, 2))?);
-    let width = usize::try_from(vm.whole_number(arguments[1], "a width")?).unwrap_or(0);
+    let (whole, fill) = (argument::string(name, arguments[0])?, fill(name, optional(arguments, 2))?);
+    let width = usize::try_from(whole_number(arguments[1], "a width")?).unwrap_or(0);
     let missing = width.saturating_sub(whole.characters());
-    vm.reserve_string(missing.saturating_mul(fill.len()).saturating_add(whole.len()))?;
+    vm.budget.reserve_string(&vm.heap, missing.saturating_mul(fill.len()).saturating_add(whole.len()))?;
     let mut padded = fill.repeat(missing);
     padded.insert_str(if at_start { padded.len() } else { 0 }, whole.as_str());
-    vm.long_string(padded)
+    vm.heap.long_string(padded)
 }
 
 /// An array of the pieces of `whole`.
@@ -157,22 +158,22 @@ fn pieces<'gc, 'a>(
         let (count, allocated) = pieces
             .clone()
             .fold((0, 0), |(count, allocated), piece| (count + 1, allocated + usize::from(piece.len() != 1)));
-        vm.reserve(whole.len() + allocated * STRING_OVERHEAD + count * size_of::<Value>())?;
-        vm.reserve_elements(count)?;
+        vm.budget.reserve(&vm.heap, whole.len() + allocated * STRING_OVERHEAD + count * size_of::<Value>())?;
+        vm.budget.reserve_elements(&vm.heap, count)?;
         strings.reserve_exact(count);
     }
-    vm.work(whole.len() / 16)?;
-    strings.extend(pieces.map(|piece| vm.string(piece)));
-    Ok(vm.array(strings))
+    vm.budget.work(whole.len() / 16)?;
+    strings.extend(pieces.map(|piece| vm.heap.string(piece)));
+    Ok(vm.heap.array(strings))
 }
 
 fn split<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let whole = text(vm, "split", arguments[0])?;
-    let limit = optional(arguments, 2).map_or(Ok(usize::MAX), |limit| argument::count(vm, "a limit", limit))?;
+    let whole = text("split", arguments[0])?;
+    let limit = optional(arguments, 2).map_or(Ok(usize::MAX), |limit| argument::count("a limit", limit))?;
     if limit == 0 {
         return Err(fail("wrong-arguments", "`split` cannot give 0 pieces").help("leave the limit out to get them all"));
     }
-    match optional(arguments, 1).map(|separator| text(vm, "split", separator)).transpose()? {
+    match optional(arguments, 1).map(|separator| text("split", separator)).transpose()? {
         None => {
             let word = |rest: &str| rest.find(char::is_whitespace).unwrap_or(rest.len());
             pieces(vm, whole, cut(whole.trim(), limit, word, str::trim_start))
@@ -203,16 +204,16 @@ fn cut(
 }
 
 fn replace<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let whole = text(vm, "replace", arguments[0])?;
-    let (old, new) = (text(vm, "replace", arguments[1])?, text(vm, "replace", arguments[2])?);
+    let whole = text("replace", arguments[0])?;
+    let (old, new) = (text("replace", arguments[1])?, text("replace", arguments[2])?);
     let count = occurrences(vm, whole, old)?;
     if count == 0 {
         return Ok(arguments[0]);
     }
     let bytes = (whole.len() - count * old.len()).saturating_add(count.saturating_mul(new.len()));
-    vm.reserve_string(bytes)?;
+    vm.budget.reserve_string(&vm.heap, bytes)?;
     if old.is_empty() {
-        return vm.long_string(whole.replace(old, new));
+        return vm.heap.long_string(whole.replace(old, new));
     }
     let (mut replaced, mut done) = (String::with_capacity(bytes), 0);
     for start in memchr::memmem::find_iter(whole.as_bytes(), old.as_bytes()) {
@@ -220,5 +221,5 @@ fn replace<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc
         done = start + old.len();
     }
     replaced.push_str(&whole[done..]);
-    vm.long_string(replaced)
+    vm.heap.long_string(replaced)
 }

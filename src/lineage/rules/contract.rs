@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::{DefId, Heading, Layout, StatedType, Subject, Symbol, Type};
+use crate::lineage::{DefId, Heading, Layout, StatedType, Subject, Symbol, Type};
 use crate::syntax::diagnostic::Diagnostic;
 
 /// A method's heading as inherited. Each part names the definition that states it.

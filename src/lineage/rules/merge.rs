@@ -3,8 +3,9 @@
 //! Since neither side was written with the other in mind, nothing shadows. Two definitions of a name
 //! either describe the same thing and become one member, or the join is refused.
 
-use super::layout::Meeting;
-use super::{DefId, How, Kind, Layout, Ruling, StatedType, Subject, Type, refine};
+use super::refine;
+use crate::lineage::layout::Meeting;
+use crate::lineage::{DefId, How, Kind, Layout, Ruling, StatedType, Subject, Type};
 use crate::syntax::ast::Qualifier;
 use crate::syntax::diagnostic::Diagnostic;
 

@@ -1,7 +1,8 @@
 //! The meanings that `--semantics` can give to `:`, each told in terms of the other rules.
 
-use super::layout::Meeting;
-use super::{How, Kind, Ruling, merge, overlay, refine, shadow};
+use super::{merge, overlay, refine, shadow};
+use crate::lineage::layout::Meeting;
+use crate::lineage::{How, Kind, Ruling};
 
 /// What a program's own `:` does with a name that is defined again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -57,7 +58,7 @@ impl Model {
         Model::ALL.iter().copied().find(|model| model.name() == name)
     }
 
-    pub(super) fn meet(self, meeting: &Meeting) -> Ruling<How> {
+    pub(in crate::lineage) fn meet(self, meeting: &Meeting) -> Ruling<How> {
         let is_data = meeting.both_are(Kind::Data);
         match self {
             Model::Yazoo if is_data => Ok(How::Redefine),
@@ -70,16 +71,16 @@ impl Model {
         }
     }
 
-    pub(super) fn checks_overrides(self) -> bool {
+    pub(in crate::lineage) fn checks_overrides(self) -> bool {
         matches!(self, Model::Yalo | Model::Obix)
     }
 
-    pub(super) fn chains_init(self) -> bool {
+    pub(in crate::lineage) fn chains_init(self) -> bool {
         !matches!(self, Model::Ooplai | Model::SharedFields | Model::DynamicSuper)
     }
 
     /// Whether a method that takes another's place stays bound by what that one promised.
-    pub(super) fn keeps_promises(self) -> bool {
+    pub(in crate::lineage) fn keeps_promises(self) -> bool {
         self.checks_overrides() || self == Model::Odl
     }
 }

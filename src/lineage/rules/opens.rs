@@ -1,7 +1,8 @@
 //! ODL's `opens`, which reuses code without becoming a subtype, and `oneof`, which closes a type.
 
-use super::layout::Meeting;
-use super::{DefId, How, Join, Layout, Lineage, MemberId, Ruling, overlay};
+use super::overlay;
+use crate::lineage::layout::Meeting;
+use crate::lineage::{DefId, How, Join, Layout, Lineage, MemberId, Ruling};
 use crate::syntax::diagnostic::Diagnostic;
 
 /// Nobody can take the result for the borrowed type, so there is no promise to keep: anything goes.
@@ -63,7 +64,7 @@ pub fn check_closed_types(lineage: &Lineage) -> Ruling<()> {
                 .help("join only one of them"));
         }
         let beside = closed.joins().find(|(_, join)| *join == Join::With).map(|(left, _)| &layers[left.start].code);
-        let is_own_part = |code: &super::Code| code.name.is_some() && code.name == closed.code.name;
+        let is_own_part = |code: &crate::lineage::Code| code.name.is_some() && code.name == closed.code.name;
         if let Some(intruder) = later.clone().find(|code| !is_own_part(code)).or(beside) {
             let listed = cases.iter().map(|case| format!("`{case}`")).collect::<Vec<_>>().join(", ");
             return Err(refusal(format!("`{name}` is closed, and only {listed} may extend it"))

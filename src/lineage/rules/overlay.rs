@@ -3,8 +3,8 @@
 //! An overlay treats a base as a set of equations: a definition in the extension takes the place of
 //! the base's, and everything in the base that depends on it sees the new value.
 
-use super::layout::Meeting;
-use super::{Declaration, How, Join, Kind, Layout, Ruling};
+use crate::lineage::layout::Meeting;
+use crate::lineage::{Declaration, How, Join, Kind, Layout, Ruling};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::suggest;
 

@@ -2,7 +2,7 @@
 //!
 //! Whoever holds the object was promised its present type, and a longer lineage keeps that promise.
 
-use super::{Lineage, Ruling, Type};
+use crate::lineage::{Lineage, Ruling, Type};
 use crate::syntax::diagnostic::Diagnostic;
 
 /// Allows `name`, which has the lineage `old`, to take `new`, or explains where the two part.

@@ -3,8 +3,8 @@
 //! Whoever holds the parent may assign any value of the parent's type, so only a member that they
 //! cannot assign, a `const`, may be given a narrower type or a further check.
 
-use super::layout::Meeting;
-use super::{DefId, How, Kind, Layout, Ruling, StatedType, Subject, Type};
+use crate::lineage::layout::Meeting;
+use crate::lineage::{DefId, How, Kind, Layout, Ruling, StatedType, Subject, Type};
 use crate::syntax::ast::Qualifier;
 use crate::syntax::diagnostic::Diagnostic;
 

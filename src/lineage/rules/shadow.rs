@@ -4,8 +4,8 @@
 //! defined again shadows, so the old code keeps its own: a child cannot break its parent by
 //! choosing a name that the parent uses for its state.
 
-use super::layout::Meeting;
-use super::{DefId, How, Join, Kind, Layout};
+use crate::lineage::layout::Meeting;
+use crate::lineage::{DefId, How, Join, Kind, Layout};
 
 pub fn meet(meeting: &Meeting, is_checked: bool) -> How {
     if meeting.both_are(Kind::Method) {

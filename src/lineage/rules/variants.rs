@@ -2,8 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::contract::{self, Contract};
-use super::{DefId, Definition, How, Join, Layout, Model, StatedType, Subject, Type, opens};
+use super::contract;
+use super::contract::Contract;
+use super::opens;
+use crate::lineage::{DefId, Definition, How, Join, Layout, Model, StatedType, Subject, Type};
 use crate::syntax::diagnostic::Diagnostic;
 
 /// One way to answer a call.

@@ -4,8 +4,10 @@ use std::cell::{Ref, RefCell};
 
 use gc_arena::{Collect, Gc};
 
-use super::{Changing, Heap, Value, Weigh};
-use crate::vm::TypeValue;
+use super::Heap;
+use super::tracing::{Changing, Weigh};
+use super::value::Value;
+use crate::runtime::TypeValue;
 
 pub const MAX_ELEMENTS: usize = 1 << 27;
 

@@ -5,10 +5,12 @@ use std::cell::{Cell, RefCell};
 use gc_arena::Gc;
 use rustc_hash::FxHashMap;
 
-use super::{Heap, Str, Value};
+use super::Heap;
+use super::string::Str;
+use super::value::Value;
 use crate::compile::Constant;
 use crate::lineage::{Builtin, Type};
-use crate::vm::TypeValue;
+use crate::runtime::TypeValue;
 
 /// Each is made when it is first needed, and pinned.
 pub struct Constants<'gc> {

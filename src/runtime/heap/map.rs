@@ -9,9 +9,10 @@ use std::cell::RefCell;
 use gc_arena::{Collect, Gc};
 use hashbrown::HashTable;
 
-use super::{Changing, Heap, Value, Weigh};
-use crate::narrow::low_bits;
-use crate::narrow::narrow;
+use super::Heap;
+use super::tracing::{Changing, Weigh};
+use super::value::Value;
+use crate::narrow::{low_bits, narrow};
 
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]

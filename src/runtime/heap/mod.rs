@@ -19,8 +19,11 @@ mod value;
 
 use std::cell::Cell;
 
-pub use array::{Array, MAX_ELEMENTS};
 use gc_arena::{Collect, Gc, GcWeak, Mutation};
+
+use super::{Outcome, check_string_size};
+
+pub use array::{Array, MAX_ELEMENTS};
 pub use map::{Map, hash_int, hash_word};
 pub use object::{Closure, Foreign, ForeignKind, Object, Variable};
 
@@ -56,6 +59,15 @@ impl<'gc> Heap<'gc> {
         self.charge(size_of::<T>() + tracing::HEADER_BYTES);
         // SAFETY: `Counted` is `repr(transparent)`.
         unsafe { Gc::cast(Gc::new(*self.mutation, Counted(value))) }
+    }
+
+    pub fn long_string(&self, text: String) -> Outcome<Value<'gc>> {
+        check_string_size(text.len())?;
+        Ok(if text.len() == 1 { self.string(&text) } else { Value::Str(Str::from_string(self, text)) })
+    }
+
+    pub fn array(&self, elements: Vec<Value<'gc>>) -> Value<'gc> {
+        Value::Array(Array::new(self, elements, None))
     }
 
     /// What `weak` points at, unless that has been collected.

@@ -5,9 +5,11 @@ use std::cell::{Cell, RefCell};
 
 use gc_arena::{Collect, Gc};
 
+use super::Heap;
 use super::tail::{self, Head, Tail};
-use super::{Changing, Heap, Untraced, Value, Weigh};
-use crate::vm::{Class, Native, Routine, Shape};
+use super::tracing::{Changing, Untraced, Weigh};
+use super::value::Value;
+use crate::runtime::{Class, Native, Routine, Shape};
 
 /// Its methods live in its shape's class. It holds only data.
 #[derive(Collect)]

@@ -4,7 +4,9 @@ use std::cell::{Cell, RefCell};
 
 use gc_arena::{Collect, GcWeak};
 
-use super::{Changing, Counted, Heap, Untraced, Value, Weigh};
+use super::Heap;
+use super::tracing::{Changing, Counted, Untraced, Weigh};
+use super::value::Value;
 
 trait Anything {}
 impl<T> Anything for T {}

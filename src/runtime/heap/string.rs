@@ -11,8 +11,8 @@ use std::rc::Rc;
 
 use gc_arena::{Collect, Gc};
 
-use super::tracing::collection_number;
-use super::{Heap, Weigh};
+use super::Heap;
+use super::tracing::{Weigh, collection_number};
 use crate::narrow::narrow;
 
 pub const MAX_STRING_BYTES: usize = 1 << 30;

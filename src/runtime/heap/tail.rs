@@ -9,7 +9,9 @@ use std::mem::MaybeUninit;
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 
-use super::{Heap, Untraced, Value, Weigh};
+use super::Heap;
+use super::tracing::{Untraced, Weigh};
+use super::value::Value;
 use crate::narrow::narrow;
 
 pub struct Tail<'gc> {

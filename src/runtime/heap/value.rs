@@ -2,8 +2,11 @@
 
 use gc_arena::{Collect, Gc};
 
-use super::{Array, Closure, Foreign, Map, Object, Str, Variable};
-use crate::vm::{Coroutine, Native, TypeValue};
+use super::array::Array;
+use super::map::Map;
+use super::object::{Closure, Foreign, Object, Variable};
+use super::string::Str;
+use crate::runtime::{Coroutine, Native, TypeValue};
 
 /// A double, kept as its bits so that every payload is a word and a value travels in two registers.
 #[derive(Clone, Copy, Collect)]

@@ -31,11 +31,11 @@ use program::{MAIN, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use warnings::lineage_warnings;
 
+use crate::library;
 use crate::lineage::{Model, Type};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::habits;
 use crate::syntax::source::Source;
-use crate::vm::read_script;
 
 pub struct Report {
     /// Those of the file itself first, in source order.
@@ -59,7 +59,7 @@ struct Checker<'a> {
 /// Checks each file with the scripts that it names. What several of them share is reported once.
 pub fn check_files(sources: &[Rc<Source>], model: Model) -> Vec<Diagnostic> {
     let check = |source| {
-        let program = Program::load(source, &read_script);
+        let program = Program::load(source, &library::read_script);
         check_program(&program, &walk::index(&program), model)
     };
     let reports: Vec<Report> = sources.iter().map(check).collect();

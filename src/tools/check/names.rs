@@ -7,6 +7,7 @@ use super::index::{Bound, Reference, ScopeKind};
 use super::program::ScriptId;
 use super::resolve::Meaning;
 use crate::library;
+use crate::library::Standard;
 use crate::lineage::{Layer, Symbol};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::diagnostic::Diagnostic;
@@ -23,7 +24,7 @@ impl<'a> Checker<'a> {
         let units = || scripts.iter().filter_map(|script| script.unit.as_ref());
         let added: FxHashSet<&str> = index.additions.iter().map(|&(_, id)| index.bindings[id].name).collect();
         let mut advice: FxHashMap<&str, Option<String>> = FxHashMap::default();
-        for (id, script) in scripts.iter().enumerate().filter(|(_, script)| !library::is_library(&script.source)) {
+        for (id, script) in scripts.iter().enumerate().filter(|(_, script)| !script.source.is_library()) {
             let Some(unit) = &script.unit else { continue };
             let is_given = |name: &str| {
                 library::is_known_name(name)
@@ -46,7 +47,8 @@ impl<'a> Checker<'a> {
                             known
                         });
                         let is_new = !advice.contains_key(name) && advice.len() < MOST_SUGGESTIONS;
-                        let mut error = undefined_name(name, place, known.iter().copied().take_while(|_| is_new));
+                        let mut error =
+                            undefined_name(&Standard, name, place, known.iter().copied().take_while(|_| is_new));
                         error.help = advice.entry(name).or_insert(error.help).clone();
                         self.found.push(*error);
                     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::compile::{self, ScriptName, Unit};
 use crate::library;
+use crate::library::Standard;
 use crate::lineage::Symbol;
 use crate::syntax::ast::{Braces, Stmt};
 use crate::syntax::diagnostic::Diagnostic;
@@ -68,7 +69,7 @@ impl Program {
                 });
             }
             for (name, span) in named {
-                let found = find_script(&from, &name, grants).and_then(|(location, shown)| {
+                let found = find_script(&Standard, &from, &name, grants).and_then(|(location, shown)| {
                     if let Some(&known) = loaded.get(&location) {
                         return Ok(known);
                     }
@@ -117,7 +118,7 @@ impl Script {
             text.replace_range(refused.start as usize..refused.end as usize, &blank(source.slice(refused)));
             tree = parse_recovering(&Source::new(&source.name, None, text)).0;
         }
-        let is_library = library::is_library(source) || source.path.as_deref().is_some_and(is_in_library_folder);
+        let is_library = source.is_library() || source.path.as_deref().is_some_and(is_in_library_folder);
         Script { source: source.clone(), tree, unit, errors, imports: FxHashMap::default(), named_at, is_library }
     }
 }

@@ -7,16 +7,17 @@ use super::index::{Binding, Bound, ScopeKind, Start};
 use super::program::{MAIN, Program};
 use super::walk::{self, is_union};
 use crate::compile::survey::{is_plain_function, name_of};
+use crate::library;
 use crate::lineage::{DefId, How, Kind, Layout, Model, Type};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
 use crate::tools::slips::{self, Reading, Slip};
-use crate::vm::{Grants, read_script};
+use crate::vm::Grants;
 
 /// Only those warnings, for a run, which finds the other slips and the errors on its own.
 pub fn lineage_warnings(source: &Rc<Source>, model: Model, grants: Grants) -> Vec<Diagnostic> {
-    let program = Program::load_within(source, &read_script, grants);
+    let program = Program::load_within(source, &library::read_script, grants);
     let index = walk::index(&program);
     let mut checker = Checker::new(&program, &index, model);
     checker.check_joins();

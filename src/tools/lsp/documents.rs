@@ -11,7 +11,7 @@ use crate::syntax::source::{Place, Source};
 use crate::tools::check::analysis::{Analysis, Mode};
 use crate::tools::check::program::Program;
 use crate::tools::check::walk;
-use crate::vm::{Location, read_script};
+use crate::vm::Location;
 
 pub struct Document {
     pub uri: Uri,
@@ -84,7 +84,10 @@ impl Documents {
                 let path = document.source.path.as_ref().and_then(|path| path.canonicalize().ok());
                 path.map(Location::File).as_ref() == Some(location)
             };
-            self.open.iter().find(is_wanted).map_or_else(|| read_script(location, name), |open| Ok(open.source.clone()))
+            self.open
+                .iter()
+                .find(is_wanted)
+                .map_or_else(|| crate::library::read_script(location, name), |open| Ok(open.source.clone()))
         })
     }
 

@@ -1,60 +1,20 @@
 //! Making a call: arranging its arguments, and pushing its frame.
 
-use gc_arena::Collect;
 use smallvec::SmallVec;
 
-use super::contract::Activation;
-use super::routine::{Entry, Glue, Role};
-use super::{Native, Outcome, Routine, Stop, Vm, fail};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, HOST, Reg};
-use crate::heap::Value;
-use crate::library;
-use crate::lineage::{Symbol, Type};
-use crate::narrow::narrow;
-use crate::narrow::offset;
-
-#[derive(Clone, Default, Collect)]
-#[collect(no_drop)]
-pub struct Arguments<'gc> {
-    pub positional: SmallVec<[Value<'gc>; 4]>,
-    pub named: Vec<(Symbol, Value<'gc>)>,
-}
-
-impl<'gc> Arguments<'gc> {
-    pub fn len(&self) -> usize {
-        self.positional.len() + self.named.len()
-    }
-
-    pub fn values(&self) -> impl Iterator<Item = Value<'gc>> {
-        self.positional.iter().copied().chain(self.named.iter().map(|&(_, value)| value))
-    }
-}
-
-impl<'gc> FromIterator<Value<'gc>> for Arguments<'gc> {
-    fn from_iter<I: IntoIterator<Item = Value<'gc>>>(values: I) -> Self {
-        Arguments { positional: values.into_iter().collect(), named: Vec::new() }
-    }
-}
-
-gc_arena::static_collect!(Symbol);
-
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-pub enum Callable<'gc> {
-    Value(Value<'gc>),
-    Routine(Activation<'gc>),
-}
-
-impl<'gc> Callable<'gc> {
-    /// A routine that finds its captures in `host`, and so needs no callee.
-    pub fn method(routine: &'gc Routine<'gc>, host: Value<'gc>) -> Callable<'gc> {
-        Callable::Routine(Activation { routine, callee: Value::Nothing, host })
-    }
-}
+use crate::lineage::Type;
+use crate::narrow::{narrow, offset};
+use crate::runtime::{
+    Activation, Arguments, Callable, Convention, Glue, Heap, Native, Outcome, Role, Routine, Stack, Stop, Value, fail,
+};
+use crate::vm::Vm;
+use crate::vm::objects::templates::existing_object;
+use crate::vm::values::text::describe;
 
 /// Where in the caller's frame a call is made, and where its result goes.
 #[derive(Clone, Copy)]
-pub struct Position {
+pub struct CallRegisters {
     pub base: Reg,
     pub to: Reg,
 }
@@ -88,69 +48,110 @@ fn wrong_arguments(routine: &Routine, message: String) -> Stop {
     }
 }
 
-impl<'gc> Vm<'gc> {
-    pub fn is_callable(&self, value: Value<'gc>) -> bool {
-        match value {
-            Value::Function(_) | Value::Native(_) => true,
-            Value::Type(ty) => matches!(ty.ty, Type::Builtin(builtin) if library::converter(builtin).is_some()),
-            Value::Object(object) => object.shape.get().lineage.is_callable(),
-            Value::Foreign(foreign) => Native::find(foreign.kind.methods, "call").is_some(),
-            _ => false,
+pub fn is_callable<'gc>(value: Value<'gc>) -> bool {
+    match value {
+        Value::Function(_) | Value::Native(_) => true,
+        Value::Type(ty) => matches!(ty.ty, Type::Builtin(builtin) if builtin.converts()),
+        Value::Object(object) => object.shape.get().lineage.is_callable(),
+        Value::Foreign(foreign) => Native::find(foreign.kind.methods, "call").is_some(),
+        _ => false,
+    }
+}
+
+#[cold]
+fn not_callable<'gc>(callee: Value<'gc>) -> Stop {
+    fail("not-callable", format!("{} cannot be called", describe(callee))).help(match callee {
+        Value::Object(_) => {
+            "to build one and run its `init`, write `new` before it; to customize it, name each argument"
+        }
+        Value::Array(_) | Value::Map(_) | Value::Str(_) => "index it with `[ ]`",
+        Value::Type(_) => "`int`, `double` and `string` convert; test for any other type with `is`",
+        _ => "only a function can; does a variable have the function's name?",
+    })
+}
+
+/// The routine's parameters for a call, with `Undefined` for those that take their defaults.
+pub fn bind_arguments<'gc>(
+    heap: &Heap<'gc>,
+    routine: &'gc Routine<'gc>,
+    arguments: &Arguments<'gc>,
+) -> Outcome<SmallVec<[Value<'gc>; 4]>> {
+    let plan = &routine.plan;
+    let refuse = |what: String| wrong_arguments(routine, format!("`{}` {what}", routine.label()));
+    // Bodies that `:` has joined take names as the first of them does.
+    let named_by = if let [Glue::ForwardArgs(first), ..] = plan.glue[..] { &first.plan } else { plan };
+    let names = named_by.contract.as_ref().map_or(&[][..], |contract| &contract.names);
+    let mut values = SmallVec::from_slice(&arguments.positional);
+    for &(name, value) in &arguments.named {
+        let Some(position) = names.iter().position(|names| names.contains(&name)) else {
+            let known = names.iter().flatten().map(|name| name.as_str());
+            return Err(refuse(format!("has no parameter `{name}`")).suggest(name.as_str(), known));
+        };
+        values.resize(values.len().max(position + 1), Value::Undefined);
+        if std::mem::replace(&mut values[position], value).is_defined() {
+            return Err(refuse(format!("was given `{name}` twice, by position and by name")));
         }
     }
-
-    /// Where to make a call that the compiler set no registers aside for. Without `to`, the result is dropped.
-    pub(super) fn above_frame(&self, to: Option<Reg>) -> Position {
-        let base = narrow(self.frame().routine.frame_size);
-        Position { base, to: to.unwrap_or(base) }
+    let Convention::Parameters { required, fixed, has_rest } = plan.convention else { return Ok(values) };
+    let missing = (0..required).find(|&position| values.get(position).is_none_or(|value| !value.is_defined()));
+    if let Some(name) = missing.filter(|_| !arguments.named.is_empty()).and_then(|position| names[position].first()) {
+        return Err(refuse(format!("was not given `{name}`")));
     }
+    if missing.is_some() || values.len() > fixed && !has_rest {
+        return Err(wrong_arguments(
+            routine,
+            count_message(routine.label(), required, (!has_rest).then_some(fixed), values.len()),
+        ));
+    }
+    let rest = has_rest.then(|| {
+        values.iter().skip(fixed).map(|&value| if value.is_defined() { value } else { Value::Nothing }).collect()
+    });
+    values.resize(fixed, Value::Undefined);
+    values.extend(rest.map(|rest| heap.array(rest)));
+    Ok(values)
+}
 
+/// Where to make a call that the compiler set no registers aside for. Without `to`, the result is dropped.
+pub fn above_frame<'gc>(stack: &Stack<'gc>, to: Option<Reg>) -> CallRegisters {
+    let base = narrow(stack.frame().routine.frame_size);
+    CallRegisters { base, to: to.unwrap_or(base) }
+}
+
+impl<'gc> Vm<'gc> {
     /// Makes a call. If it is of a script, its frame is on top when this returns.
-    pub(super) fn call(
+    pub(in crate::vm) fn call(
         &mut self,
         callable: Callable<'gc>,
         arguments: &Arguments<'gc>,
-        position: Position,
+        at: CallRegisters,
     ) -> Outcome<()> {
         let callee = match callable {
-            Callable::Routine(call) => return self.enter(call, arguments, position),
+            Callable::Routine(call) => return self.enter(call, arguments, at),
             Callable::Value(callee) => callee,
         };
         if let Value::Function(closure) = callee
             && let Some(routine) = closure.routine.get()
         {
             let host = closure.host.map_or(Value::Nothing, Value::Object);
-            return self.enter(Activation { routine, callee, host }, arguments, position);
+            return self.enter(Activation { routine, callee, host }, arguments, at);
         }
-        if let Some(object) = self.existing_object(callee)
-            && let Some(routine) = self.body_routine(object.shape.get())
+        if let Some(object) = existing_object(callee)
+            && let Some(routine) = self.routines.body_routine(&self.heap, object.shape.get())
         {
-            return self.enter(Activation { routine, callee, host: Value::Object(object) }, arguments, position);
+            return self.enter(Activation { routine, callee, host: Value::Object(object) }, arguments, at);
         }
         let (native, receiver) = match callee {
             Value::Native(native) => (Some(native), None),
             Value::Type(ty) => {
-                (if let Type::Builtin(builtin) = ty.ty { library::converter(builtin) } else { None }, None)
+                (if let Type::Builtin(builtin) = ty.ty { self.host.library.converter(builtin) } else { None }, None)
             }
             Value::Foreign(foreign) => (Native::find(foreign.kind.methods, "call"), Some(callee)),
             _ => (None, None),
         };
-        self.call_native(native.ok_or_else(|| self.not_callable(callee))?, receiver, arguments, position.to)
+        self.call_native(native.ok_or_else(|| not_callable(callee))?, receiver, arguments, at.to)
     }
 
-    #[cold]
-    fn not_callable(&self, callee: Value<'gc>) -> Stop {
-        fail("not-callable", format!("{} cannot be called", self.describe(callee))).help(match callee {
-            Value::Object(_) => {
-                "to build one and run its `init`, write `new` before it; to customize it, name each argument"
-            }
-            Value::Array(_) | Value::Map(_) | Value::Str(_) => "index it with `[ ]`",
-            Value::Type(_) => "`int`, `double` and `string` convert; test for any other type with `is`",
-            _ => "only a function can; does a variable have the function's name?",
-        })
-    }
-
-    pub(super) fn call_native(
+    pub(in crate::vm) fn call_native(
         &mut self,
         native: &'static Native,
         receiver: Option<Value<'gc>>,
@@ -158,86 +159,44 @@ impl<'gc> Vm<'gc> {
         to: Reg,
     ) -> Outcome<()> {
         let values = native.arrange(receiver, arguments)?;
-        self.make_room(self.index(to) + 1)?;
-        self.frame_mut().result = to.into();
-        let result = (native.run)(self, &values)?;
-        self.set(to, result);
+        self.stack.make_room(&self.heap, self.stack.index(to) + 1)?;
+        self.stack.frame_mut().result = to.into();
+        let result = native.run(self, &values)?;
+        self.stack.set(to, result);
         Ok(())
     }
 
-    /// The routine's parameters for a call, with `Undefined` for those that take their defaults.
-    pub(super) fn bind_arguments(
-        &self,
-        routine: &'gc Routine<'gc>,
-        arguments: &Arguments<'gc>,
-    ) -> Outcome<SmallVec<[Value<'gc>; 4]>> {
-        let plan = &routine.plan;
-        let refuse = |what: String| wrong_arguments(routine, format!("`{}` {what}", routine.label()));
-        // Bodies that `:` has joined take names as the first of them does.
-        let named_by = if let [Glue::ForwardArgs(first), ..] = plan.glue[..] { &first.plan } else { plan };
-        let names = named_by.contract.as_ref().map_or(&[][..], |contract| &contract.names);
-        let mut values = SmallVec::from_slice(&arguments.positional);
-        for &(name, value) in &arguments.named {
-            let Some(position) = names.iter().position(|names| names.contains(&name)) else {
-                let known = names.iter().flatten().map(|name| name.as_str());
-                return Err(refuse(format!("has no parameter `{name}`")).suggest(name.as_str(), known));
-            };
-            values.resize(values.len().max(position + 1), Value::Undefined);
-            if std::mem::replace(&mut values[position], value).is_defined() {
-                return Err(refuse(format!("was given `{name}` twice, by position and by name")));
-            }
-        }
-        let Entry::Parameters { required, fixed, has_rest } = plan.entry else { return Ok(values) };
-        let missing = (0..required).find(|&position| values.get(position).is_none_or(|value| !value.is_defined()));
-        if let Some(name) = missing.filter(|_| !arguments.named.is_empty()).and_then(|position| names[position].first())
-        {
-            return Err(refuse(format!("was not given `{name}`")));
-        }
-        if missing.is_some() || values.len() > fixed && !has_rest {
-            return Err(wrong_arguments(
-                routine,
-                count_message(routine.label(), required, (!has_rest).then_some(fixed), values.len()),
-            ));
-        }
-        let rest = has_rest.then(|| {
-            values.iter().skip(fixed).map(|&value| if value.is_defined() { value } else { Value::Nothing }).collect()
-        });
-        values.resize(fixed, Value::Undefined);
-        values.extend(rest.map(|rest| self.array(rest)));
-        Ok(values)
-    }
-
-    pub(super) fn enter(
+    pub(in crate::vm) fn enter(
         &mut self,
         call: Activation<'gc>,
         arguments: &Arguments<'gc>,
-        position: Position,
+        at: CallRegisters,
     ) -> Outcome<()> {
         let Activation { routine, callee, host } = call;
         if routine.has_variants() {
             let chosen = self.choose_variant(call, arguments)?;
-            return self.call(chosen, arguments, position);
+            return self.call(chosen, arguments, at);
         }
-        let values = self.bind_arguments(routine, arguments)?;
-        let at = self.index(position.base);
+        let values = bind_arguments(&self.heap, routine, arguments)?;
+        let first = self.stack.index(at.base);
         // The frame of an `args` function starts above its arguments, however many there are.
-        let is_args = matches!(routine.plan.entry, Entry::Args);
-        let base = at + 1 + if is_args { values.len() + 2 } else { 0 };
-        self.make_room(base + (routine.frame_size as usize).max(values.len() + 1))?;
-        (at..)
+        let is_args = matches!(routine.plan.convention, Convention::Args);
+        let base = first + 1 + if is_args { values.len() + 2 } else { 0 };
+        self.stack.make_room(&self.heap, base + (routine.frame_size as usize).max(values.len() + 1))?;
+        (first..)
             .zip([callee, host].into_iter().chain(values.iter().copied()))
             .for_each(|(at, value)| self.stack.at(at).set(value));
-        self.push_frame(routine, base, position.to);
+        self.stack.push_frame(routine, base, at.to);
         if is_args {
             self.stack.at(base - 1).set(callee);
-            self.set(HOST, host);
-            self.set(ARG_COUNT, values.len().into());
-            self.set(ASSIGNED_ARGS, Value::Int(0));
+            self.stack.set(HOST, host);
+            self.stack.set(ARG_COUNT, values.len().into());
+            self.stack.set(ASSIGNED_ARGS, Value::Int(0));
         }
         if let (Role::Constructor, Some(scope), Some(&Value::Int(wanted))) =
             (routine.plan.role, routine.plan.scope, values.first())
         {
-            scope.link().blueprint.members[offset(wanted)].entry.into_iter().for_each(|entry| self.jump(entry));
+            scope.link().blueprint.members[offset(wanted)].entry.into_iter().for_each(|entry| self.stack.jump(entry));
         }
         Ok(())
     }

@@ -2,43 +2,43 @@
 
 use gc_arena::Gc;
 
-use super::ask::Question;
-use super::call::{Arguments, Callable, Position};
-use super::contract::Activation;
-use super::fast::BuiltinMethod;
-use super::lookup::Located;
-use super::members::Access;
-use super::names::variable_value;
-
-use super::{Native, Outcome, Vm, fail};
+use super::call::{CallRegisters, above_frame, is_callable};
 use crate::compile::{CallSite, Callee, Captured, NameSite, Passing, Proto, Reach, Reg};
-use crate::heap::{Object, Value};
-use crate::library;
 use crate::lineage::{Join, Symbol, Type};
+use crate::runtime::{Activation, Arguments, BuiltinMethod, Callable, Native, Object, Outcome, Question, Value, fail};
+use crate::vm::Vm;
+use crate::vm::names::access::{captured_variable, variable_value};
+use crate::vm::names::lookup::Located;
+use crate::vm::names::protocols::PROTOCOLS;
+use crate::vm::objects::invariants::{check_invariants, must_keep_invariants};
+use crate::vm::objects::members::{Access, callable_of};
+use crate::vm::objects::templates::{closure_of, existing_object};
+use crate::vm::values::collections::unset_element;
+use crate::vm::values::text::describe;
 
 /// Tells the answer to a call that invariants have to follow from all other answers.
 const GUARDED_CALL: usize = 2;
 
-fn position_of(site: &CallSite) -> Position {
-    Position { base: site.base, to: site.to }
+fn registers_of(site: &CallSite) -> CallRegisters {
+    CallRegisters { base: site.base, to: site.to }
 }
 
 impl<'gc> Vm<'gc> {
     fn site_arguments(&mut self, site: &CallSite) -> Outcome<Arguments<'gc>> {
         let mut arguments = Arguments::default();
         for position in 0..site.count {
-            match (site.passing.get(usize::from(position)), self.get(site.base + 2 + position)) {
+            match (site.passing.get(usize::from(position)), self.stack.get(site.base + 2 + position)) {
                 (None | Some(Passing::Positional), value) => arguments.positional.push(value),
                 (Some(&Passing::Named(name)), value) => arguments.named.push((name, value)),
                 (Some(Passing::Spread), Value::Array(array)) => {
-                    self.reserve_elements(arguments.len() + array.len())?;
+                    self.budget.reserve_elements(&self.heap, arguments.len() + array.len())?;
                     if let Some(position) = array.elements().iter().position(Value::is_hole) {
-                        return Err(super::unset_element(position));
+                        return Err(unset_element(position));
                     }
                     arguments.positional.extend_from_slice(&array.elements());
                 }
                 (Some(Passing::Spread), other) => {
-                    return Err(fail("type-mismatch", format!("`...` spreads an array, not {}", self.describe(other)))
+                    return Err(fail("type-mismatch", format!("`...` spreads an array, not {}", describe(other)))
                         .help("leave it out to pass one value"));
                 }
             }
@@ -46,14 +46,16 @@ impl<'gc> Vm<'gc> {
         Ok(arguments)
     }
 
-    pub(super) fn call_site(&mut self, proto: &'gc Proto, site: &'gc CallSite) -> Outcome<()> {
+    pub(in crate::vm) fn call_site(&mut self, proto: &'gc Proto, site: &'gc CallSite) -> Outcome<()> {
         let arguments = self.site_arguments(site)?;
         match site.callee {
-            Callee::Value(register) => self.call_or_customize(Callable::Value(self.get(register)), site, &arguments),
+            Callee::Value(register) => {
+                self.call_or_customize(Callable::Value(self.stack.get(register)), site, &arguments)
+            }
             Callee::Name(name) => self.call_name(&proto.names[name as usize], site, &arguments),
             Callee::Member { object, name } => self.call_member(object, name, site, &arguments),
-            Callee::Init => match self.get(site.base + 1) {
-                Value::Object(object) => self.call_init(object, &arguments, position_of(site)),
+            Callee::Init => match self.stack.get(site.base + 1) {
+                Value::Object(object) => self.call_init(object, &arguments, registers_of(site)),
                 _ => unreachable!("`new` builds an object"),
             },
         }
@@ -68,26 +70,26 @@ impl<'gc> Vm<'gc> {
         let (Callable::Value(base @ (Value::Object(_) | Value::Template(_))), Some(layer)) =
             (callable, &site.customization)
         else {
-            return self.call(callable, arguments, position_of(site));
+            return self.call(callable, arguments, registers_of(site));
         };
-        if self.lineage_of(base).is_some_and(|lineage| lineage.is_callable()) {
-            let function = if let Value::Template(_) = base { self.ask_runtime("build", &[base])? } else { base };
-            return self.call(Callable::Value(function), arguments, position_of(site));
+        if self.classes.lineage_of(&self.heap, base).is_some_and(|lineage| lineage.is_callable()) {
+            let function = if let Value::Template(_) = base { self.call_runtime("build", &[base])? } else { base };
+            return self.call(Callable::Value(function), arguments, registers_of(site));
         }
-        let layer = self.closure_of(layer, false);
-        let customized = self.join(base, Join::Overlay, layer)?;
+        let layer = closure_of(&self.stack, &mut self.classes, &mut self.routines, &self.heap, layer, false);
+        let customized = self.classes.join(&self.heap, &mut self.budget, base, Join::Overlay, layer)?;
         if site.is_built {
             return self.build_into(site.to, customized, false);
         }
-        self.set(site.to, customized);
+        self.stack.set(site.to, customized);
         Ok(())
     }
 
     fn call_name(&mut self, name: &NameSite, site: &'gc CallSite, arguments: &Arguments<'gc>) -> Outcome<()> {
         let found = self.locate(name, true)?;
         let callable = match found.located {
-            Located::Missing(_) if matches!(name.reach, Reach::Super(_)) && name.name == self.words.init => {
-                self.set(site.to, Value::Nothing);
+            Located::Missing(_) if matches!(name.reach, Reach::Super(_)) && name.name == PROTOCOLS.init => {
+                self.stack.set(site.to, Value::Nothing);
                 let message = "there is no inherited `init` to take these arguments";
                 return if arguments.len() == 0 {
                     Ok(())
@@ -103,18 +105,18 @@ impl<'gc> Vm<'gc> {
             }
             Located::Value { value, .. } => Callable::Value(value),
             Located::Captured(Captured { index, .. }) => {
-                Callable::Value(variable_value(self.capture(index), name.name)?)
+                Callable::Value(variable_value(captured_variable(&self.stack, index), name.name)?)
             }
             Located::Member { reached, level, .. } => {
                 let super_from = level.filter(|_| matches!(name.reach, Reach::Super(_))).map(|level| level.scope.layer);
-                self.trace_send(reached, name.name, super_from)?;
-                self.callable(reached, name.name)?
+                self.host.trace_send(&self.fibers, &self.stack, reached, name.name, super_from)?;
+                callable_of(&self.stack, &self.heap, reached, name.name)?
             }
         };
         let native = match found.located {
             Located::Value { value: Value::Native(native), .. } => Some(native),
             Located::Value { value: Value::Type(ty), .. } if let Type::Builtin(builtin) = ty.ty => {
-                library::converter(builtin)
+                self.host.library.converter(builtin)
             }
             _ => None,
         };
@@ -132,8 +134,8 @@ impl<'gc> Vm<'gc> {
         site: &'gc CallSite,
         arguments: &Arguments<'gc>,
     ) -> Outcome<()> {
-        let owner = self.get(register);
-        let Some(object) = self.existing_object(owner) else {
+        let owner = self.stack.get(register);
+        let Some(object) = existing_object(owner) else {
             return self.call_builtin(register, name, site, arguments);
         };
         if object.shape.get().has_invariants && self.finish_guarded_call(object, name, site)? {
@@ -146,13 +148,14 @@ impl<'gc> Vm<'gc> {
                 Err(self.no_such_member(owner, name))
             };
         };
-        self.trace_send(reached, name, None)?;
-        let callable = self.callable(reached, name)?;
-        if self.must_keep_invariants(object) && !matches!(callable, Callable::Value(value) if !self.is_callable(value))
+        self.host.trace_send(&self.fibers, &self.stack, reached, name, None)?;
+        let callable = callable_of(&self.stack, &self.heap, reached, name)?;
+        if must_keep_invariants(&self.stack, object)
+            && !matches!(callable, Callable::Value(value) if !is_callable(value))
         {
             let question =
                 Question { arguments: arguments.clone(), key: Some(GUARDED_CALL), ..Question::new(callable, &[]) };
-            return self.put(question).map(drop);
+            return self.callbacks.answer_to(question).map(drop);
         }
         self.site().called_member(site, register, name, reached);
         self.call_or_customize(callable, site, arguments)
@@ -162,18 +165,25 @@ impl<'gc> Vm<'gc> {
     fn finish_guarded_call(&mut self, object: Gc<'gc, Object<'gc>>, name: Symbol, site: &CallSite) -> Outcome<bool> {
         let excused = self.excused_invariants(object, Some(name))?;
         let Some((Ok(result), written)) =
-            self.answer_on_file(GUARDED_CALL).map(|answer| (answer.result, answer.written.clone()))
+            self.callbacks.answer_on_file(GUARDED_CALL).map(|answer| (answer.result, answer.written.clone()))
         else {
             return Ok(false);
         };
-        self.check_invariants(object, excused, format_args!("calling `{name}`"))?;
+        check_invariants(
+            &mut self.routines,
+            &self.heap,
+            &mut self.callbacks,
+            object,
+            excused,
+            format_args!("calling `{name}`"),
+        )?;
         let Some(((assigned, values), stores)) = written.zip(site.write_back) else {
-            self.set(site.to, result);
+            self.stack.set(site.to, result);
             return Ok(true);
         };
         let registers = [result, assigned.into()].into_iter().chain(values).take(usize::from(site.count) + 2);
-        (site.base..).zip(registers).for_each(|(register, value)| self.set(register, value));
-        self.jump(stores);
+        (site.base..).zip(registers).for_each(|(register, value)| self.stack.set(register, value));
+        self.stack.jump(stores);
         Ok(true)
     }
 
@@ -188,16 +198,22 @@ impl<'gc> Vm<'gc> {
         let Some(handler) = self.protocol(Value::Object(object), Symbol::new("not_understood"))? else {
             return Ok(false);
         };
-        let arguments = Arguments::from_iter([self.literal(name.as_str()), self.array(arguments.values().collect())]);
-        self.call(handler, &arguments, self.above_frame(Some(site.to))).map(|()| true)
+        let arguments =
+            Arguments::from_iter([self.heap.literal(name.as_str()), self.heap.array(arguments.values().collect())]);
+        self.call(handler, &arguments, above_frame(&self.stack, Some(site.to))).map(|()| true)
     }
 
     /// A method of a string, an array, a map or a foreign value.
-    pub(super) fn builtin_method(&mut self, receiver: Value<'gc>, name: Symbol) -> Outcome<Option<BuiltinMethod<'gc>>> {
-        if let Some(native) = Native::find(library::native_methods(receiver), name.as_str()) {
+    pub(in crate::vm) fn builtin_method(
+        &mut self,
+        receiver: Value<'gc>,
+        name: Symbol,
+    ) -> Outcome<Option<BuiltinMethod<'gc>>> {
+        let (natives, script) = self.host.library.methods(receiver);
+        if let Some(native) = Native::find(natives, name.as_str()) {
             return Ok(Some(BuiltinMethod::Native(native)));
         }
-        let Some(script) = library::scripted_methods(receiver) else { return Ok(None) };
+        let Some(script) = script else { return Ok(None) };
         let methods = self.library_object(script);
         Ok(match self.reach_public(methods, name, true)?.map(|reached| reached.access) {
             Some(Access::Method(routine)) => Some(BuiltinMethod::Scripted(routine)),
@@ -212,38 +228,50 @@ impl<'gc> Vm<'gc> {
         site: &CallSite,
         arguments: &Arguments<'gc>,
     ) -> Outcome<()> {
-        let receiver = self.get(register);
+        let receiver = self.stack.get(register);
         let method = self.builtin_method(receiver, name)?.ok_or_else(|| self.no_such_member(receiver, name))?;
         self.site().called_builtin(site, (register, receiver), name, method);
         match method {
             BuiltinMethod::Native(native) => self.call_native(native, Some(receiver), arguments, site.to),
-            BuiltinMethod::Scripted(routine) => {
-                self.enter(Activation { routine, callee: Value::Nothing, host: receiver }, arguments, position_of(site))
-            }
+            BuiltinMethod::Scripted(routine) => self.enter(
+                Activation { routine, callee: Value::Nothing, host: receiver },
+                arguments,
+                registers_of(site),
+            ),
         }
     }
 
-    /// The result of `receiver.name(arguments...)`, for any receiver. It asks.
+    /// The result of `receiver.name(arguments...)`, for any receiver. It calls back.
     pub fn send(&mut self, receiver: Value<'gc>, name: Symbol, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-        let Some(object) = self.existing_object(receiver) else {
+        let Some(object) = existing_object(receiver) else {
             return match self.builtin_method(receiver, name)?.ok_or_else(|| self.no_such_member(receiver, name))? {
                 BuiltinMethod::Native(native) => {
-                    (native.run)(self, &native.arrange(Some(receiver), &arguments.iter().copied().collect())?)
+                    native.run(self, &native.arrange(Some(receiver), &arguments.iter().copied().collect())?)
                 }
-                BuiltinMethod::Scripted(routine) => self.ask_for(Callable::method(routine, receiver), arguments),
+                BuiltinMethod::Scripted(routine) => {
+                    self.callbacks.result_of(Callable::method(routine, receiver), arguments)
+                }
             };
         };
         let excused = self.excused_invariants(object, Some(name))?;
         let result = self.once(|vm| match vm.reach_public(object, name, true)? {
-            Some(reached) => vm.callable(reached, name).and_then(|method| vm.ask_for(method, arguments)),
+            Some(reached) => callable_of(&vm.stack, &vm.heap, reached, name)
+                .and_then(|method| vm.callbacks.result_of(method, arguments)),
             None => {
-                let arguments = [vm.literal(name.as_str()), vm.array(arguments.to_vec())];
-                vm.ask_method(receiver, Symbol::new("not_understood"), &arguments)?
+                let arguments = [vm.heap.literal(name.as_str()), vm.heap.array(arguments.to_vec())];
+                vm.call_protocol(receiver, Symbol::new("not_understood"), &arguments)?
                     .ok_or_else(|| vm.no_such_member(receiver, name))
             }
         })?;
-        if self.must_keep_invariants(object) {
-            self.check_invariants(object, excused, format_args!("calling `{name}`"))?;
+        if must_keep_invariants(&self.stack, object) {
+            check_invariants(
+                &mut self.routines,
+                &self.heap,
+                &mut self.callbacks,
+                object,
+                excused,
+                format_args!("calling `{name}`"),
+            )?;
         }
         Ok(result)
     }

@@ -2,16 +2,71 @@
 
 use gc_arena::Gc;
 
-use super::routine::{Captures, Entry, Glue, Plan, Role};
-use super::variants::Variants;
-use super::{Observation, Outcome, Routine, Stop, Vm, fail};
+use super::routines::Routines;
 use crate::compile::TypeCode;
-use crate::heap::{Closure, Object, Value};
 use crate::lineage::variants::{Version, versions};
 use crate::lineage::{DefId, How, Kind, Subject, Type, merge, refine, shadow};
+use crate::runtime::{
+    Captures, Closure, Convention, Glue, Heap, Object, Outcome, Plan, Role, Routine, Stack, Stop, Value, Variants, fail,
+};
+use crate::vm::Vm;
+use crate::vm::driver::host::Observation;
+use crate::vm::names::lookup::{named_in_file, own_level};
+use crate::vm::names::protocols::PROTOCOLS;
+
+#[cold]
+pub fn abstract_call<'gc>(stack: &Stack<'gc>) -> Stop {
+    let routine = stack.frame().routine;
+    let error = fail("abstract-method", format!("`{}` is abstract, and cannot be called", routine.label()));
+    let error = error.help("give it a body, here or in a later layer");
+    routine
+        .plan
+        .function
+        .into_iter()
+        .fold(error, |error, function| error.related(function.code.place.clone(), "this has no body"))
+}
+
+impl<'gc> Routines<'gc> {
+    /// `None` for a version that is an object in a slot.
+    fn version_routine(
+        &mut self,
+        heap: &Heap<'gc>,
+        object: Gc<'gc, Object<'gc>>,
+        version: &Version,
+    ) -> Option<&'gc Routine<'gc>> {
+        let class = object.shape.get().class;
+        let linked = class.linked();
+        if let Some(known) = linked.versions.borrow().get(&version.definition) {
+            return Some(known);
+        }
+        let blueprint = class.member_code(version.body).method.as_deref()?;
+        let function = blueprint.function.as_ref()?;
+        let declaration = linked.layout.declaration(version.body);
+        let is_init = declaration.name == Some(PROTOCOLS.init);
+        let plan = Plan::new(
+            Some(&function.body),
+            Some(class.scope_of(version.body)),
+            Captures::InLayer,
+            if is_init { Role::Init } else { Role::Function },
+        );
+        let mut plan =
+            Plan { definition: Some(version.definition), ..plan }.for_function(blueprint, version.contract.clone());
+        if declaration.is_abstract() {
+            plan.glue = vec![Glue::Abstract];
+        } else if is_init
+            && !function.calls_super_init
+            && shadow::inherited_init_runs_first(&linked.layout, version.body)
+        {
+            plan.glue.push(Glue::ImplicitSuperInit);
+        }
+        let routine = self.new_routine(heap, plan);
+        linked.versions.borrow_mut().insert(version.definition, routine);
+        Some(routine)
+    }
+}
 
 impl<'gc> Vm<'gc> {
-    /// A type that a definition states, as this object has it. It may ask.
+    /// A type that a definition states, as this object has it. It may call back.
     pub fn stated_type(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
@@ -27,15 +82,15 @@ impl<'gc> Vm<'gc> {
             _ => return Ok(self.definition_type(object, definition, is_lenient)?.ty.ty.clone()),
         };
         if let TypeCode::Computed(part) = code
-            && let Some(written) = self.named_in_file(part, object, class.scope_of(definition))
+            && let Some(written) = named_in_file(&self.workspace, part, object, class.scope_of(definition))
         {
-            return Ok(self.type_of_written(written)?.ty.clone());
+            return Ok(self.classes.type_of_written(&self.heap, written)?.ty.clone());
         }
         let site = (Some(class.scope_of(definition)), Captures::InLayer);
         Ok(self.heading_type(code, site, (Value::Nothing, Value::Object(object)), is_lenient)?.ty.ty.clone())
     }
 
-    /// The versions that a method has once `definition` is in place. It may ask.
+    /// The versions that a method has once `definition` is in place. It may call back.
     pub fn versions(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
@@ -43,7 +98,7 @@ impl<'gc> Vm<'gc> {
         is_lenient: bool,
     ) -> Outcome<Vec<Version>> {
         let layout = &*object.shape.get().layout;
-        self.work(layout.member_of(definition).definitions.len())?;
+        self.budget.work(layout.member_of(definition).definitions.len())?;
         // The rules ask for one type many times, and each question that is put starts them again.
         let mut known = rustc_hash::FxHashMap::<_, Type>::default();
         let found = versions(layout, definition, &mut |definition, subject| match known.get(&(definition, subject)) {
@@ -64,73 +119,44 @@ impl<'gc> Vm<'gc> {
     }
 
     /// What a call reaches once `definition` is in place.
-    pub(super) fn method(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<&'gc Routine<'gc>> {
+    pub(in crate::vm) fn method(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+    ) -> Outcome<&'gc Routine<'gc>> {
         let class = object.shape.get().class;
         if let Some(known) = class.linked().methods.borrow().get(&definition) {
             return Ok(known);
         }
         let versions = self.versions(object, definition, false)?;
-        let routines: Vec<_> = versions.iter().map(|version| self.version_routine(object, version)).collect();
+        let routines: Vec<_> =
+            versions.iter().map(|version| self.routines.version_routine(&self.heap, object, version)).collect();
         let routine = match (&versions[..], &routines[..]) {
             ([only], &[Some(routine)]) if !only.is_variant(&class.linked().layout) => routine,
             _ => {
                 let plan = Plan::new(None, Some(class.scope_of(definition)), Captures::InLayer, Role::Function);
-                self.new_routine(Plan {
-                    entry: Entry::Variants(Variants::new(versions, routines)),
-                    definition: Some(definition),
-                    ..plan
-                })
+                self.routines.new_routine(
+                    &self.heap,
+                    Plan {
+                        convention: Convention::Variants(Variants::new(versions, routines)),
+                        definition: Some(definition),
+                        ..plan
+                    },
+                )
             }
         };
         class.linked().methods.borrow_mut().insert(definition, routine);
         Ok(routine)
     }
 
-    /// `None` for a version that is an object in a slot.
-    fn version_routine(&mut self, object: Gc<'gc, Object<'gc>>, version: &Version) -> Option<&'gc Routine<'gc>> {
-        let class = object.shape.get().class;
-        let linked = class.linked();
-        if let Some(known) = linked.versions.borrow().get(&version.definition) {
-            return Some(known);
-        }
-        let blueprint = class.member_code(version.body).method.as_deref()?;
-        let function = blueprint.function.as_ref()?;
-        let declaration = linked.layout.declaration(version.body);
-        let is_init = declaration.name == Some(self.words.init);
-        let plan = Plan::new(
-            Some(&function.body),
-            Some(class.scope_of(version.body)),
-            Captures::InLayer,
-            if is_init { Role::Init } else { Role::Function },
-        );
-        let mut plan =
-            Plan { definition: Some(version.definition), ..plan }.for_function(blueprint, version.contract.clone());
-        if declaration.is_abstract() {
-            plan.glue = vec![Glue::Abstract];
-        } else if is_init
-            && !function.calls_super_init
-            && shadow::inherited_init_runs_first(&linked.layout, version.body)
-        {
-            plan.glue.push(Glue::ImplicitSuperInit);
-        }
-        let routine = self.new_routine(plan);
-        linked.versions.borrow_mut().insert(version.definition, routine);
-        Some(routine)
-    }
-
-    #[inline(never)]
-    pub(super) fn bind(&self, object: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>) -> Value<'gc> {
-        Value::Function(Closure::bound(&self.heap, object, routine))
-    }
-
-    pub(super) fn bind_own_method(&mut self, declaration: usize) -> Outcome<Value<'gc>> {
-        let level = self.own_level().expect("a constructor has an object");
+    pub(in crate::vm) fn bind_own_method(&mut self, declaration: usize) -> Outcome<Value<'gc>> {
+        let level = own_level(&self.stack).expect("a constructor has an object");
         let routine = self.method(level.object, level.scope.layout().definition_at(level.scope.layer, declaration))?;
-        Ok(self.bind(level.object, routine))
+        Ok(bind(&self.heap, level.object, routine))
     }
 
     /// Checks a new object's class against the rules that need types, as far as those are defined by now.
-    pub(super) fn check_types(&mut self, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
+    pub(in crate::vm) fn check_types(&mut self, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
         let shape = object.shape.get();
         let linked = shape.class.linked();
         for (id, member) in linked.layout.members.iter().enumerate().skip(linked.checked_members.get()) {
@@ -163,7 +189,11 @@ impl<'gc> Vm<'gc> {
     }
 
     /// Makes the check of a definition that had to be put off, if it can be made now.
-    pub(super) fn check_deferred_type(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<()> {
+    pub(in crate::vm) fn check_deferred_type(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+    ) -> Outcome<()> {
         let unchecked = &object.shape.get().class.linked().unchecked;
         if unchecked.borrow().contains(&definition)
             && unless_deferred(self.check_data_type(object, definition))?.is_some()
@@ -174,7 +204,7 @@ impl<'gc> Vm<'gc> {
     }
 
     /// `new` refuses a lineage that leaves a method abstract.
-    pub(super) fn check_concrete(&mut self, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
+    pub(in crate::vm) fn check_concrete(&mut self, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
         let shape = object.shape.get();
         let layout = &*shape.layout;
         for (id, member) in layout.members.iter().enumerate().filter(|(_, member)| member.kind == Kind::Method) {
@@ -203,18 +233,6 @@ impl<'gc> Vm<'gc> {
         }
         Ok(())
     }
-
-    #[cold]
-    pub(super) fn abstract_call(&self) -> Stop {
-        let routine = self.frame().routine;
-        let error = fail("abstract-method", format!("`{}` is abstract, and cannot be called", routine.label()));
-        let error = error.help("give it a body, here or in a later layer");
-        routine
-            .plan
-            .function
-            .into_iter()
-            .fold(error, |error, function| error.related(function.code.place.clone(), "this has no body"))
-    }
 }
 
 pub fn unless_deferred<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
@@ -222,4 +240,9 @@ pub fn unless_deferred<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
         Err(Stop::Deferred) => Ok(None),
         other => other.map(Some),
     }
+}
+
+#[inline(never)]
+pub fn bind<'gc>(heap: &Heap<'gc>, object: Gc<'gc, Object<'gc>>, method: &'gc Routine<'gc>) -> Value<'gc> {
+    Value::Function(Closure::bound(heap, object, method))
 }

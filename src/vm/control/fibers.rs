@@ -1,43 +1,18 @@
 //! Fibers. Each has its own stack, and switching is swapping stacks.
 
-use std::cell::RefCell;
-
 use gc_arena::{Collect, Gc};
 
-use super::ask::Question;
-use super::call::Callable;
-use super::errors::Signal;
-use super::routine::{Entry, Instruction};
-use super::stack::{MAX_FRAMES, Stack, overflow};
-use super::{Departure, Outcome, Stop, Vm, fail};
+use super::loops::begin_pass;
 use crate::compile::Op;
-use crate::heap::{Changing, Value, Weigh};
+use crate::runtime::{
+    Callable, Convention, Coroutine, Departure, FiberState, Instruction, MAX_FRAMES, Outcome, Question, Stack, Stop,
+    Value, fail, overflow,
+};
+use crate::vm::Vm;
+use crate::vm::driver::callback::Signal;
 
 /// How many frames a waiting fiber counts as, besides its own, so that fibers too have a depth limit.
 const WAITING_COST: usize = 16;
-
-#[derive(Collect)]
-#[collect(no_drop)]
-enum State<'gc> {
-    Fresh(Value<'gc>),
-    Paused(Stack<'gc>),
-    Running,
-    /// It runs its `finally` blocks, and may not pause again.
-    Closing,
-    Done,
-}
-
-#[derive(Collect)]
-#[collect(no_drop)]
-pub struct Coroutine<'gc>(Changing<RefCell<State<'gc>>>);
-
-impl Weigh for Coroutine<'_> {}
-
-impl Coroutine<'_> {
-    pub fn is_done(&self) -> bool {
-        matches!(*self.0.borrow(), State::Done)
-    }
-}
 
 /// Whether the first `resume` passes its value on: always if one is required, and never if none is taken.
 fn wants_first_value(function: Value, value: Value) -> bool {
@@ -45,44 +20,92 @@ fn wants_first_value(function: Value, value: Value) -> bool {
         Value::Function(closure) => closure.routine.get(),
         _ => None,
     };
-    match routine.map(|routine| &routine.plan.entry) {
-        Some(Entry::Parameters { required: 1.., .. }) => true,
-        Some(Entry::Parameters { fixed: 0, has_rest: false, .. }) => false,
+    match routine.map(|routine| &routine.plan.convention) {
+        Some(Convention::Parameters { required: 1.., .. }) => true,
+        Some(Convention::Parameters { fixed: 0, has_rest: false, .. }) => false,
         _ => !value.is_nothing(),
     }
 }
 
-impl<'gc> Vm<'gc> {
-    pub fn coroutine(&self, function: Value<'gc>) -> Value<'gc> {
-        Value::Coroutine(self.heap.allocate(Coroutine(Changing(RefCell::new(State::Fresh(function))))))
+/// Gives `value` to the call or the `for` that the running stack stopped at.
+pub fn deliver<'gc>(stack: &mut Stack<'gc>, value: Value<'gc>, is_last: bool) {
+    match stack.frame().instruction() {
+        Instruction::Op(_, Op::EachNext { .. }) if is_last => {}
+        Instruction::Op(_, Op::EachNext { state, body, .. }) => begin_pass(stack, state, value, body),
+        _ => stack.set(stack.frame().result.register(), value),
+    }
+}
+
+/// The fibers that wait for the running one, each with the one that it resumed.
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+pub struct Fibers<'gc> {
+    resumers: Vec<(Stack<'gc>, Gc<'gc, Coroutine<'gc>>)>,
+}
+
+impl<'gc> Fibers<'gc> {
+    /// Their stacks, from the one that resumed the running fiber outwards.
+    pub(super) fn waiting(&self) -> impl DoubleEndedIterator<Item = &Stack<'gc>> + ExactSizeIterator {
+        self.resumers.iter().rev().map(|(stack, _)| stack)
     }
 
+    /// Makes the coroutine's stack the running one. It gives the function of one that has not started.
+    fn swap_stacks(
+        &mut self,
+        stack: &mut Stack<'gc>,
+        coroutine: Gc<'gc, Coroutine<'gc>>,
+        state: FiberState<'gc>,
+    ) -> Outcome<Option<Value<'gc>>> {
+        let depth_below = stack.depth_below + stack.frames.len() + WAITING_COST;
+        if depth_below + WAITING_COST > MAX_FRAMES {
+            return Err(overflow());
+        }
+        let (entered, function) = match coroutine.0.replace(state) {
+            FiberState::Paused(paused) => (paused, None),
+            FiberState::Fresh(function) => (Stack::default(), Some(function)),
+            FiberState::Running | FiberState::Closing | FiberState::Done => {
+                unreachable!("`resume` and `close` refuse these")
+            }
+        };
+        self.resumers.push((std::mem::replace(stack, entered), coroutine));
+        stack.depth_below = depth_below;
+        Ok(function)
+    }
+
+    /// Leaves a fiber whose stack is empty, and gives whether it was one, and not the main stack.
+    pub(in crate::vm) fn end_fiber(&mut self, stack: &mut Stack<'gc>) -> bool {
+        let Some((resumer, coroutine)) = self.resumers.pop() else { return false };
+        coroutine.0.replace(FiberState::Done);
+        *stack = resumer;
+        true
+    }
+}
+
+impl<'gc> Vm<'gc> {
     /// The running call's result will be what the coroutine yields or returns.
     pub fn resume(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, value: Value<'gc>) -> Stop {
         match *coroutine.0.borrow() {
-            State::Done => return fail("fiber", "this fiber has ended").help("ask `is_done()` before `resume()`"),
-            State::Running | State::Closing => {
+            FiberState::Done => return fail("fiber", "this fiber has ended").help("ask `is_done()` before `resume()`"),
+            FiberState::Running | FiberState::Closing => {
                 return fail("fiber", "this fiber is already running")
                     .help("`yield` to get back to the code that resumed it");
             }
-            State::Fresh(_) | State::Paused(_) => {}
+            FiberState::Fresh(_) | FiberState::Paused(_) => {}
         }
-        self.signal = Signal::Resume(coroutine, value);
-        Stop::Switch
+        self.callbacks.switch(Signal::Resume(coroutine, value))
     }
 
     /// Ends a coroutine where it is paused, running the `finally` blocks that it is inside.
     pub fn close_coroutine(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>) -> Outcome<()> {
         let state = &mut *coroutine.0.borrow_mut();
         match state {
-            State::Fresh(_) | State::Done => *state = State::Done,
-            State::Running | State::Closing => {
+            FiberState::Fresh(_) | FiberState::Done => *state = FiberState::Done,
+            FiberState::Running | FiberState::Closing => {
                 return Err(fail("fiber", "a fiber cannot be closed while it is running")
                     .help("`return` from its function to end it, or close it after it has yielded"));
             }
-            State::Paused(_) => {
-                self.signal = Signal::Close(coroutine);
-                return Err(Stop::Switch);
+            FiberState::Paused(_) => {
+                return Err(self.callbacks.switch(Signal::Close(coroutine)));
             }
         }
         Ok(())
@@ -90,72 +113,38 @@ impl<'gc> Vm<'gc> {
 
     /// The running call's result will be what the next `resume` passes in.
     pub fn yield_value(&mut self, value: Value<'gc>) -> Stop {
-        let Some((_, running)) = self.resumers.last() else {
+        let Some((_, running)) = self.fibers.resumers.last() else {
             return fail("fiber", "`yield` was called outside any fiber")
                 .help("run the function with `new Fiber(function)`");
         };
-        if matches!(*running.0.borrow(), State::Closing) {
+        if matches!(*running.0.borrow(), FiberState::Closing) {
             return fail("fiber", "a fiber cannot `yield` while it is being closed")
                 .help("move the `yield` out of the `finally` block");
         }
-        self.signal = Signal::Yield(value);
-        Stop::Switch
+        self.callbacks.switch(Signal::Yield(value))
     }
 
-    pub(super) fn switch_into(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, value: Value<'gc>) -> Outcome<()> {
-        let Some(function) = self.swap_stacks(coroutine, State::Running)? else {
-            self.deliver(value, false);
+    pub(in crate::vm) fn switch_into(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, value: Value<'gc>) -> Outcome<()> {
+        self.callbacks.end_instruction();
+        let Some(function) = self.fibers.swap_stacks(&mut self.stack, coroutine, FiberState::Running)? else {
+            deliver(&mut self.stack, value, false);
             return Ok(());
         };
         let arguments = if wants_first_value(function, value) { &[value][..] } else { &[] };
-        self.begin_ask(Question::new(Callable::Value(function), arguments))
+        self.begin_callback(Question::new(Callable::Value(function), arguments))
     }
 
-    pub(super) fn switch_to_close(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>) -> Outcome<()> {
-        self.swap_stacks(coroutine, State::Closing)?;
+    pub(in crate::vm) fn switch_to_close(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>) -> Outcome<()> {
+        self.fibers.swap_stacks(&mut self.stack, coroutine, FiberState::Closing)?;
         Err(Stop::Depart(Departure::Close))
     }
 
-    /// Makes the coroutine's stack the running one. It gives the function of one that has not started.
-    fn swap_stacks(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, state: State<'gc>) -> Outcome<Option<Value<'gc>>> {
-        let depth_below = self.stack.depth_below + self.stack.frames.len() + WAITING_COST;
-        if depth_below + WAITING_COST > MAX_FRAMES {
-            return Err(overflow());
-        }
-        self.answers.clear();
-        let (stack, function) = match coroutine.0.replace(state) {
-            State::Paused(stack) => (stack, None),
-            State::Fresh(function) => (Stack::default(), Some(function)),
-            State::Running | State::Closing | State::Done => unreachable!("`resume` and `close` refuse these"),
-        };
-        self.resumers.push((std::mem::replace(&mut self.stack, stack), coroutine));
-        self.stack.depth_below = depth_below;
-        Ok(function)
-    }
-
-    pub(super) fn switch_out(&mut self, value: Value<'gc>) -> Outcome<()> {
-        self.answers.clear();
-        if let Some((resumer, coroutine)) = self.resumers.pop() {
-            coroutine.0.replace(State::Paused(std::mem::replace(&mut self.stack, resumer)));
-            self.deliver(value, false);
+    pub(in crate::vm) fn switch_out(&mut self, value: Value<'gc>) -> Outcome<()> {
+        self.callbacks.end_instruction();
+        if let Some((resumer, coroutine)) = self.fibers.resumers.pop() {
+            coroutine.0.replace(FiberState::Paused(std::mem::replace(&mut self.stack, resumer)));
+            deliver(&mut self.stack, value, false);
         }
         Ok(())
-    }
-
-    /// Leaves a fiber whose stack is empty, and gives whether it was one, and not the main stack.
-    pub(super) fn end_fiber(&mut self) -> bool {
-        let Some((resumer, coroutine)) = self.resumers.pop() else { return false };
-        coroutine.0.replace(State::Done);
-        self.stack = resumer;
-        true
-    }
-
-    /// Gives `value` to the call or the `for` that the running stack stopped at.
-    pub(super) fn deliver(&mut self, value: Value<'gc>, is_last: bool) {
-        match self.frame().instruction() {
-            Instruction::Op(_, Op::EachNext { .. }) if is_last => {}
-            Instruction::Op(_, Op::EachNext { state, body, .. }) => self.begin_pass(state, value, body),
-            _ => self.set(self.frame().result.register(), value),
-        }
     }
 }

@@ -3,13 +3,11 @@
 use gc_arena::Gc;
 
 use super::cpu::{Cpu, Flow, captured, elements, ensure, filled, slot_of, some};
+use super::helpers::{self, array_quickly, index_quickly, push_quickly, slice_quickly, store_quickly};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS};
-use crate::heap::{Array, Map, Object, Value, Variable};
 use crate::narrow::{offset, offset_of_index};
-use crate::vm::quick::assigned_bit;
-use crate::vm::quick::{Quick, Slot};
-use crate::vm::types::Gate;
-use crate::vm::{Vm, fast};
+use crate::runtime::{Array, Map, Object, Quick, Register, TypeGuard, Value, Variable, assigned_bit};
+use crate::vm::Vm;
 
 #[inline(always)]
 unsafe fn store<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
@@ -32,9 +30,14 @@ unsafe fn element<'gc>(array: Gc<'gc, Array<'gc>>, index: i64) -> Flow<*mut Valu
 
 impl<'gc> Cpu<'_, 'gc> {
     #[inline(always)]
-    fn through(&self, gate: &Gate<'gc>, object: Gc<'gc, Object<'gc>>, value: Value<'gc>) -> Flow<Value<'gc>> {
-        ensure(gate.holds_for(object))?;
-        self.admit(&gate.test, value)
+    fn through(
+        &self,
+        type_guard: &TypeGuard<'gc>,
+        object: Gc<'gc, Object<'gc>>,
+        value: Value<'gc>,
+    ) -> Flow<Value<'gc>> {
+        ensure(type_guard.holds_for(object))?;
+        self.admit(&type_guard.test, value)
     }
 
     #[inline(always)]
@@ -51,7 +54,7 @@ impl<'gc> Cpu<'_, 'gc> {
         ensure(variable.value.get().is_defined())?;
         if !variable.ty.get().is_nothing() {
             self.rare()?;
-            value = filled(fast::admit(value, variable.ty.get()))?;
+            value = filled(helpers::admit(value, variable.ty.get()))?;
         }
         variable.value.set(value);
         Ok(())
@@ -70,15 +73,15 @@ impl<'gc> Cpu<'_, 'gc> {
     }
 
     #[inline(always)]
-    unsafe fn set_element(&self, container: Slot, index: i64, value: Slot) -> Flow {
+    unsafe fn set_element(&self, container: Register, index: i64, value: Register) -> Flow {
         let array = expect!(Array, self.get(container));
         *element(array, index)? = self.as_element(array, self.get(value))?;
         Ok(())
     }
 
     #[inline(always)]
-    unsafe fn set_any_index(&self, container: Slot, index: Value<'gc>, value: Slot) -> Flow {
-        ensure(self.vm.store_quickly(self.get(container), index, self.at(value)))?;
+    unsafe fn set_any_index(&self, container: Register, index: Value<'gc>, value: Register) -> Flow {
+        ensure(store_quickly(&self.vm.heap, self.get(container), index, self.at(value)))?;
         self.allocated()
     }
 }
@@ -106,12 +109,12 @@ handlers! { cpu;
         ensure((value as u64) < limit)?;
         store(slot_of(cpu.host(), slot), Value::Int(value))?;
     },
-    SetSelfChecked { value, slot, gate } => store(slot_of(cpu.host(), slot), cpu.through(gate, cpu.host(), cpu.get(value))?)?,
+    SetSelfChecked { value, slot, type_guard } => store(slot_of(cpu.host(), slot), cpu.through(type_guard, cpu.host(), cpu.get(value))?)?,
     GetGlobal { to, slot, object } => cpu.set(to, filled(*slot_of(object, slot))?),
     SetGlobal { value, slot, object } => store(slot_of(object, slot), cpu.get(value))?,
-    SetGlobalChecked { value, slot, gate } => {
-        let object = gate.object.unwrap_unchecked();
-        store(slot_of(object, slot), cpu.through(gate, object, cpu.get(value))?)?;
+    SetGlobalChecked { value, slot, type_guard } => {
+        let object = type_guard.object.unwrap_unchecked();
+        store(slot_of(object, slot), cpu.through(type_guard, object, cpu.get(value))?)?;
     },
     GetOuter { to, slot, layer } => cpu.set(to, filled(*slot_of(cpu.outer(layer)?, slot))?),
     SetOuter { value, slot, layer } => store(slot_of(cpu.outer(layer)?, slot), cpu.get(value))?,
@@ -130,19 +133,21 @@ handlers! { cpu;
         ensure(std::ptr::eq(object.shape.get(), shape) && cpu.get(value).tag() == tag)?;
         store(slot_of(object, slot), cpu.get(value))?;
     },
-    SetFieldChecked { object, value, slot, gate } => {
+    SetFieldChecked { object, value, slot, type_guard } => {
+        // The guard comes first, since an object of another shape may not have the slot.
         let object = expect!(Object, cpu.get(object));
-        store(slot_of(object, slot), cpu.through(gate, object, cpu.get(value))?)?;
+        let value = cpu.through(type_guard, object, cpu.get(value))?;
+        store(slot_of(object, slot), value)?;
     },
     GetAnyField { to, object, name } => {
         let object = expect!(Object, cpu.get(object));
-        cpu.set(to, filled(*slot_of(object, some(cpu.vm.optimizer.caches.reads.get(object.shape.get(), name))?))?);
+        cpu.set(to, filled(*slot_of(object, some(cpu.vm.optimizer.caches().reads.get(object.shape.get(), name))?))?);
     },
     SetAnyField { object, value, name } => {
         let object = expect!(Object, cpu.get(object));
-        match some(cpu.vm.optimizer.caches.writes.get(object.shape.get(), name))? {
+        match some(cpu.vm.optimizer.caches().writes.get(object.shape.get(), name))? {
             (slot, None) => store(slot_of(object, slot), cpu.get(value))?,
-            (slot, Some(gate)) => store(slot_of(object, slot), cpu.through(gate, object, cpu.get(value))?)?,
+            (slot, Some(type_guard)) => store(slot_of(object, slot), cpu.through(type_guard, object, cpu.get(value))?)?,
         }
     },
 
@@ -150,7 +155,7 @@ handlers! { cpu;
     DefineUnlessNothing { value, slot } => {
         ensure(cpu.get(value).is_nothing() && matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
     },
-    DefineChecked { value, slot, gate } => define(slot_of(cpu.host(), slot), cpu.through(gate, cpu.host(), cpu.get(value))?)?,
+    DefineChecked { value, slot, type_guard } => define(slot_of(cpu.host(), slot), cpu.through(type_guard, cpu.host(), cpu.get(value))?)?,
     DefineConstant { slot, value } => {
         if (*slot_of(cpu.host(), slot)).is_hole() {
             define(slot_of(cpu.host(), slot), *value)?;
@@ -159,7 +164,7 @@ handlers! { cpu;
     KeepDefined { slot } => _ = filled(*slot_of(cpu.host(), slot))?,
     DefineEmpty { is_map, slot } => {
         ensure(matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
-        *slot_of(cpu.host(), slot) = if is_map { Value::Map(Map::new(&cpu.vm.heap)) } else { cpu.vm.array_quickly(&[]) };
+        *slot_of(cpu.host(), slot) = if is_map { Value::Map(Map::new(&cpu.vm.heap)) } else { array_quickly(&cpu.vm.heap, &[]) };
         cpu.allocated()?;
     },
     DefineBuilt { value, slot, shape } => {
@@ -184,7 +189,7 @@ handlers! { cpu;
         }
     },
 
-    NewArray { to, first, count } => cpu.set_new(to, cpu.vm.array_quickly(std::slice::from_raw_parts(cpu.at(first), count.into())))?,
+    NewArray { to, first, count } => cpu.set_new(to, array_quickly(&cpu.vm.heap, std::slice::from_raw_parts(cpu.at(first), count.into())))?,
     NewMap { to } => cpu.set_new(to, Value::Map(Map::new(&cpu.vm.heap)))?,
     GetIndex { to, container, index } => {
         cpu.set(to, filled(*element(expect!(Array, cpu.get(container)), expect!(Int, cpu.get(index)))?)?);
@@ -193,18 +198,18 @@ handlers! { cpu;
     SetIndex { container, index, value } => cpu.set_element(container, expect!(Int, cpu.get(index)), value)?,
     SetIndexInt { container, value, index } => cpu.set_element(container, index, value)?,
     GetAnyIndex { to, container, index } => {
-        let value = filled(cpu.vm.index_quickly(cpu.get(container), cpu.get(index)))?;
+        let value = filled(index_quickly(&cpu.vm.heap, cpu.get(container), cpu.get(index)))?;
         cpu.set(to, value);
     },
     GetAnyIndexInt { to, container, index } => {
-        let value = filled(cpu.vm.index_quickly(cpu.get(container), Value::Int(index)))?;
+        let value = filled(index_quickly(&cpu.vm.heap, cpu.get(container), Value::Int(index)))?;
         cpu.set(to, value);
     },
     SetAnyIndex { container, index, value } => cpu.set_any_index(container, cpu.get(index), value)?,
     SetAnyIndexInt { container, value, index } => cpu.set_any_index(container, Value::Int(index), value)?,
     Slice { to, container, bounds } => {
         let (first, last) = (expect!(Int, cpu.get(bounds)), expect!(Int, *cpu.at(bounds).add(1)));
-        let part = filled(cpu.vm.slice_quickly(cpu.get(container), first, last))?;
+        let part = filled(slice_quickly(&cpu.vm.heap, cpu.get(container), first, last))?;
         cpu.set_new(to, part)?;
     },
     Length { to, container } => cpu.set(to, match cpu.get(container) {
@@ -225,7 +230,7 @@ handlers! { cpu;
         let (values, value) = (elements(array), cpu.as_element(array, cpu.get(value))?);
         if values.len() == values.capacity() {
             cpu.rare()?;
-            ensure(cpu.vm.push_quickly(array, value))?;
+            ensure(push_quickly(&cpu.vm.heap, array, value))?;
             return cpu.set_new(to, Value::Nothing);
         }
         values.as_mut_ptr().add(values.len()).write(value);

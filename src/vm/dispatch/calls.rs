@@ -4,16 +4,14 @@ use gc_arena::Gc;
 
 use super::Leave;
 use super::cpu::{Cpu, Flow, captured, ensure, slot_of, some};
+use super::helpers::{self, new_object};
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, HOST};
-use crate::heap::{Object, Value};
-use crate::vm::fast::{self, BuiltinMethod};
-use crate::vm::quick::{Quick, Slot};
-use crate::vm::routine::{ARGS_ARITY, Entry};
-use crate::vm::stack::Frame;
-use crate::vm::{Native, Routine, Vm};
+use crate::runtime::{ARGS_ARITY, BuiltinMethod, Convention, Frame, Native, Object, Quick, Register, Routine, Value};
+use crate::vm::Vm;
+use crate::vm::calls::methods::bind;
 
 /// The count of arguments, the register that takes the result, and the call's base.
-type Site = (u8, Slot, Slot);
+type Site = (u8, Register, Register);
 
 /// `Undefined` if the native stopped. It is a function of its own so that no handler needs stack memory.
 #[inline(never)]
@@ -24,8 +22,8 @@ unsafe fn run_native<'gc>(
     frame: *mut Frame<'gc>,
 ) -> Value<'gc> {
     vm.stack.frames.set_len(frame.offset_from_unsigned(vm.stack.frames.as_ptr()) + 1);
-    (native.run)(vm, arguments).unwrap_or_else(|stop| {
-        vm.stopped = Some(stop);
+    native.run(vm, arguments).unwrap_or_else(|stop| {
+        vm.dispatch.stopped = Some(stop);
         Value::Undefined
     })
 }
@@ -56,7 +54,7 @@ impl<'gc> Cpu<'_, 'gc> {
         &mut self,
         routine: &'gc Routine<'gc>,
         base: *mut Value<'gc>,
-        (count, to): (u8, Slot),
+        (count, to): (u8, Register),
     ) -> Flow {
         self.ensure_room(routine, base)?;
         ((*self.frame).pc, (*self.frame).result) = (self.pc, to);
@@ -75,15 +73,15 @@ impl<'gc> Cpu<'_, 'gc> {
 
     #[inline(always)]
     unsafe fn call_expected(&mut self, host: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>, site: Site) -> Flow {
-        ensure(fast::is_expected(routine, host))?;
+        ensure(helpers::is_expected(routine, host))?;
         self.call_on(host, routine, site)
     }
 
     #[inline(always)]
-    unsafe fn call_native(&mut self, native: &Native, first: *const Value<'gc>, count: usize, to: Slot) -> Flow {
+    unsafe fn call_native(&mut self, native: &Native, first: *const Value<'gc>, count: usize, to: Register) -> Flow {
         ((*self.frame).pc, (*self.frame).result) = (self.pc, to);
         match run_native(self.vm, native, std::slice::from_raw_parts(first, count), self.frame) {
-            Value::Undefined if self.vm.stopped.is_some() => Err(Leave::Stopped),
+            Value::Undefined if self.vm.dispatch.stopped.is_some() => Err(Leave::Stopped),
             value => self.set_new(to, value),
         }
     }
@@ -107,22 +105,24 @@ impl<'gc> Cpu<'_, 'gc> {
 
     /// Starts a constructor above the frame's registers, where there must be room.
     #[inline(always)]
-    unsafe fn construct(&mut self, routine: &'gc Routine<'gc>, host: Value<'gc>, at: Slot, to: Slot) -> Flow {
+    unsafe fn construct(&mut self, routine: &'gc Routine<'gc>, host: Value<'gc>, at: Register, to: Register) -> Flow {
         let base = self.at(at).add(1);
         (*base.sub(1), *base, *base.add(1)) = (Value::Nothing, host, Value::Nothing);
         self.push_frame(routine, base, to)
     }
 
     #[inline(always)]
-    unsafe fn build(&mut self, to: Slot, template: Slot, top: Slot) -> Flow {
+    unsafe fn build(&mut self, to: Register, template: Register, top: Register) -> Flow {
         let template = match self.get(template) {
             Value::Object(object) => object.template.get(),
             other => expect!(Template, other),
         };
         let linked = some(some(template.class.get())?.ready.get())?;
-        let Some(builder) = linked.builder.get() else { return self.set_new(to, self.vm.new_object(linked, template)) };
+        let Some(builder) = linked.builder.get() else {
+            return self.set_new(to, new_object(&self.vm.heap, linked, template));
+        };
         self.ensure_room(builder, self.at(top).wrapping_add(1))?;
-        self.construct(builder, self.vm.new_object(linked, template), top, to)?;
+        self.construct(builder, new_object(&self.vm.heap, linked, template), top, to)?;
         self.allocated()
     }
 }
@@ -138,8 +138,8 @@ handlers! { cpu;
     },
     CallVariant { count, to, base, object, routine } => {
         let (object, base) = (expect!(Object, cpu.get(object)), cpu.at(base).add(1));
-        ensure(fast::is_expected(routine, object))?;
-        let Entry::Variants(variants) = &routine.plan.entry else { std::hint::unreachable_unchecked() };
+        ensure(helpers::is_expected(routine, object))?;
+        let Convention::Variants(variants) = &routine.plan.convention else { std::hint::unreachable_unchecked() };
         let (chosen, skipped) = some(variants.known_choice(std::slice::from_raw_parts(base.add(1), count.into())))?;
         *base = Value::Object(object);
         if chosen.arity != u32::from(count) {
@@ -153,7 +153,7 @@ handlers! { cpu;
     },
     CallAnyMethod { count, to, base, object, name } => {
         let object = expect!(Object, cpu.get(object));
-        match some(cpu.vm.optimizer.caches.calls.get(object.shape.get(), name))? {
+        match some(cpu.vm.optimizer.caches().calls.get(object.shape.get(), name))? {
             (Some(routine), _) => cpu.call_on(object, routine, (count, to, base))?,
             (None, slot) => {
                 cpu.rare()?;
@@ -185,7 +185,7 @@ handlers! { cpu;
     },
     CallOperator { to, object, top, site } => {
         let object = expect!(Object, cpu.get(object));
-        let routine = some(some(cpu.vm.optimizer.caches.calls.get(object.shape.get(), site.name))?.0)?;
+        let routine = some(some(cpu.vm.optimizer.caches().calls.get(object.shape.get(), site.name))?.0)?;
         let base = cpu.at(top).wrapping_add(1);
         ensure(routine.arity as usize == site.operands.len())?;
         cpu.ensure_room(routine, base)?;
@@ -213,11 +213,11 @@ handlers! { cpu;
 
     Closure { to, maker } => cpu.set_new(to, maker.make(&cpu.vm.heap, cpu.base))?,
     BindSelf { to, routine } => {
-        ensure(fast::is_expected(routine, cpu.host()))?;
-        cpu.set_new(to, cpu.vm.bind(cpu.host(), routine))?;
+        ensure(helpers::is_expected(routine, cpu.host()))?;
+        cpu.set_new(to, bind(&cpu.vm.heap, cpu.host(), routine))?;
     },
     LoadBound { to, method } => {
-        ensure(fast::is_expected(some(method.routine.get())?, method.host.unwrap_unchecked()))?;
+        ensure(helpers::is_expected(some(method.routine.get())?, method.host.unwrap_unchecked()))?;
         cpu.set(to, Value::Function(method));
     },
     Build { to, template, top } => cpu.build(to, template, top)?,
@@ -229,7 +229,7 @@ handlers! { cpu;
         let built = expect!(Object, cpu.get(object));
         if !built.shape.get().is_always_whole {
             cpu.rare()?;
-            ensure(fast::is_whole(built))?;
+            ensure(helpers::is_whole(built))?;
         }
         cpu.set(to, Value::Object(built));
     },

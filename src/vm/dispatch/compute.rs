@@ -1,11 +1,11 @@
 //! Moves, arithmetic, and the comparisons that give a value.
 
 use super::cpu::{Cpu, Flow, ensure, filled, some};
-use crate::heap::Value;
+use super::helpers::{self, binary_quickly};
+use crate::runtime::{Quick, Register, Value, order};
 use crate::syntax::ast::BinaryOp;
-use crate::vm::arithmetic::{floor_divide, floor_divide_doubles, modulo, modulo_doubles};
-use crate::vm::quick::{Quick, Slot, order};
-use crate::vm::{Vm, fast};
+use crate::vm::Vm;
+use crate::vm::values::arithmetic::{floor_divide, floor_divide_doubles, modulo, modulo_doubles};
 
 #[inline(always)]
 pub fn order_of<T: PartialOrd>(left: T, right: T) -> u8 {
@@ -15,15 +15,15 @@ pub fn order_of<T: PartialOrd>(left: T, right: T) -> u8 {
 
 impl<'gc> Cpu<'_, 'gc> {
     #[inline(always)]
-    unsafe fn binary(&mut self, op: BinaryOp, to: Slot, left: Value<'gc>, right: Value<'gc>) -> Flow {
-        let value = filled(self.vm.binary_quickly(op, left, right))?;
+    unsafe fn binary(&mut self, op: BinaryOp, to: Register, left: Value<'gc>, right: Value<'gc>) -> Flow {
+        let value = filled(binary_quickly(&self.vm.heap, op, left, right))?;
         self.set_new(to, value)
     }
 
     #[inline(always)]
     unsafe fn arithmetic(
         &mut self,
-        [to, left, right]: [Slot; 3],
+        [to, left, right]: [Register; 3],
         on_ints: impl Fn(i64, i64) -> Option<i64>,
         on_doubles: impl Fn(f64, f64) -> f64,
     ) -> Flow {
@@ -44,8 +44,8 @@ impl<'gc> Cpu<'_, 'gc> {
     #[inline(always)]
     unsafe fn with_int(
         &self,
-        to: Slot,
-        from: Slot,
+        to: Register,
+        from: Register,
         on_int: impl Fn(i64) -> Option<i64>,
         on_double: impl Fn(f64) -> f64,
     ) -> Flow {
@@ -57,7 +57,7 @@ impl<'gc> Cpu<'_, 'gc> {
     }
 
     #[inline(always)]
-    unsafe fn number(&self, from: Slot) -> Flow<f64> {
+    unsafe fn number(&self, from: Register) -> Flow<f64> {
         Ok(match self.get(from) {
             Value::Double(double) => double.get(),
             other => {
@@ -74,15 +74,15 @@ handlers! { cpu;
     LoadInt { to, value } => cpu.set(to, value),
     Load { to, value } => cpu.set(to, *value),
     Read { to, from } => cpu.set(to, filled(cpu.get(from))?),
-    Fit { to, value, gate } => {
-        ensure(gate.holds_in_frame(cpu.base))?;
-        cpu.set(to, cpu.admit(&gate.test, cpu.get(value))?);
+    Fit { to, value, type_guard } => {
+        ensure(type_guard.holds_in_frame(cpu.base))?;
+        cpu.set(to, cpu.admit(&type_guard.test, cpu.get(value))?);
     },
     FitTag { tags, to, value } => {
         ensure(tags >> cpu.get(value).tag() & 1 != 0)?;
         cpu.set(to, cpu.get(value));
     },
-    FitType { to, value, ty } => cpu.set(to, filled(fast::admit(cpu.get(value), cpu.get(ty)))?),
+    FitType { to, value, ty } => cpu.set(to, filled(helpers::admit(cpu.get(value), cpu.get(ty)))?),
 
     Add { to, left, right } => cpu.arithmetic([to, left, right], i64::checked_add, |a, b| a + b)?,
     Subtract { to, left, right } => cpu.arithmetic([to, left, right], i64::checked_sub, |a, b| a - b)?,
@@ -128,10 +128,10 @@ handlers! { cpu;
     },
     Negate { to, from } => cpu.with_int(to, from, i64::checked_neg, |a| -a)?,
     Not { to, from } => cpu.set(to, !cpu.get(from).is_truthy()),
-    Is { to, value, ty } => cpu.set(to, some(fast::is(cpu.get(value), cpu.get(ty)))?),
+    Is { to, value, ty } => cpu.set(to, some(helpers::is(cpu.get(value), cpu.get(ty)))?),
     HasTag { to, value, tags } => cpu.set(to, tags >> cpu.get(value).tag() & 1 != 0),
     Union { to, left, right, known } => {
-        ensure(fast::stands_for(cpu.get(left), known[0]) && fast::stands_for(cpu.get(right), known[1]))?;
+        ensure(helpers::stands_for(cpu.get(left), known[0]) && helpers::stands_for(cpu.get(right), known[1]))?;
         cpu.set(to, Value::Type(known[2]));
     },
     Interpolate { to, first, count } => {

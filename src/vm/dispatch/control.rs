@@ -2,13 +2,14 @@
 
 use super::compute::order_of;
 use super::cpu::{Cpu, Flow, elements, ensure, filled, some};
+use super::helpers;
 use crate::compile::ASSIGNED_ARGS;
-use crate::heap::Value;
 use crate::narrow;
-use crate::vm::equality::{plainly_equal, plainly_same};
-use crate::vm::quick::EXACT;
-use crate::vm::quick::{Quick, order};
-use crate::vm::{Vm, fast};
+use crate::runtime::{EXACT, Quick, Value, order};
+use crate::vm::Vm;
+use crate::vm::calls::frames::arrange_write_back;
+use crate::vm::control::loops::next_in_collection;
+use crate::vm::values::equality::{plainly_equal, plainly_same};
 
 impl<'gc> Cpu<'_, 'gc> {
     /// Whether `left` is less than `right`, or with `or_equal`, no greater.
@@ -31,7 +32,8 @@ impl<'gc> Cpu<'_, 'gc> {
             }
             (&left, &right) => {
                 self.rare()?;
-                some(fast::order(left, right))? & (order::LESS | if or_equal { order::EQUAL } else { 0 }) != 0
+                some(helpers::order_quickly(left, right))? & (order::LESS | if or_equal { order::EQUAL } else { 0 })
+                    != 0
             }
         })
     }
@@ -120,7 +122,7 @@ handlers! { cpu;
         }
     },
     EachNextOfAny { has_key, state, offset } => {
-        if some(cpu.vm.next_quickly(&mut *cpu.at(state).cast(), has_key))? {
+        if some(next_in_collection(&cpu.vm.heap, &mut *cpu.at(state).cast(), has_key))? {
             cpu.jump(offset);
             cpu.burn()?;
             cpu.allocated()?;
@@ -129,14 +131,14 @@ handlers! { cpu;
 
     Return { value } => cpu.pop_frame(cpu.get(value)),
     ReturnNothing => cpu.pop_frame(Value::Nothing),
-    ReturnChecked { value, gate } => {
-        ensure(gate.holds_in_frame(cpu.base))?;
-        cpu.pop_frame(cpu.admit(&gate.test, cpu.get(value))?);
+    ReturnChecked { value, type_guard } => {
+        ensure(type_guard.holds_in_frame(cpu.base))?;
+        cpu.pop_frame(cpu.admit(&type_guard.test, cpu.get(value))?);
     },
     ReturnArgs { has_value, value } => {
         if !matches!(*cpu.base.add(ASSIGNED_ARGS.into()), Value::Int(0)) {
             cpu.rare()?;
-            fast::arrange_write_back(&mut *cpu.frame.sub(1), cpu.base);
+            arrange_write_back(&mut *cpu.frame.sub(1), cpu.base);
         }
         cpu.pop_frame(if has_value { cpu.get(value) } else { Value::Nothing });
     },

@@ -3,11 +3,8 @@
 use gc_arena::Gc;
 
 use super::Leave;
-use crate::heap::{Array, Closure, Object, Value};
-use crate::vm::gate::Test;
-use crate::vm::quick::{Offset, Quick, Slot};
-use crate::vm::stack::Frame;
-use crate::vm::{Routine, Vm};
+use crate::runtime::{Array, Closure, Frame, Object, Offset, Quick, Register, Routine, TypeTest, Value};
+use crate::vm::Vm;
 
 /// An instruction that fails with [`Leave::Step`] has changed nothing.
 pub type Flow<T = ()> = Result<T, Leave>;
@@ -91,7 +88,7 @@ impl<'gc> Cpu<'_, 'gc> {
 
     /// `value` as a place with that test would hold it.
     #[inline(always)]
-    pub fn admit(&self, test: &Test, value: Value<'gc>) -> Flow<Value<'gc>> {
+    pub fn admit(&self, test: &TypeTest, value: Value<'gc>) -> Flow<Value<'gc>> {
         if test.passes_as_it_is(value) {
             return Ok(value);
         }
@@ -100,24 +97,24 @@ impl<'gc> Cpu<'_, 'gc> {
     }
 
     #[inline(always)]
-    pub fn at(&self, register: Slot) -> *mut Value<'gc> {
+    pub fn at(&self, register: Register) -> *mut Value<'gc> {
         debug_assert!(register.of(self.base) <= self.vm.dispatch.stack_end);
         register.of(self.base)
     }
 
     #[inline(always)]
-    pub unsafe fn get(&self, register: Slot) -> Value<'gc> {
+    pub unsafe fn get(&self, register: Register) -> Value<'gc> {
         *self.at(register)
     }
 
     #[inline(always)]
-    pub unsafe fn set(&self, register: Slot, value: impl Into<Value<'gc>>) {
+    pub unsafe fn set(&self, register: Register, value: impl Into<Value<'gc>>) {
         *self.at(register) = value.into();
     }
 
     /// Sets a register to something that was just allocated.
     #[inline(always)]
-    pub unsafe fn set_new(&self, register: Slot, value: Value<'gc>) -> Flow {
+    pub unsafe fn set_new(&self, register: Register, value: Value<'gc>) -> Flow {
         self.set(register, value);
         self.allocated()
     }
@@ -168,7 +165,7 @@ impl<'gc> Cpu<'_, 'gc> {
 
     /// Pushes a frame for which there is room.
     #[inline(always)]
-    pub unsafe fn push_frame(&mut self, routine: &'gc Routine<'gc>, base: *mut Value<'gc>, to: Slot) -> Flow {
+    pub unsafe fn push_frame(&mut self, routine: &'gc Routine<'gc>, base: *mut Value<'gc>, to: Register) -> Flow {
         ((*self.frame).pc, (*self.frame).result) = (self.pc, to);
         self.frame = self.frame.add(1);
         ((*self.frame).routine, (*self.frame).base) = (routine, base);

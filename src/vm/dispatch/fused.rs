@@ -1,9 +1,8 @@
-//! Arithmetic and comparisons whose operands and result may be members of the host: see `vm/fuse.rs`.
+//! Arithmetic and comparisons whose operands and result may be members of the host: see `optimize/fuse.rs`.
 
 use super::cpu::{Cpu, Flow, ensure, some};
-use crate::heap::Value;
+use crate::runtime::{Quick, Spot, Value};
 use crate::vm::Vm;
-use crate::vm::quick::{Quick, Spot};
 
 /// The operands of one fused instruction, and how many instructions they stand for.
 struct Run<'gc> {

@@ -5,7 +5,12 @@
 //! in machine registers. In any other build a handler returns to a loop instead. Anything that is not
 //! a common case leaves for the full instruction.
 //!
-//! The `unsafe` here rests on three facts:
+//! **It owns** the table of handlers. It reads quick forms and caches, and writes none.
+//!
+//! **It may touch** `heap`, `stack`, `dispatch`, `optimizer` and `budget`.
+//!
+//! **What must stay true** is what the `unsafe` here rests on. Debug builds and the fuzzer verify the bytecode
+//! and every form against it.
 //!
 //! - A frame is pushed only when all its registers lie within the stack, and the compiler uses no others.
 //! - A routine runs only with a host whose lineage starts with the routine's own class, so every slot
@@ -18,7 +23,7 @@
 /// Defines the handlers of some instructions. Each body runs with `$cpu`, and may leave with `?`.
 macro_rules! handlers {
     ($cpu:ident; $($name:ident $({ $($fields:tt)* })? => $body:expr,)*) => {
-        pub fn handler(quick: &Quick) -> Option<super::Handler> {
+        pub fn handler(quick: &Quick) -> Option<super::FormHandler> {
             match quick {
                 $(Quick::$name { .. } => {
                     #[allow(non_snake_case, reason = "a profile shows the instruction's name")]
@@ -27,7 +32,7 @@ macro_rules! handlers {
                         vm: &mut Vm<'gc>,
                         pc: *const Quick<'gc>,
                         base: *mut Value<'gc>,
-                        frame: *mut super::Frame<'gc>,
+                        frame: *mut crate::runtime::Frame<'gc>,
                     ) -> super::Leave {
                         #[inline(always)]
                         unsafe fn run<'gc>($cpu: &mut Cpu<'_, 'gc>) -> Flow {
@@ -68,11 +73,10 @@ mod compute;
 mod control;
 mod cpu;
 mod fused;
+mod helpers;
 
-use super::Vm;
-use super::quick::Quick;
-use super::stack::Frame;
-use crate::heap::Value;
+use crate::runtime::{Frame, Outcome, Quick, Stop, Value};
+use crate::vm::Vm;
 
 /// Handlers return to the loop after this many calls and loop passes. Should a compiler fail to make
 /// one of their calls a jump, this bounds the machine's stack.
@@ -85,7 +89,7 @@ pub enum Leave {
     Step,
     /// The fuel is used up, or a collection is due.
     Pause,
-    /// The native function that the instruction called gave no value, and [`Vm::stopped`] says why.
+    /// The native function that the instruction called gave no value, and [`Dispatch::take_stop`] says why.
     Stopped,
     /// Nothing is the matter, and the loop is to call the next handler.
     Next,
@@ -93,18 +97,20 @@ pub enum Leave {
     Rare,
 }
 
-pub type Handler = for<'gc> unsafe fn(&mut Vm<'gc>, *const Quick<'gc>, *mut Value<'gc>, *mut Frame<'gc>) -> Leave;
+pub type FormHandler = for<'gc> unsafe fn(&mut Vm<'gc>, *const Quick<'gc>, *mut Value<'gc>, *mut Frame<'gc>) -> Leave;
 
 /// What the handlers keep in the VM.
 pub struct Dispatch<'gc> {
     /// By tag.
-    handlers: [Handler; 256],
+    handlers: [FormHandler; 256],
     burst: i64,
     /// The bounds of the running stack, which do not change while handlers run.
     last_frame: *mut Frame<'gc>,
-    pub stack_end: *mut Value<'gc>,
+    stack_end: *mut Value<'gc>,
     /// Room to put an interpolated string together in.
-    pub text: String,
+    text: String,
+    /// Why a native function that a handler called gave no value.
+    stopped: Option<Stop>,
 }
 
 impl Default for Dispatch<'_> {
@@ -115,7 +121,14 @@ impl Default for Dispatch<'_> {
             last_frame: std::ptr::null_mut(),
             stack_end: std::ptr::null_mut(),
             text: String::new(),
+            stopped: None,
         }
+    }
+}
+
+impl Dispatch<'_> {
+    pub fn take_stop(&mut self) -> Outcome<()> {
+        self.stopped.take().map_or(Ok(()), Err)
     }
 }
 
@@ -148,19 +161,22 @@ impl<'gc> Vm<'gc> {
         self.dispatch.last_frame = frames.wrapping_add(self.stack.frame_room() - 1);
         self.dispatch.stack_end = self.stack.end();
         loop {
-            let burst = self.fuel.min(BURST);
+            let burst = self.budget.fuel().min(BURST);
             self.dispatch.burst = burst;
-            // SAFETY: see the top of the file.
+            // SAFETY: there is a frame, its `pc` is a form of its routine, and the handler is that of the form's tag.
+            // The bounds above are fresh, and nothing that a handler calls moves the stack.
             let reason = unsafe {
                 let frame = frames.add(self.stack.frames.len() - 1);
                 self.dispatch.handlers[usize::from((*(*frame).pc).tag())](self, (*frame).pc, (*frame).base, frame)
             };
-            self.fuel -= burst - self.dispatch.burst;
+            self.budget.burn(burst - self.dispatch.burst);
             if reason == Leave::Pause {
-                let frame = self.frame();
+                let frame = self.stack.frame();
                 self.optimizer.fuse_ahead(frame.routine, frame.routine.position_of(frame.pc));
             }
-            if reason != Leave::Next && (reason != Leave::Pause || self.fuel < 0 || self.heap.is_collection_due()) {
+            if reason != Leave::Next
+                && (reason != Leave::Pause || self.budget.fuel() < 0 || self.heap.is_collection_due())
+            {
                 return reason;
             }
         }

@@ -1,24 +1,17 @@
 //! The driver: it owns the arena, runs the VM in slices, and collects between them.
 
-use std::sync::atomic::Ordering;
-
 use gc_arena::{Arena, Rootable};
 
-use super::ask::Question;
-use super::call::Callable;
-use super::dispatch::Leave;
-use super::errors::{Failure, Signal};
-use super::host::{output_failure, too_much_memory};
-use super::{Host, Outcome, Stop, Vm};
-use crate::heap::{Heap, Value, measure_collection};
+use super::callback::Signal;
+use super::host::{Host, Observation, output_failure};
+use crate::runtime::{Callable, Heap, Outcome, Question, Stop, Value, measure_collection};
 use crate::syntax::diagnostic::Diagnostic;
+use crate::vm::Vm;
+use crate::vm::control::unwind::Failure;
+use crate::vm::dispatch::Leave;
 
-/// The steps between two looks at the limits and the interrupt.
-const SLICE: u64 = 50_000;
 /// What raising an error counts as, for its trace and its advice.
 const ERROR_STEPS: usize = 200;
-/// Small enough for short-lived objects to stay in the processor's cache.
-const LEAST_ALLOWANCE: usize = 384 << 10;
 
 /// How a piece of work ended.
 #[derive(Debug)]
@@ -33,7 +26,7 @@ pub enum Ending {
 
 impl Ending {
     /// A trace of one call says nothing that the error's own place does not.
-    pub(super) fn failed(mut error: Box<Diagnostic>) -> Ending {
+    pub(in crate::vm) fn failed(mut error: Box<Diagnostic>) -> Ending {
         if let ([only], Some(place)) = (&error.trace[..], &error.place)
             && only.ends_with(&place.to_string())
         {
@@ -56,7 +49,7 @@ pub struct Machine {
 impl Machine {
     pub fn new(host: Host) -> Machine {
         let mut machine = Machine { arena: Arena::new(|mutation| Vm::new(Heap::new(mutation), host)) };
-        machine.with(|vm| vm.plan_next_collection(0));
+        machine.with(|vm| vm.budget.end_collection(&mut vm.heap, 0).expect("no limit is below nothing"));
         machine
     }
 
@@ -70,7 +63,7 @@ impl Machine {
 
     /// Runs what was started, to its end or for about `budget` steps, and flushes the output.
     pub fn run(&mut self, budget: Option<u64>) -> Ending {
-        let until = budget.map(|budget| self.with(|vm| vm.steps_taken.saturating_add(budget.max(1))));
+        let until = budget.map(|budget| self.with(|vm| vm.budget.steps_taken().saturating_add(budget.max(1))));
         let ending = loop {
             match self.with(|vm| vm.run_slice(until)) {
                 Ok(ending) => break ending,
@@ -93,13 +86,9 @@ impl Machine {
         self.with(|vm| vm.stack.trim());
         let live_bytes = measure_collection(|| self.arena.finish_cycle());
         self.with(|vm| {
-            // Close to the memory limit collections come often, and are then most of the work.
-            let is_crowded = vm.host.limits.memory_bytes.is_some_and(|limit| live_bytes > limit / 2);
-            vm.steps_taken += if is_crowded { live_bytes as u64 / 256 } else { 0 };
-            vm.plan_next_collection(live_bytes);
-            let limit =
-                vm.host.limits.memory_bytes.filter(|&limit| live_bytes > limit && !vm.stack.frames.is_empty())?;
-            vm.settle(too_much_memory(limit)).ok().flatten()
+            let excess =
+                vm.budget.end_collection(&mut vm.heap, live_bytes).err().filter(|_| !vm.stack.frames.is_empty())?;
+            vm.settle(excess).ok().flatten()
         })
     }
 }
@@ -108,50 +97,36 @@ impl<'gc> Vm<'gc> {
     /// Starts a call, for [`Machine::run`] to carry out. Work that was paused is given up.
     pub fn start(&mut self, function: Value<'gc>, arguments: &[Value<'gc>]) {
         self.abandon();
-        (self.steps_taken, self.result) = (0, Value::Nothing);
-        self.begin_ask(Question::new(Callable::Value(function), arguments)).expect("an empty stack has room");
+        self.budget.start_work();
+        self.result = Value::Nothing;
+        self.begin_callback(Question::new(Callable::Value(function), arguments)).expect("an empty stack has room");
     }
 
     fn abandon(&mut self) {
         while !self.stack.frames.is_empty() {
             self.abandon_frame();
         }
-        self.answers.clear();
-        self.must_step = false;
-    }
-
-    fn plan_next_collection(&mut self, live_bytes: usize) {
-        let allowance = match (self.host.stresses_collector, self.host.limits.memory_bytes) {
-            // Even under stress, a large heap is not walked for every small allocation.
-            (true, _) => live_bytes.saturating_sub(LEAST_ALLOWANCE) / 8,
-            (false, None) => live_bytes.max(LEAST_ALLOWANCE),
-            (false, Some(limit)) => {
-                live_bytes.max(LEAST_ALLOWANCE).min(limit.saturating_sub(live_bytes).max(limit / 32))
-            }
-        };
-        self.collects_at_every_chance = self.host.stresses_collector && allowance == 0;
-        self.heap.restart_count(live_bytes, allowance);
+        self.callbacks.end_instruction();
     }
 
     fn run_slice(&mut self, until: Option<u64>) -> Result<Ending, Need> {
         if self.stack.frames.is_empty() {
             return Ok(Ending::Finished);
         }
-        if until.is_some_and(|until| self.steps_taken >= until) {
+        if until.is_some_and(|until| self.budget.steps_taken() >= until) {
             return Ok(Ending::Paused);
         }
-        let ends = [until, self.host.limits.steps.map(|limit| limit.saturating_add(1))];
-        let slice = ends.into_iter().flatten().map(|end| end.saturating_sub(self.steps_taken)).fold(SLICE, u64::min);
-        self.fuel = slice as i64 - 1;
-        let progress = match self.work(0) {
+        let fuel = self.budget.begin_slice(until);
+        let progress = match self.budget.work(0) {
             Ok(()) => self.run_fuel(),
             Err(stop) => {
                 // The work ends here. Its place is the next instruction: the one before may precede a loop.
-                self.frame_mut().pc = self.frame().pc.wrapping_add(usize::from(!self.must_step));
+                self.stack.frame_mut().pc =
+                    self.stack.frame().pc.wrapping_add(usize::from(!self.callbacks.must_restart()));
                 self.settle(stop).and_then(|ending| ending.ok_or(Need::Fuel))
             }
         };
-        self.steps_taken += (slice as i64 - 1 - self.fuel) as u64;
+        self.budget.end_slice(fuel);
         progress
     }
 
@@ -160,13 +135,13 @@ impl<'gc> Vm<'gc> {
             if self.heap.is_collection_due() {
                 return Err(Need::Collection);
             }
-            if self.fuel < 0 {
+            if self.budget.fuel() < 0 {
                 return Err(Need::Fuel);
             }
-            let outcome = match self.must_step {
+            let outcome = match self.callbacks.must_restart() {
                 true => self.step_in_full(),
                 false if !self.optimizer.is_on() => {
-                    let frame = self.frame_mut();
+                    let frame = self.stack.frame_mut();
                     frame.pc = frame.pc.wrapping_add(1);
                     self.step_in_full()
                 }
@@ -174,7 +149,7 @@ impl<'gc> Vm<'gc> {
                     Leave::Step if self.prepare_routine() => continue,
                     Leave::Step => self.step_in_full(),
                     Leave::Pause | Leave::Next | Leave::Rare => continue,
-                    Leave::Stopped => self.stopped.take().map_or(Ok(()), Err),
+                    Leave::Stopped => self.dispatch.take_stop(),
                 },
             };
             match outcome {
@@ -191,47 +166,50 @@ impl<'gc> Vm<'gc> {
 
     /// Gives the running routine its first quick forms if it has none, and then goes back to try the one here.
     fn prepare_routine(&mut self) -> bool {
-        let routine = self.frame().routine;
+        let routine = self.stack.frame().routine;
         let is_new = self.optimizer.prepare(&self.heap, routine);
-        let frame = self.frame_mut();
+        let frame = self.stack.frame_mut();
         frame.pc = frame.pc.wrapping_sub(usize::from(is_new));
         is_new
     }
 
     fn step_in_full(&mut self) -> Outcome<()> {
-        self.fuel -= 1;
-        self.must_step = false;
-        self.rewind_answers();
+        self.budget.burn(1);
+        self.callbacks.begin_instruction();
         let outcome = self.step();
-        self.has_collected = false;
-        if outcome.is_ok() && !self.must_step {
-            self.answers.clear();
+        self.budget.set_has_collected(false);
+        if outcome.is_ok() && !self.callbacks.must_restart() {
+            self.callbacks.end_instruction();
         }
         outcome
     }
 
     /// Acts on whatever stopped an instruction.
     fn settle(&mut self, stop: Stop) -> Result<Option<Ending>, Need> {
-        let outcome = match (stop, std::mem::replace(&mut self.signal, Signal::None)) {
+        let outcome = match (stop, self.callbacks.take_signal()) {
             // A wait that was interrupted fails with an error, which must not be caught.
-            (Stop::Error(_), _) if self.host.interrupt.load(Ordering::Relaxed) => Err(self.interruption()),
+            (Stop::Error(_), _) if self.budget.is_interrupted() => Err(self.budget.interruption()),
             (Stop::Error(error), _) => {
-                self.fuel -= (ERROR_STEPS + error.message.len() / 16) as i64;
-                return Ok(self.raise(Failure::Raised(self.located(error))));
+                self.budget.burn((ERROR_STEPS + error.message.len() / 16) as i64);
+                return Ok(self.raise(Failure::Raised(self.fibers.located(&self.stack, error))));
             }
             (Stop::Throw, Signal::Thrown(error)) => return Ok(self.raise(Failure::Thrown(error))),
             (Stop::Halt(error), _) => {
-                let error = self.located(error);
-                self.observe(|vm| super::Observation::Thrown { places: vm.running_places(), error: error.clone() });
+                let error = self.fibers.located(&self.stack, error);
+                self.observe(|vm| Observation::Thrown {
+                    places: vm.fibers.running_places(&vm.stack),
+                    error: error.clone(),
+                });
                 self.abandon();
                 return Ok(Some(Ending::failed(error)));
             }
             (Stop::Depart(departure), _) => return Ok(self.depart(departure)),
             (Stop::Collect, _) => {
-                (self.must_step, self.has_collected) = (true, true);
+                self.callbacks.restart();
+                self.budget.set_has_collected(true);
                 return Err(Need::Collection);
             }
-            (Stop::Ask, Signal::Question(question)) => self.begin_ask(question),
+            (Stop::Callback, Signal::Question(question)) => self.begin_callback(question),
             (Stop::Switch, Signal::Resume(coroutine, value)) => self.switch_into(coroutine, value),
             (Stop::Switch, Signal::Close(coroutine)) => self.switch_to_close(coroutine),
             (Stop::Switch, Signal::Yield(value)) => self.switch_out(value),

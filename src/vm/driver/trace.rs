@@ -4,44 +4,60 @@
 
 use std::io::Write;
 
-use super::members::{Access, Reached};
-use super::routine::Role;
-use super::{Outcome, Routine, Vm};
-use crate::library;
+use super::host::{Host, output_failure};
 use crate::lineage::{DefId, Kind, Layout, Symbol};
+use crate::runtime::{Outcome, Role, Routine, Stack};
+use crate::vm::control::fibers::Fibers;
+use crate::vm::objects::members::{Access, Reached};
 
 const DEEPEST_INDENT: usize = 20;
 
-impl<'gc> Vm<'gc> {
+impl Host {
     fn traces(&self, name: &str) -> bool {
-        self.host.trace.as_ref().is_some_and(|wanted| wanted.is_empty() || wanted == name)
+        self.trace.as_ref().is_some_and(|wanted| wanted.is_empty() || wanted == name)
     }
 
-    fn write_trace(&mut self, line: &str) -> Outcome<()> {
+    fn write_trace<'gc>(&mut self, fibers: &Fibers<'gc>, stack: &Stack<'gc>, line: &str) -> Outcome<()> {
         let is_call = |role: Role| matches!(role, Role::Function | Role::Init | Role::Constructor | Role::JoinedBody);
-        let frames = self.stack.frames.iter().take(8 * DEEPEST_INDENT);
+        let frames = stack.frames.iter().take(8 * DEEPEST_INDENT);
         let depth =
             frames.filter(|frame| is_call(frame.routine.plan.role)).count().saturating_sub(1).min(DEEPEST_INDENT);
-        let place = self.running_place().map(|place| format!("  [line {}]", place.line())).unwrap_or_default();
+        let place = fibers.running_place(stack).map(|place| format!("  [line {}]", place.line())).unwrap_or_default();
         let line = format!("trace: {:indent$}{line}{place}\n", "", indent = 2 * depth);
         self.flush()?;
-        self.host.errors.write_all(line.as_bytes()).map_err(|error| super::host::output_failure(&error))
+        self.errors.write_all(line.as_bytes()).map_err(|error| output_failure(&error))
     }
 
-    pub(super) fn trace_constructor(&mut self, constructor: &Routine<'gc>) -> Outcome<()> {
-        let Some((scope, wanted)) = constructor.plan.scope.zip(self.host.trace.as_ref()) else { return Ok(()) };
+    pub(in crate::vm) fn trace_constructor<'gc>(
+        &mut self,
+        fibers: &Fibers<'gc>,
+        stack: &Stack<'gc>,
+        constructor: &Routine<'gc>,
+    ) -> Outcome<()> {
+        let Some((scope, wanted)) = constructor.plan.scope.zip(self.trace.as_ref()) else { return Ok(()) };
         let (layout, code) = (scope.layout(), &scope.link().blueprint.code);
         let is_wanted =
             wanted.is_empty() || Symbol::existing(wanted).is_some_and(|name| code.declared.contains_key(&name));
-        if !is_wanted || library::is_library(&code.place.source) {
+        if !is_wanted || code.place.source.is_library() {
             return Ok(());
         }
         let (layer, count) = (scope.layer + 1, layout.lineage.layers().len());
-        self.write_trace(&format!("construct {}, layer {layer} of {count} in {}", code.label(), layout.lineage))
+        self.write_trace(
+            fibers,
+            stack,
+            &format!("construct {}, layer {layer} of {count} in {}", code.label(), layout.lineage),
+        )
     }
 
     /// `super_from` is the host's layer, for a `super` send.
-    pub(super) fn trace_send(&mut self, reached: Reached<'gc>, name: Symbol, super_from: Option<usize>) -> Outcome<()> {
+    pub(in crate::vm) fn trace_send<'gc>(
+        &mut self,
+        fibers: &Fibers<'gc>,
+        stack: &Stack<'gc>,
+        reached: Reached<'gc>,
+        name: Symbol,
+        super_from: Option<usize>,
+    ) -> Outcome<()> {
         if !self.traces(name.as_str()) {
             return Ok(());
         }
@@ -59,7 +75,7 @@ impl<'gc> Vm<'gc> {
                 })
             }
         };
-        let is_own_code = |&definition: &DefId| !library::is_library(&layout.code_of(definition).place.source);
+        let is_own_code = |&definition: &DefId| !layout.code_of(definition).place.source.is_library();
         let Some(definition) = definition.filter(is_own_code) else { return Ok(()) };
         let found = layout.definitions[definition].layer;
         let start = super_from.map_or(layout.lineage.layers().len(), |host| layout.super_origin(host, name));
@@ -72,19 +88,29 @@ impl<'gc> Vm<'gc> {
             Some(host) => format!("super.{name} from {} on {}", layout.code(host).label(), layout.lineage.label()),
             None => format!("send {name} to {}", layout.lineage.label()),
         };
-        self.write_trace(&format!("{send}: {passed}found in {}", layout.code(found).label()))
+        self.write_trace(fibers, stack, &format!("{send}: {passed}found in {}", layout.code(found).label()))
     }
 
-    pub(super) fn trace_variant(&mut self, layout: &Layout, chosen: DefId) -> Outcome<()> {
+    pub(in crate::vm) fn trace_variant<'gc>(
+        &mut self,
+        fibers: &Fibers<'gc>,
+        stack: &Stack<'gc>,
+        layout: &Layout,
+        chosen: DefId,
+    ) -> Outcome<()> {
         let (declaration, code) = (layout.declaration(chosen), layout.code_of(chosen));
-        if !self.traces(declaration.label()) || library::is_library(&code.place.source) {
+        if !self.traces(declaration.label()) || code.place.source.is_library() {
             return Ok(());
         }
         let heading = declaration.heading.as_ref().map_or("{ ; }", |heading| code.place.source.slice(heading.span));
-        self.write_trace(&format!(
-            "  chose the variant {} of {}",
-            heading.split_whitespace().collect::<Vec<_>>().join(" "),
-            code.label()
-        ))
+        self.write_trace(
+            fibers,
+            stack,
+            &format!(
+                "  chose the variant {} of {}",
+                heading.split_whitespace().collect::<Vec<_>>().join(" "),
+                code.label()
+            ),
+        )
     }
 }

@@ -1,12 +1,12 @@
 //! Reading, assigning and removing through a name.
 
-use super::lookup::Located;
-use super::routine::{Captures, Dependence, Role};
-use super::store::Writer;
-use super::{Outcome, Stop, Vm, fail};
+use super::lookup::{Located, depend_on, level_at, own_level};
 use crate::compile::{Captured, HOST, NameSite, Reach, Reg};
-use crate::heap::Value;
 use crate::lineage::{Kind, Symbol};
+use crate::runtime::{Captures, Dependence, Outcome, Role, Stack, Stop, Value, fail};
+use crate::vm::Vm;
+use crate::vm::objects::assign::Assigner;
+use crate::vm::objects::members::read_reached;
 
 /// The value of a local, which may be in a cell.
 pub fn variable_value(value: Value, name: Symbol) -> Outcome<Value> {
@@ -24,40 +24,42 @@ pub fn not_yet_defined(name: &str) -> Stop {
         .help("move its definition above the code that needs it")
 }
 
+/// A captured variable: its cell, or its value if it never changes.
+pub fn captured_variable<'gc>(stack: &Stack<'gc>, index: u16) -> Value<'gc> {
+    match (stack.frame().routine.plan.captures, stack.callee(), own_level(stack)) {
+        (Captures::InCallee, Value::Function(callee), _) => callee.captures.get(index.into()),
+        (_, _, Some(level)) => level.object.surroundings(level.scope.layer).captures.get(index.into()),
+        _ => unreachable!("code that captures has surroundings"),
+    }
+}
+
 impl<'gc> Vm<'gc> {
-    pub(super) fn load_self(&mut self, to: Reg, nesting: u16) -> Outcome<()> {
-        let level = self.level_at(nesting);
-        self.depend_on(Dependence::Object);
-        self.set(to, if level.depth == 0 { self.get(HOST) } else { Value::Object(level.object) });
+    pub(in crate::vm) fn load_self(&mut self, to: Reg, nesting: u16) -> Outcome<()> {
+        let level = level_at(&self.stack, nesting);
+        depend_on(&self.stack, Dependence::Object);
+        self.stack.set(to, if level.depth == 0 { self.stack.get(HOST) } else { Value::Object(level.object) });
         if level.depth == 0 {
             self.site().loaded_host(to);
         }
         Ok(())
     }
 
-    /// A captured variable: its cell, or its value if it never changes.
-    pub(super) fn capture(&self, index: u16) -> Value<'gc> {
-        match (self.frame().routine.plan.captures, self.callee(), self.own_level()) {
-            (Captures::InCallee, Value::Function(callee), _) => callee.captures.get(index.into()),
-            (_, _, Some(level)) => level.object.surroundings(level.scope.layer).captures.get(index.into()),
-            _ => unreachable!("code that captures has surroundings"),
-        }
-    }
-
-    pub(super) fn get_name(&mut self, to: Reg, site: &NameSite) -> Outcome<()> {
+    pub(in crate::vm) fn get_name(&mut self, to: Reg, site: &NameSite) -> Outcome<()> {
         let found = self.locate(site, true)?;
         let value = match found.located {
             Located::Missing(level) => return Err(self.missing_name(site, level)),
             Located::Value { value, .. } => value,
-            Located::Captured(Captured { index, .. }) => variable_value(self.capture(index), site.name)?,
-            Located::Member { reached, .. } => self.read(reached, site.name.as_str())?,
+            Located::Captured(Captured { index, .. }) => {
+                variable_value(captured_variable(&self.stack, index), site.name)?
+            }
+            Located::Member { reached, .. } => read_reached(&self.stack, &self.heap, reached, site.name.as_str())?,
         };
         self.site().read_name(to, site.name, &found);
-        self.set(to, value);
+        self.stack.set(to, value);
         Ok(())
     }
 
-    pub(super) fn set_variable(&mut self, cell: Value<'gc>, value: Value<'gc>, name: Symbol) -> Outcome<()> {
+    pub(in crate::vm) fn set_variable(&mut self, cell: Value<'gc>, value: Value<'gc>, name: Symbol) -> Outcome<()> {
         let Value::Variable(variable) = cell else {
             unreachable!("a captured variable that is assigned to has a cell")
         };
@@ -71,8 +73,8 @@ impl<'gc> Vm<'gc> {
         Ok(())
     }
 
-    pub(super) fn set_name(&mut self, site: &NameSite, register: Reg) -> Outcome<()> {
-        let (name, value, found) = (site.name, self.get(register), self.locate(site, false)?);
+    pub(in crate::vm) fn set_name(&mut self, site: &NameSite, register: Reg) -> Outcome<()> {
+        let (name, value, found) = (site.name, self.stack.get(register), self.locate(site, false)?);
         let (reached, level) = match found.located {
             Located::Missing(level) => return Err(self.missing_name(site, level)),
             Located::Value { .. } => {
@@ -81,29 +83,29 @@ impl<'gc> Vm<'gc> {
             }
             Located::Captured(Captured { index, .. }) => {
                 self.site().set_capture(register, index);
-                return self.set_variable(self.capture(index), value, name);
+                return self.set_variable(captured_variable(&self.stack, index), value, name);
             }
             Located::Member { reached, level, .. } => (reached, level),
         };
-        let role = self.frame().routine.plan.role;
-        let writer = match level {
-            Some(level) if level.depth == 0 && role == Role::Constructor => Writer::Constructor(level.scope.layer),
-            Some(level) if level.depth == 0 && role == Role::Init => Writer::Init,
-            None if !self.workspace.holds(reached.object) => Writer::Outsider,
-            _ => Writer::Method,
+        let role = self.stack.frame().routine.plan.role;
+        let assigner = match level {
+            Some(level) if level.depth == 0 && role == Role::Constructor => Assigner::Constructor(level.scope.layer),
+            Some(level) if level.depth == 0 && role == Role::Init => Assigner::Init,
+            None if !self.workspace.holds(reached.object) => Assigner::Outsider,
+            _ => Assigner::Method,
         };
-        if let Some(store) = self.assign(reached, name.as_str(), value, writer)? {
+        if let Some(store) = self.assign(reached, name.as_str(), value, assigner)? {
             self.site().set_name((register, value), name, &found, store);
         }
         Ok(())
     }
 
     /// `remove name`: every member of that name that the object has so far.
-    pub(super) fn remove_name(&mut self, site: &NameSite) -> Outcome<()> {
+    pub(in crate::vm) fn remove_name(&mut self, site: &NameSite) -> Outcome<()> {
         let Reach::OnSelf(nesting) = site.reach else { unreachable!("`remove` goes through `self`") };
-        let level = self.level_at(nesting);
+        let level = level_at(&self.stack, nesting);
         let (layout, layer) = (&*level.object.shape.get().layout, level.scope.layer);
-        let is_building = level.depth == 0 && self.frame().routine.plan.role == Role::Constructor;
+        let is_building = level.depth == 0 && self.stack.frame().routine.plan.role == Role::Constructor;
         let own = layout
             .code(layer)
             .declared
@@ -116,9 +118,9 @@ impl<'gc> Vm<'gc> {
             !is_building || written_in < layer || written_in == layer && !is_later
         };
         let members: Vec<_> = layout.members_named(site.name).chain(own).filter(exists_so_far).collect();
-        let mut is_removed = self.remove_members(level.object, site.name, &members);
+        let mut is_removed = self.classes.remove_members(&self.heap, level.object, site.name, &members);
         if let Some((object, member)) = self.workspace.lookup(level.scope, site.name, None) {
-            is_removed |= self.remove_members(object, site.name, &[member]);
+            is_removed |= self.classes.remove_members(&self.heap, object, site.name, &[member]);
             self.workspace.forget(site.name);
         }
         if is_removed { Ok(()) } else { Err(self.no_such_member(Value::Object(level.object), site.name)) }

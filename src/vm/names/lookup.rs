@@ -2,16 +2,14 @@
 
 use gc_arena::Gc;
 
-use super::class::{Added, Scope};
-use super::members::{Access, Reached};
-use super::names::not_yet_defined;
-use super::routine::{Dependence, Role};
-use super::{Class, Outcome, Stop, Vm, fail};
+use super::access::not_yet_defined;
 use crate::compile::{Captured, HOST, NameSite, Op, Proto, Reach};
-use crate::heap::{Object, Value};
-use crate::library;
 use crate::lineage::{DefId, Kind, Symbol};
+use crate::runtime::{Added, Class, Dependence, Object, Outcome, Role, Scope, Stack, Stop, Value, fail};
 use crate::syntax::suggest;
+use crate::vm::Vm;
+use crate::vm::objects::members::{Access, Reached};
+use crate::vm::program::workspace::Workspace;
 
 /// One pair of braces around the running code, with its object.
 #[derive(Clone, Copy)]
@@ -100,44 +98,78 @@ impl Located<'_> {
     }
 }
 
+pub fn own_level<'gc>(stack: &Stack<'gc>) -> Option<Level<'gc>> {
+    let scope = stack.frame().routine.plan.scope?;
+    let host = if let Value::Object(host) = stack.get(HOST) { Some(host) } else { None };
+    Some(Level { object: scope.class.owner.get().or(host)?, scope, depth: 0 })
+}
+
+fn levels<'gc>(stack: &Stack<'gc>) -> impl Iterator<Item = Level<'gc>> + use<'gc> {
+    std::iter::successors(own_level(stack), |level| level.outer())
+}
+
+pub fn level_at<'gc>(stack: &Stack<'gc>, nesting: u16) -> Level<'gc> {
+    levels(stack).find(|level| level.nesting() == nesting).expect("code runs inside the braces that it is written in")
+}
+
+pub fn depend_on<'gc>(stack: &Stack<'gc>, dependence: Dependence) {
+    let known = &stack.frame().routine.dependence;
+    known.set(known.get().max(dependence));
+}
+
+/// The value of a part that is only the name of a file's member, found without running it. Checking
+/// a deep lineage needs many types, and would start again for each one that had to be asked for.
+pub fn named_in_file<'gc>(
+    workspace: &Workspace<'gc>,
+    part: &Proto,
+    object: Gc<'gc, Object<'gc>>,
+    scope: Scope<'gc>,
+) -> Option<Value<'gc>> {
+    let (
+        [Op::GetName { .. }, Op::Return { .. }, Op::End],
+        [site @ NameSite { reach: Reach::Bare, captured: None, .. }],
+    ) = (&part.ops[..], &part.names[..])
+    else {
+        return None;
+    };
+    let mut levels = std::iter::successors(Some(Level { object, scope, depth: 0 }), |level| level.outer());
+    let (level, definition) =
+        levels.find_map(|level| Some((level, level.scope.layout().find_bare(level.scope.layer, site.name, false)?)))?;
+    let file = level.scope.class.owner.get().filter(|&file| !workspace.holds(file))?;
+    let member = level.scope.layout().member_of(definition);
+    Some(file.slots.get(member.slot.filter(|_| member.definitions.len() == 1)?)).filter(|value| !value.is_hole())
+}
+
+/// The objects of a level's `use` statements, the last first. One that has not run gives `None`.
+fn used_objects<'gc>(workspace: &Workspace<'gc>, level: Level<'gc>) -> Vec<Option<Gc<'gc, Object<'gc>>>> {
+    let layout = level.scope.layout();
+    let own = layout.code(level.scope.layer).uses.iter().rev().map(|&index| {
+        let slot = layout.slot_of(layout.definition_at(level.scope.layer, index))?;
+        if let Value::Object(used) = level.object.slots.get(slot) { Some(used) } else { None }
+    });
+    own.chain(workspace.used(level.scope).map(Some)).collect()
+}
+
 impl<'gc> Vm<'gc> {
-    pub(super) fn own_level(&self) -> Option<Level<'gc>> {
-        let scope = self.frame().routine.plan.scope?;
-        let host = if let Value::Object(host) = self.get(HOST) { Some(host) } else { None };
-        Some(Level { object: scope.class.owner.get().or(host)?, scope, depth: 0 })
-    }
-
-    fn levels(&self) -> impl Iterator<Item = Level<'gc>> + use<'gc> {
-        std::iter::successors(self.own_level(), |level| level.outer())
-    }
-
-    pub(super) fn level_at(&self, nesting: u16) -> Level<'gc> {
-        self.levels()
-            .find(|level| level.nesting() == nesting)
-            .expect("code runs inside the braces that it is written in")
-    }
-
-    pub(super) fn depend_on(&self, dependence: Dependence) {
-        let known = &self.frame().routine.dependence;
-        known.set(known.get().max(dependence));
-    }
-
     /// `computes` is false for an assignment, which must not run a `let`.
-    pub(super) fn locate(&mut self, site: &NameSite, computes: bool) -> Outcome<Found<'gc>> {
+    pub(in crate::vm) fn locate(&mut self, site: &NameSite, computes: bool) -> Outcome<Found<'gc>> {
         let nearby = match site.reach {
             Reach::Bare => self.locate_nearby(site, computes)?,
-            Reach::OnSelf(nesting) => Some(self.locate_on_self(self.level_at(nesting), site, computes)?),
-            Reach::Super(nesting) => Some(self.locate_super(self.level_at(nesting), site.name, computes)?),
+            Reach::OnSelf(nesting) => Some(self.locate_on_self(level_at(&self.stack, nesting), site, computes)?),
+            Reach::Super(nesting) => Some(self.locate_super(level_at(&self.stack, nesting), site.name, computes)?),
         };
         let can_be_hidden = nearby.is_none();
         let located = nearby.map_or_else(|| self.locate_afar(site, computes), Ok)?;
-        self.depend_on(match located {
-            Located::Member { route: Route::Fixed, .. } | Located::Value { .. } => Dependence::Files,
-            Located::Member { route: Route::Outer(_), .. } | Located::Captured(_) if !located.is_variable() => {
-                Dependence::Captures
-            }
-            _ => Dependence::Object,
-        });
+        depend_on(
+            &self.stack,
+            match located {
+                Located::Member { route: Route::Fixed, .. } | Located::Value { .. } => Dependence::Files,
+                Located::Member { route: Route::Outer(_), .. } | Located::Captured(_) if !located.is_variable() => {
+                    Dependence::Captures
+                }
+                _ => Dependence::Object,
+            },
+        );
         Ok(Found { located, can_be_hidden })
     }
 
@@ -154,11 +186,16 @@ impl<'gc> Vm<'gc> {
         })
     }
 
-    pub(super) fn locate_super(&mut self, level: Level<'gc>, name: Symbol, computes: bool) -> Outcome<Located<'gc>> {
+    pub(in crate::vm) fn locate_super(
+        &mut self,
+        level: Level<'gc>,
+        name: Symbol,
+        computes: bool,
+    ) -> Outcome<Located<'gc>> {
         // The dynamic model goes by the receiver's own lineage, which may have grown.
         let layout = &*level.object.shape.get().layout;
         let origin = layout.super_origin(level.scope.layer, name);
-        let is_constructing = self.frame().routine.plan.role == Role::Constructor;
+        let is_constructing = self.stack.frame().routine.plan.role == Role::Constructor;
         let candidates = layout.find_super(level.scope.layer, name).into_iter().chain(layout.left_of(origin, name));
         for (position, definition) in candidates.enumerate() {
             let last = layout.super_means_definition(origin, definition, is_constructing).then_some(definition);
@@ -189,7 +226,8 @@ impl<'gc> Vm<'gc> {
 
     /// A bare name among the braces and functions around the code.
     fn locate_nearby(&mut self, site: &NameSite, computes: bool) -> Outcome<Option<Located<'gc>>> {
-        for level in self.levels().take_while(|level| site.captured.is_none_or(|local| level.nesting() > local.nesting))
+        for level in
+            levels(&self.stack).take_while(|level| site.captured.is_none_or(|local| level.nesting() > local.nesting))
         {
             let found =
                 level.scope.layout().find_bare(level.scope.layer, site.name, site.skips_own && level.depth == 0);
@@ -203,10 +241,10 @@ impl<'gc> Vm<'gc> {
     /// A bare name among used objects, in the prelude, and then in the layers that it does not see at first.
     fn locate_afar(&mut self, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
         let (name, mut is_lasting) = (site.name, true);
-        for level in self.levels() {
+        for level in levels(&self.stack) {
             // Other braces may use another object each time that they are built.
             let is_file = level.object.shape.get().class.owner.get().is_some();
-            for used in self.used_objects(level) {
+            for used in used_objects(&self.workspace, level) {
                 is_lasting &= used.is_some() && is_file;
                 let Some(used) = used else { continue };
                 if let Some(reached) = self.reach_public(used, name, computes)? {
@@ -230,13 +268,13 @@ impl<'gc> Vm<'gc> {
 
     fn locate_distant(&mut self, site: &NameSite, computes: bool) -> Outcome<Located<'gc>> {
         let name = site.name;
-        for level in self.levels() {
+        for level in levels(&self.stack) {
             if let Some(definition) = level.scope.layout().find_distant(level.scope.layer, name) {
                 return self.locate_definition(level, definition, site, computes);
             }
         }
         // What an object has gained since this code was linked: layers to the right, and added members.
-        for level in self.levels() {
+        for level in levels(&self.stack) {
             let shape = level.object.shape.get();
             if shape.layout.find_distant(level.scope.layer, name).is_some()
                 || shape.added_slot(Added::Member(name)).is_some()
@@ -247,43 +285,11 @@ impl<'gc> Vm<'gc> {
         Err(self.undefined_name(name))
     }
 
-    /// The value of a part that is only the name of a file's member, found without running it. Checking
-    /// a deep lineage needs many types, and would start again for each one that had to be asked for.
-    pub(super) fn named_in_file(
-        &self,
-        part: &Proto,
-        object: Gc<'gc, Object<'gc>>,
-        scope: Scope<'gc>,
-    ) -> Option<Value<'gc>> {
-        let (
-            [Op::GetName { .. }, Op::Return { .. }, Op::End],
-            [site @ NameSite { reach: Reach::Bare, captured: None, .. }],
-        ) = (&part.ops[..], &part.names[..])
-        else {
-            return None;
-        };
-        let mut levels = std::iter::successors(Some(Level { object, scope, depth: 0 }), |level| level.outer());
-        let (level, definition) = levels
-            .find_map(|level| Some((level, level.scope.layout().find_bare(level.scope.layer, site.name, false)?)))?;
-        let file = level.scope.class.owner.get().filter(|&file| !self.workspace.holds(file))?;
-        let member = level.scope.layout().member_of(definition);
-        Some(file.slots.get(member.slot.filter(|_| member.definitions.len() == 1)?)).filter(|value| !value.is_hole())
-    }
-
-    /// The objects of a level's `use` statements, the last first. One that has not run gives `None`.
-    fn used_objects(&self, level: Level<'gc>) -> Vec<Option<Gc<'gc, Object<'gc>>>> {
-        let layout = level.scope.layout();
-        let own = layout.code(level.scope.layer).uses.iter().rev().map(|&index| {
-            let slot = layout.slot_of(layout.definition_at(level.scope.layer, index))?;
-            if let Value::Object(used) = level.object.slots.get(slot) { Some(used) } else { None }
-        });
-        own.chain(self.workspace.used(level.scope).map(Some)).collect()
-    }
-
     /// A name of the prelude or of the host, or, for the library's own code, an intrinsic.
     fn global(&mut self, name: Symbol) -> Option<Value<'gc>> {
-        let in_library = self.frame().routine.plan.proto.is_some_and(|proto| library::is_library(&proto.source));
-        self.host_global(name).filter(|_| !in_library).or_else(|| library::global(self, name.as_str(), in_library))
+        let in_library = self.stack.frame().routine.plan.proto.is_some_and(|proto| proto.source.is_library());
+        let library = self.host.library;
+        self.workspace.global(name).filter(|_| !in_library).or_else(|| library.global(self, name.as_str(), in_library))
     }
 
     fn locate_definition(
@@ -338,7 +344,7 @@ impl<'gc> Vm<'gc> {
     #[cold]
     fn undefined_name(&self, name: Symbol) -> Stop {
         let error = fail("undefined-name", format!("`{name}` is not defined here"));
-        for level in self.levels() {
+        for level in levels(&self.stack) {
             let (layout, layer) = (level.scope.layout(), level.scope.layer);
             let code = layout.code(layer);
             if let Some(&index) = code.declared.get(&name) {
@@ -352,17 +358,18 @@ impl<'gc> Vm<'gc> {
                 });
             }
         }
-        let members = self.levels().flat_map(|level| level.scope.layout().members.iter().map(|member| member.label()));
-        let known = members.chain(self.workspace.names()).chain(library::prelude_names());
-        match suggest::foreign_name_hint(name.as_str()).filter(|_| !self.is_defined_in_running_file(name)) {
+        let members =
+            levels(&self.stack).flat_map(|level| level.scope.layout().members.iter().map(|member| member.label()));
+        let known = members.chain(self.workspace.names()).chain(self.host.library.prelude_names());
+        match suggest::foreign_name_hint(name.as_str()).filter(|_| !self.modules.is_defined_in_running_file(&self.stack, name)) {
             Some(hint) => error.help(hint),
-            None if library::module_names().any(|module| module == name.as_str()) => {
+            None if self.host.library.module_names().contains(&name.as_str()) => {
                 error.help(format!("write `import {name}` first"))
             }
-            None if !self.is_defined_in_running_file(name) => error.help(format!("define it first, with `{name} := value`")).suggest(name.as_str(), known),
+            None if !self.modules.is_defined_in_running_file(&self.stack, name) => error.help(format!("define it first, with `{name} := value`")).suggest(name.as_str(), known),
             None => error
                 .note("`:=` in an `if`, a loop or a `try` makes a local of that block, which ends with it")
-                .help(match self.own_level().filter(|level| level.outer().is_some()).map(|_| self.frame().routine.plan.role) {
+                .help(match own_level(&self.stack).filter(|level| level.outer().is_some()).map(|_| self.stack.frame().routine.plan.role) {
                     Some(Role::Constructor) => format!("braces are built where they stand; to use them only after a base that has `{name}`, start them with `require({name})`"),
                     _ => format!("define `{name}` where this code can see it, before the block, and assign to it there with `=`"),
                 })
@@ -371,7 +378,7 @@ impl<'gc> Vm<'gc> {
     }
 
     #[cold]
-    pub(super) fn missing_name(&self, site: &NameSite, level: Option<Level<'gc>>) -> Stop {
+    pub(in crate::vm) fn missing_name(&self, site: &NameSite, level: Option<Level<'gc>>) -> Stop {
         match (site.reach, level) {
             (Reach::Super(_), Some(level)) => {
                 let (layout, name) = (level.scope.layout(), site.name);

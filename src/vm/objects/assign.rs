@@ -2,21 +2,22 @@
 
 use gc_arena::Gc;
 
-use super::call::Callable;
-use super::class::Added;
-use super::members::{Access, Reached};
-
-use super::routine::{Captures, Dependence};
-use super::types::{Gate, Misfit, Place, Stated};
-use super::{Outcome, Stop, TypeValue, Vm, fail};
+use super::classes::Classes;
+use super::invariants::{check_invariants, must_keep_invariants};
+use super::members::{Access, Reached, empty_slot};
+use super::templates::existing_object;
 use crate::compile::{Reg, TypeCode};
-use crate::heap::{Object, Value};
 use crate::lineage::{Builtin, DefId, How, Kind, MemberId, Symbol, Type};
+use crate::runtime::{
+    Added, Callable, Captures, Dependence, Heap, Object, Outcome, Stop, TypeGuard, TypeValue, Value, fail,
+};
 use crate::syntax::ast::Qualifier;
+use crate::vm::Vm;
+use crate::vm::values::types::{Misfit, Stated, TypedPlace, misfit_error};
 
 /// The code that an assignment is written in, as the object sees it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Writer {
+pub enum Assigner {
     Outsider,
     Method,
     Init,
@@ -27,18 +28,58 @@ pub enum Writer {
 /// A value as a member would hold it, and what a quick instruction would have to test.
 pub struct Fitted<'gc> {
     pub value: Value<'gc>,
-    /// `None` if only the full instruction will do; otherwise the gate, if one is needed.
-    pub quick: Option<Option<Gate<'gc>>>,
+    /// `None` if only the full instruction will do; otherwise the type guard, if one is needed.
+    pub quick: Option<Option<TypeGuard<'gc>>>,
 }
 
 /// Why a value does not fit, with the type and the definition that refused it.
 pub type Refused = (Misfit, Type, DefId);
-/// The slot and gate with which a quick instruction could make the same store.
-type QuickStore<'gc> = Option<(usize, Option<Gate<'gc>>)>;
+/// The slot and type guard with which a quick instruction could make the same store.
+type QuickStore<'gc> = Option<(usize, Option<TypeGuard<'gc>>)>;
+
+#[cold]
+pub fn refusal_of_value<'gc>(
+    object: Gc<'gc, Object<'gc>>,
+    value: Value<'gc>,
+    (misfit, ty, definition): Refused,
+) -> Stop {
+    let layout = &object.shape.get().layout;
+    misfit_error(
+        misfit,
+        value,
+        &ty,
+        &TypedPlace::Named(layout.declaration(definition).label(), Some(layout.place(definition))),
+    )
+}
+
+impl<'gc> Classes<'gc> {
+    /// Notes the type that a definition was given as it ran: in the class, unless it has another there.
+    pub(super) fn record_type(
+        &mut self,
+        heap: &Heap<'gc>,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        ty: Gc<'gc, TypeValue<'gc>>,
+    ) -> Outcome<()> {
+        let shape = object.shape.get();
+        let known = *shape.class.linked().recorded_types.borrow_mut().entry(definition).or_insert_with(|| {
+            // Where the checks belong to one object, the class remembers the type without them.
+            let lasting = if ty.may_be_pinned() { ty } else { TypeValue::new(heap, ty.ty.clone(), Vec::new()) };
+            heap.pin(Value::Type(lasting));
+            lasting
+        });
+        let is_known = Gc::ptr_eq(known, ty) || !ty.has_checks() && known.ty.is_same_as(&ty.ty);
+        if !is_known || shape.added_slot(Added::TypeOf(definition)).is_some() {
+            let slot = self.add_slot(heap, object, Added::TypeOf(definition))?;
+            object.slots.set(slot, Value::Type(ty));
+        }
+        Ok(())
+    }
+}
 
 impl<'gc> Vm<'gc> {
-    /// The type that a definition of data has in this object. It may ask.
-    pub(super) fn definition_type(
+    /// The type that a definition of data has in this object. It may call back.
+    pub(in crate::vm) fn definition_type(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
         definition: DefId,
@@ -52,36 +93,15 @@ impl<'gc> Vm<'gc> {
             return Ok(Stated::fixed(ty));
         }
         match &shape.class.member_code(definition).ty {
-            TypeCode::Builtin(builtin) => Ok(Stated::fixed(self.builtin_type(*builtin))),
+            TypeCode::Builtin(builtin) => Ok(Stated::fixed(self.heap.builtin_type(*builtin))),
             TypeCode::Computed(proto) => {
-                let routine = self.part(proto, Some(shape.class.scope_of(definition)), Captures::InLayer);
+                let routine =
+                    self.routines.part(&self.heap, proto, Some(shape.class.scope_of(definition)), Captures::InLayer);
                 self.computed_type(routine, (Value::Nothing, Value::Object(object)), is_lenient)
             }
             TypeCode::Recorded if is_lenient => Err(Stop::Deferred),
-            TypeCode::Recorded | TypeCode::Unstated => Ok(Stated::of_one_object(self.builtin_type(Builtin::Any))),
+            TypeCode::Recorded | TypeCode::Unstated => Ok(Stated::of_one_object(self.heap.builtin_type(Builtin::Any))),
         }
-    }
-
-    /// Notes the type that a definition was given as it ran: in the class, unless it has another there.
-    pub(super) fn record_type(
-        &mut self,
-        object: Gc<'gc, Object<'gc>>,
-        definition: DefId,
-        ty: Gc<'gc, TypeValue<'gc>>,
-    ) -> Outcome<()> {
-        let shape = object.shape.get();
-        let known = *shape.class.linked().recorded_types.borrow_mut().entry(definition).or_insert_with(|| {
-            // Where the checks belong to one object, the class remembers the type without them.
-            let lasting = if ty.may_be_pinned() { ty } else { TypeValue::new(&self.heap, ty.ty.clone(), Vec::new()) };
-            self.heap.pin(Value::Type(lasting));
-            lasting
-        });
-        let is_known = Gc::ptr_eq(known, ty) || !ty.has_checks() && known.ty.is_same_as(&ty.ty);
-        if !is_known || shape.added_slot(Added::TypeOf(definition)).is_some() {
-            let slot = self.add_slot(object, Added::TypeOf(definition))?;
-            object.slots.set(slot, Value::Type(ty));
-        }
-        Ok(())
     }
 
     /// Tries `value` against every type and check of the member, up to the definition `last`.
@@ -96,7 +116,7 @@ impl<'gc> Vm<'gc> {
         let shape = object.shape.get();
         let (layout, class) = (&*shape.layout, shape.class);
         let constraints = layout.constraints(layout.definitions[last].member, last);
-        let mut quick: Option<Option<Gate>> = Some(None);
+        let mut quick: Option<Option<TypeGuard>> = Some(None);
         let mut narrowest: Option<Gc<TypeValue>> = None;
         for &definition in constraints.iter().rev().filter(|&&definition| layout.declaration(definition).ty.is_some()) {
             let code = &class.member_code(definition).ty;
@@ -119,15 +139,17 @@ impl<'gc> Vm<'gc> {
             };
             let is_static = matches!(code, TypeCode::Builtin(_));
             quick = match narrowest {
-                None => {
-                    quick.and(stated.gate().map(|gate| Some(Gate { shape: (!is_static).then_some(shape), ..gate })))
-                }
+                None => quick.and(
+                    stated
+                        .type_guard()
+                        .map(|type_guard| Some(TypeGuard { shape: (!is_static).then_some(shape), ..type_guard })),
+                ),
                 Some(narrowest) => quick
                     .filter(|_| stated.dependence == Dependence::Files && stated.ty.ty.accepts(&narrowest.ty))
-                    .map(|gate| {
-                        gate.map(|gate| match narrowest.ty.accepts(&stated.ty.ty) {
-                            true => gate,
-                            false => Gate { test: gate.test.among_others(), ..gate },
+                    .map(|type_guard| {
+                        type_guard.map(|type_guard| match narrowest.ty.accepts(&stated.ty.ty) {
+                            true => type_guard,
+                            false => TypeGuard { test: type_guard.test.among_others(), ..type_guard },
                         })
                     }),
             };
@@ -136,9 +158,9 @@ impl<'gc> Vm<'gc> {
         for &definition in &constraints {
             let Some(check) = &class.member_code(definition).check else { continue };
             quick = None;
-            let routine = self.part(check, Some(class.scope_of(definition)), Captures::InLayer);
+            let routine = self.routines.part(&self.heap, check, Some(class.scope_of(definition)), Captures::InLayer);
             let callable = Callable::method(routine, Value::Object(object));
-            if !value.is_nothing() && !self.ask_for(callable, &[value])?.is_truthy() {
+            if !value.is_nothing() && !self.callbacks.result_of(callable, &[value])?.is_truthy() {
                 let place =
                     layout.code_of(definition).place_of(layout.declaration(definition).check.unwrap_or_default());
                 return Ok(Err((Misfit::Check(place), Type::ANY, definition)));
@@ -147,29 +169,13 @@ impl<'gc> Vm<'gc> {
         Ok(Ok(Fitted { value, quick }))
     }
 
-    #[cold]
-    pub(super) fn refused(
-        &self,
-        object: Gc<'gc, Object<'gc>>,
-        value: Value<'gc>,
-        (misfit, ty, definition): Refused,
-    ) -> Stop {
-        let layout = &object.shape.get().layout;
-        self.misfit(
-            misfit,
-            value,
-            &ty,
-            &Place::Named(layout.declaration(definition).label(), Some(layout.place(definition))),
-        )
-    }
-
-    /// Assigns to a member, as the code of `writer`.
-    pub(super) fn assign(
+    /// Assigns to a member, as the code of `assigner`.
+    pub(in crate::vm) fn assign(
         &mut self,
         reached: Reached<'gc>,
         name: &str,
         value: Value<'gc>,
-        writer: Writer,
+        assigner: Assigner,
     ) -> Outcome<QuickStore<'gc>> {
         let object = reached.object;
         let layout = &*object.shape.get().layout;
@@ -193,11 +199,11 @@ impl<'gc> Vm<'gc> {
         };
         let member = &layout.members[id];
         let source = &layout.definitions[member.source];
-        let last = match writer {
+        let last = match assigner {
             // A replaced layer cannot assign over the new value.
-            Writer::Constructor(layer) if source.layer > layer && source.how == How::Replace => return Ok(None),
+            Assigner::Constructor(layer) if source.layer > layer && source.how == How::Replace => return Ok(None),
             // What a later layer refines or merges takes effect only when that layer runs.
-            Writer::Constructor(layer) => member
+            Assigner::Constructor(layer) => member
                 .definitions
                 .iter()
                 .rev()
@@ -205,26 +211,26 @@ impl<'gc> Vm<'gc> {
                 .find(|&definition| layout.definitions[definition].layer <= layer),
             _ => None,
         };
-        check_assignable(object, id, writer)?;
+        check_assignable(object, id, assigner)?;
         let slot = member.slot.expect("data has a slot");
         if !object.slots.get(slot).is_defined() {
-            return Err(self.empty_slot(object, Some(id), object.slots.get(slot), name));
+            return Err(empty_slot(&self.stack, object, Some(id), object.slots.get(slot), name));
         }
         let fitted = self
             .fit_member(object, (last.unwrap_or(member.last()), None), value)?
-            .map_err(|refusal| self.refused(object, value, refusal))?;
+            .map_err(|refusal| refusal_of_value(object, value, refusal))?;
         object.slots.set(slot, fitted.value);
-        Ok(fitted.quick.map(|gate| (slot, gate)))
+        Ok(fitted.quick.map(|type_guard| (slot, type_guard)))
     }
 
-    /// `owner.name = value`, with the object's invariants checked after it. It may ask.
+    /// `owner.name = value`, with the object's invariants checked after it. It may call back.
     pub fn set_member(&mut self, owner: Value<'gc>, name: Symbol, value: Value<'gc>) -> Outcome<()> {
         self.set_public(owner, name, value).map(drop)
     }
 
     fn set_public(&mut self, owner: Value<'gc>, name: Symbol, value: Value<'gc>) -> Outcome<QuickStore<'gc>> {
         let reached =
-            self.existing_object(owner).map(|object| self.reach_public(object, name, false)).transpose()?.flatten();
+            existing_object(owner).map(|object| self.reach_public(object, name, false)).transpose()?.flatten();
         let reached = reached.ok_or_else(|| self.no_such_member(owner, name))?;
         Ok(self.assign_from_outside(reached, name.as_str(), value)?.filter(|_| reached.is_first_choice))
     }
@@ -236,46 +242,54 @@ impl<'gc> Vm<'gc> {
         value: Value<'gc>,
     ) -> Outcome<QuickStore<'gc>> {
         let object = reached.object;
-        let (Access::Slot { slot, .. }, true) = (reached.access, self.must_keep_invariants(object)) else {
+        let (Access::Slot { slot, .. }, true) = (reached.access, must_keep_invariants(&self.stack, object)) else {
             return Ok(self
-                .assign(reached, name, value, Writer::Outsider)?
+                .assign(reached, name, value, Assigner::Outsider)?
                 .filter(|_| !object.shape.get().has_invariants));
         };
         let excused = self.excused_invariants(object, None)?;
         let old = self.once(|vm| {
             let old = object.slots.get(slot);
-            vm.assign(reached, name, value, Writer::Outsider).map(|_| old)
+            vm.assign(reached, name, value, Assigner::Outsider).map(|_| old)
         })?;
-        let outcome = self.check_invariants(object, excused, format_args!("assigning to `{name}`"));
+        let outcome = check_invariants(
+            &mut self.routines,
+            &self.heap,
+            &mut self.callbacks,
+            object,
+            excused,
+            format_args!("assigning to `{name}`"),
+        );
         if matches!(outcome, Err(Stop::Error(_) | Stop::Throw)) {
             object.slots.set(slot, old);
         }
         outcome.map(|()| None)
     }
 
-    pub(super) fn set_member_from(&mut self, register: Reg, name: Symbol, value: Reg) -> Outcome<()> {
-        let owner = self.get(register);
-        let (Some((slot, gate)), Value::Object(object)) = (self.set_public(owner, name, self.get(value))?, owner)
+    pub(in crate::vm) fn set_member_from(&mut self, register: Reg, name: Symbol, value: Reg) -> Outcome<()> {
+        let owner = self.stack.get(register);
+        let (Some((slot, type_guard)), Value::Object(object)) =
+            (self.set_public(owner, name, self.stack.get(value))?, owner)
         else {
             return Ok(());
         };
-        let stored = self.get(value);
-        self.site().set_member((register, object), name, (value, stored), (slot, gate));
+        let stored = self.stack.get(value);
+        self.site().set_member((register, object), name, (value, stored), (slot, type_guard));
         Ok(())
     }
 }
 
-fn check_assignable(object: Gc<Object>, member: MemberId, writer: Writer) -> Outcome<()> {
+fn check_assignable(object: Gc<Object>, member: MemberId, assigner: Assigner) -> Outcome<()> {
     let layout = &object.shape.get().layout;
     let member = &layout.members[member];
-    let (what, help) = match (member.kind, member.qualifier, writer) {
+    let (what, help) = match (member.kind, member.qualifier, assigner) {
         (Kind::Method, ..) => ("a method", "override it in a new layer, or define it with `:=` to make it a variable"),
         (Kind::Let, ..) => ("a `let`", "customize the object, as in `object(name = value)`, or define it with `:=`"),
         (Kind::Event, ..) => ("an event", "call its `on`, `off` or `emit`"),
-        (_, Qualifier::Readonly, Writer::Outsider) => {
+        (_, Qualifier::Readonly, Assigner::Outsider) => {
             ("`readonly`", "only the object's own code may assign to it; call one of its methods")
         }
-        (_, Qualifier::Const, Writer::Outsider | Writer::Method) => {
+        (_, Qualifier::Const, Assigner::Outsider | Assigner::Method) => {
             ("`const`", "only the object's constructors and `init` may assign to it")
         }
         _ => return Ok(()),

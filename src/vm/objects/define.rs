@@ -2,16 +2,18 @@
 
 use gc_arena::Gc;
 
-use super::class::Added;
-use super::equality::is_same;
+use super::define_member::{is_wanted, own_definition};
 use super::members::Access;
-use super::methods::unless_deferred;
-
-use super::types::Place;
-use super::{Outcome, TypeValue, Vm, fail};
+use super::templates::existing_object;
 use crate::compile::{Destination, Initial, Reg, TypeCode, TypeOperand};
-use crate::heap::{Object, Value};
 use crate::lineage::{Builtin, DefId, How, Layout, MemberId, Symbol, Type, redefine, refine};
+use crate::runtime::{Added, Object, Outcome, Stack, TypeValue, Value, fail};
+use crate::vm::Vm;
+use crate::vm::calls::methods::{bind, unless_deferred};
+use crate::vm::interpret::type_operand;
+use crate::vm::values::equality::is_same;
+use crate::vm::values::text::describe;
+use crate::vm::values::types::TypedPlace;
 
 pub type TypeRef<'gc> = Gc<'gc, TypeValue<'gc>>;
 
@@ -34,35 +36,35 @@ pub fn is_started(built: Option<Value>) -> bool {
     built.is_some_and(|built| !matches!(built, Value::Array(_)))
 }
 
-impl<'gc> Vm<'gc> {
-    pub(super) fn destination_name(&self, destination: Destination) -> &'static str {
-        match destination {
-            Destination::Local { name, .. } | Destination::Added { name, .. } => name.as_str(),
-            Destination::Member(declaration) => {
-                let (object, definition) = self.own_definition(declaration);
-                object.shape.get().layout.declaration(definition).label()
-            }
+pub fn destination_name<'gc>(stack: &Stack<'gc>, destination: Destination) -> &'static str {
+    match destination {
+        Destination::Local { name, .. } | Destination::Added { name, .. } => name.as_str(),
+        Destination::Member(declaration) => {
+            let (object, definition) = own_definition(stack, declaration);
+            object.shape.get().layout.declaration(definition).label()
         }
     }
+}
 
-    pub(super) fn earlier(&mut self, destination: Destination) -> Outcome<Option<Earlier<'gc>>> {
+impl<'gc> Vm<'gc> {
+    pub(in crate::vm) fn earlier(&mut self, destination: Destination) -> Outcome<Option<Earlier<'gc>>> {
         let (value, ty) = match destination {
-            Destination::Member(declaration) if self.is_wanted(declaration) => return Ok(None),
+            Destination::Member(declaration) if is_wanted(&self.stack, declaration) => return Ok(None),
             Destination::Member(declaration) => {
-                let (object, definition) = self.own_definition(declaration);
+                let (object, definition) = own_definition(&self.stack, declaration);
                 return self.earlier_member(object, definition);
             }
             Destination::Local { old: None, .. } => return Ok(None),
-            Destination::Local { old: Some((value, ty)), .. } => match self.get(value) {
-                Value::Variable(variable) => (variable.value.get(), self.type_operand(ty)),
-                value => (value, self.type_operand(ty)),
+            Destination::Local { old: Some((value, ty)), .. } => match self.stack.get(value) {
+                Value::Variable(variable) => (variable.value.get(), type_operand(&self.stack, &self.heap, ty)),
+                value => (value, type_operand(&self.stack, &self.heap, ty)),
             },
-            Destination::Added { object, name } => return self.earlier_of(self.get(object), name),
+            Destination::Added { object, name } => return self.earlier_of(self.stack.get(object), name),
         };
         if !value.is_defined() {
             return Ok(None);
         }
-        Ok(Some(Earlier { value, ty: Some(self.type_of_written(ty)?), is_own: false }))
+        Ok(Some(Earlier { value, ty: Some(self.classes.type_of_written(&self.heap, ty)?), is_own: false }))
     }
 
     fn earlier_member(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<Option<Earlier<'gc>>> {
@@ -84,11 +86,11 @@ impl<'gc> Vm<'gc> {
     }
 
     fn earlier_of(&mut self, owner: Value<'gc>, name: Symbol) -> Outcome<Option<Earlier<'gc>>> {
-        let Some(object) = self.existing_object(owner) else { return Ok(None) };
+        let Some(object) = existing_object(owner) else { return Ok(None) };
         let Some(reached) = self.reach_public(object, name, false)? else { return Ok(None) };
         let shape = object.shape.get();
         let (value, ty) = match reached.access {
-            Access::Method(routine) => (self.bind(object, routine), None),
+            Access::Method(routine) => (bind(&self.heap, object, routine), None),
             Access::Slot { slot, member: Some(member) } => {
                 let stated = last_typed(&shape.layout, member)
                     .map(|typed| self.definition_type(object, typed, false))
@@ -108,7 +110,7 @@ impl<'gc> Vm<'gc> {
     /// The redefinition rule, where nothing is specialized in place.
     pub(super) fn check_retype(&mut self, name: &str, earlier: Earlier<'gc>, new: TypeRef<'gc>) -> Outcome<()> {
         let declared = earlier.ty.map(|ty| ty.ty.clone()).filter(|ty| !matches!(ty, Type::Builtin(Builtin::Any)));
-        let old = match (declared, self.lineage_of(earlier.value)) {
+        let old = match (declared, self.classes.lineage_of(&self.heap, earlier.value)) {
             _ if earlier.is_own => return Ok(()),
             (Some(declared), _) => declared,
             // After `:=`, it is the value that has a type.
@@ -125,19 +127,19 @@ impl<'gc> Vm<'gc> {
     }
 
     /// The building half of `x :: T`. It gives `Undefined` if there is nothing to build.
-    pub(super) fn start_definition(
+    pub(in crate::vm) fn start_definition(
         &mut self,
         to: Reg,
         type_register: Option<Reg>,
         destination: Destination,
     ) -> Outcome<()> {
         let member = if let Destination::Member(declaration) = destination {
-            Some(self.own_definition(declaration))
+            Some(own_definition(&self.stack, declaration))
         } else {
             None
         };
         let mut earlier = self.earlier(destination)?;
-        let mut ty = type_register.map(|register| self.get(register));
+        let mut ty = type_register.map(|register| self.stack.get(register));
         if let Some((object, definition)) = member {
             match object.shape.get().layout.definitions[definition].how {
                 How::Refine => (ty, earlier) = (self.refined_template(object, definition, ty)?, None),
@@ -145,25 +147,29 @@ impl<'gc> Vm<'gc> {
                 _ => {}
             }
         }
-        let Some((written, template)) = ty.and_then(|ty| Some((ty, self.template_of(ty)?))) else {
-            self.set(to, Value::Undefined);
+        let Some((written, template)) = ty.and_then(|ty| Some((ty, self.classes.template_of(&self.heap, ty)?))) else {
+            self.stack.set(to, Value::Undefined);
             return Ok(());
         };
         let (name, lineage, new) =
-            (self.destination_name(destination), &template.1.lineage, self.class_type(template.1));
+            (destination_name(&self.stack, destination), &template.1.lineage, template.1.as_type(&self.heap));
         let earlier = earlier.or_else(|| {
-            self.earlier_in_workspace(member?, lineage).map(|value| Earlier { value, ty: None, is_own: false })
+            self.workspace.object_to_specialize(member?, lineage).map(|value| Earlier {
+                value,
+                ty: None,
+                is_own: false,
+            })
         });
-        match earlier.map(|earlier| (earlier, self.lineage_of(earlier.value))) {
+        match earlier.map(|earlier| (earlier, self.classes.lineage_of(&self.heap, earlier.value))) {
             // It has been assigned something more special since, and `x :: T` keeps x's value.
             Some((earlier, Some(old))) if earlier.is_own && !old.is_prefix_of(lineage) && old.is(lineage) => {
-                self.set(to, earlier.value);
+                self.stack.set(to, earlier.value);
                 return Ok(());
             }
             Some((earlier, Some(old))) => {
                 redefine::specialize(name, &old, lineage)?;
                 let is_same_function =
-                    matches!(written, Value::Function(_)) && self.existing_object(earlier.value).is_none();
+                    matches!(written, Value::Function(_)) && existing_object(earlier.value).is_none();
                 if let Some(object) = if is_same_function { None } else { self.object_of(earlier.value)? } {
                     self.specialize(to, object, template)?;
                     // From now on, calling the old function calls what it has become.
@@ -185,24 +191,24 @@ impl<'gc> Vm<'gc> {
                 self.site().started_member(to, template, (object, definition));
             }
         }
-        if let (Value::Function(closure), None) = (written, self.existing_object(written)) {
-            self.set(to, Value::Function(closure.duplicate(&self.heap, closure.host)));
+        if let (Value::Function(closure), None) = (written, existing_object(written)) {
+            self.stack.set(to, Value::Function(closure.duplicate(&self.heap, closure.host)));
             return Ok(());
         }
         self.build_into(to, written, false)
     }
 
-    pub(super) fn define(
+    pub(in crate::vm) fn define(
         &mut self,
         destination: Destination,
         initial: Initial,
         ty: Option<TypeOperand>,
     ) -> Outcome<()> {
-        let written = ty.map(|ty| self.type_operand(ty));
-        let ty = written.map(|written| self.type_of_written(written)).transpose()?;
-        let (earlier, name) = (self.earlier(destination)?, self.destination_name(destination));
+        let written = ty.map(|ty| type_operand(&self.stack, &self.heap, ty));
+        let ty = written.map(|written| self.classes.type_of_written(&self.heap, written)).transpose()?;
+        let (earlier, name) = (self.earlier(destination)?, destination_name(&self.stack, destination));
         let built = if let Initial::Automatic(Some(register)) = initial {
-            Some(self.get(register)).filter(Value::is_defined)
+            Some(self.stack.get(register)).filter(Value::is_defined)
         } else {
             None
         };
@@ -213,23 +219,23 @@ impl<'gc> Vm<'gc> {
             self.check_retype(name, earlier, ty)?;
         }
         let value = match (initial, ty, built.or(earlier.map(|earlier| earlier.value))) {
-            (Initial::Untyped(register), ..) => self.get(register),
+            (Initial::Untyped(register), ..) => self.stack.get(register),
             (Initial::Stated(register), Some(ty), _) => {
-                self.fit_or_fail(self.get(register), ty, &Place::Named(name, None))?
+                self.fit_or_fail(self.stack.get(register), ty, &TypedPlace::Named(name, None))?
             }
             (_, Some(ty), Some(value)) if !value.is_hole() => self.fit(value, ty, true)?.unwrap_or(Value::Unset),
             (Initial::Automatic(_), Some(ty), _) => self.starting_value(ty)?,
             _ => Value::Unset,
         };
         match destination {
-            Destination::Added { object, name } => return self.add_member(self.get(object), name, value, ty),
-            Destination::Local { to, .. } => self.set(to, value),
+            Destination::Added { object, name } => return self.add_member(self.stack.get(object), name, value, ty),
+            Destination::Local { to, .. } => self.stack.set(to, value),
             Destination::Member(_) => unreachable!("handled above"),
         }
         Ok(())
     }
 
-    /// `owner.name := value`, with a type if it was written with `::`. It may ask.
+    /// `owner.name := value`, with a type if it was written with `::`. It may call back.
     pub fn add_member(
         &mut self,
         owner: Value<'gc>,
@@ -243,9 +249,7 @@ impl<'gc> Vm<'gc> {
             } else {
                 "only objects and functions can gain members".to_owned()
             };
-            return Err(
-                fail("not-composite", format!("a member cannot be added to {}", self.describe(owner))).help(help)
-            );
+            return Err(fail("not-composite", format!("a member cannot be added to {}", describe(owner))).help(help));
         };
         self.optimizer.member_is_added(&self.heap, object, name);
         let shape = object.shape.get();
@@ -257,17 +261,17 @@ impl<'gc> Vm<'gc> {
                 }
                 let is_changeable = |&id: &DefId| !matches!(shape.class.member_code(id).ty, TypeCode::Builtin(_));
                 if let Some(typed) = last_typed(&shape.layout, member).filter(is_changeable) {
-                    let slot = self.add_slot(object, Added::TypeOf(typed))?;
+                    let slot = self.classes.add_slot(&self.heap, object, Added::TypeOf(typed))?;
                     object.slots.set(slot, Value::Type(ty));
                 }
             }
             (Some((_, Access::Method(_))), Some(_)) if is_started(Some(value)) => {}
             (Some((reached, _)), None) => drop(self.assign_from_outside(reached, name.as_str(), value)?),
             _ => {
-                let slot = self.add_slot(object, Added::Member(name))?;
+                let slot = self.classes.add_slot(&self.heap, object, Added::Member(name))?;
                 object.slots.set(slot, value);
                 if ty.is_some() || shape.added_slot(Added::TypeOfMember(name)).is_some() {
-                    let slot = self.add_slot(object, Added::TypeOfMember(name))?;
+                    let slot = self.classes.add_slot(&self.heap, object, Added::TypeOfMember(name))?;
                     object.slots.set(slot, ty.map_or(Value::Nothing, Value::Type));
                 }
             }

@@ -2,57 +2,59 @@
 
 use gc_arena::Gc;
 
-use super::call::Callable;
+use super::assign::refusal_of_value;
 use super::define::{Earlier, TypeRef, is_started};
-use super::methods::unless_deferred;
-use super::optimize::Defined;
-use super::routine::Captures;
-use super::types::Misfit;
-use super::{Outcome, Vm, fail};
 use crate::compile::{Initial, TypeCode, WANTED};
-use crate::heap::{Object, Value};
 use crate::lineage::{Builtin, DefId, How, Kind, refine};
 use crate::narrow::narrow;
+use crate::runtime::{Callable, Captures, Object, Outcome, Stack, Value, fail};
+use crate::vm::Vm;
+use crate::vm::calls::frames::leave;
+use crate::vm::calls::methods::unless_deferred;
+use crate::vm::interpret::running_op;
+use crate::vm::names::lookup::own_level;
+use crate::vm::optimize::Defined;
+use crate::vm::values::text::describe;
+use crate::vm::values::types::Misfit;
 
 /// The type that was evaluated where the definition stands, and what was built from it.
 type Given<'gc> = (Option<TypeRef<'gc>>, Option<Value<'gc>>);
 
+pub fn own_definition<'gc>(stack: &Stack<'gc>, declaration: u32) -> (Gc<'gc, Object<'gc>>, DefId) {
+    let level = own_level(stack).expect("a constructor has an object");
+    (level.object, level.scope.layout().definition_at(level.scope.layer, declaration as usize))
+}
+
+/// Whether the running constructor was entered only to compute this declaration.
+pub fn is_wanted<'gc>(stack: &Stack<'gc>, declaration: u32) -> bool {
+    matches!(stack.get(WANTED), Value::Int(wanted) if wanted == i64::from(declaration))
+}
+
+/// Gives whether the definition is to be skipped: an overlay has replaced it, or needed it ahead of its turn.
+pub fn begin_definition<'gc>(stack: &Stack<'gc>, declaration: u32) -> bool {
+    let (object, definition) = own_definition(stack, declaration);
+    let shape = object.shape.get();
+    let (layout, member, placed) =
+        (&shape.layout, shape.layout.member_of(definition), &shape.layout.definitions[definition]);
+    let is_replaced = definition < member.source && layout.declaration(definition).kind != Kind::Method;
+    if is_replaced || placed.how == How::Unneeded {
+        return true;
+    }
+    let is_entry = shape.class.member_code(definition).entry == Some(narrow(running_op(stack) + 1));
+    let is_source = definition == member.source || placed.original_slot.is_some();
+    let Some(slot) = layout.slot_of(definition).filter(|_| is_entry && is_source && layout.lazy_layers[placed.layer])
+    else {
+        return false;
+    };
+    match object.slots.get(slot) {
+        Value::Undefined => object.slots.set(slot, Value::Computing),
+        Value::Removed if layout.declaration(definition).follows_remove => {}
+        _ => return true,
+    }
+    false
+}
+
 impl<'gc> Vm<'gc> {
-    pub(super) fn own_definition(&self, declaration: u32) -> (Gc<'gc, Object<'gc>>, DefId) {
-        let level = self.own_level().expect("a constructor has an object");
-        (level.object, level.scope.layout().definition_at(level.scope.layer, declaration as usize))
-    }
-
-    /// Whether the running constructor was entered only to compute this declaration.
-    pub(super) fn is_wanted(&self, declaration: u32) -> bool {
-        matches!(self.get(WANTED), Value::Int(wanted) if wanted == i64::from(declaration))
-    }
-
-    /// Gives whether the definition is to be skipped.
-    pub(super) fn begin_definition(&mut self, declaration: u32) -> bool {
-        let (object, definition) = self.own_definition(declaration);
-        let shape = object.shape.get();
-        let (layout, member, placed) =
-            (&shape.layout, shape.layout.member_of(definition), &shape.layout.definitions[definition]);
-        let is_replaced = definition < member.source && layout.declaration(definition).kind != Kind::Method;
-        if is_replaced || placed.how == How::Unneeded {
-            return true;
-        }
-        let is_entry = shape.class.member_code(definition).entry == Some(narrow(self.position() + 1));
-        let is_source = definition == member.source || placed.original_slot.is_some();
-        let Some(slot) =
-            layout.slot_of(definition).filter(|_| is_entry && is_source && layout.lazy_layers[placed.layer])
-        else {
-            return false;
-        };
-        match object.slots.get(slot) {
-            Value::Undefined => object.slots.set(slot, Value::Computing),
-            Value::Removed if layout.declaration(definition).follows_remove => {}
-            _ => return true,
-        }
-        false
-    }
-
     /// What `refine x :: T` builds from: nothing if the type is the same, or if x's own form builds nothing.
     pub(super) fn refined_template(
         &mut self,
@@ -76,8 +78,8 @@ impl<'gc> Vm<'gc> {
         if unless_deferred(self.definition_type(object, definition, true))?.is_none() {
             return Ok(None);
         }
-        let routine = self.part(proto, Some(class.scope_of(definition)), Captures::InLayer);
-        self.once(|vm| vm.ask_for(Callable::method(routine, Value::Object(object)), &[])).map(Some)
+        let routine = self.routines.part(&self.heap, proto, Some(class.scope_of(definition)), Captures::InLayer);
+        self.once(|vm| vm.callbacks.result_of(Callable::method(routine, Value::Object(object)), &[])).map(Some)
     }
 
     fn is_narrowed(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId) -> Outcome<bool> {
@@ -100,7 +102,7 @@ impl<'gc> Vm<'gc> {
         given: Given<'gc>,
         earlier: Option<Earlier<'gc>>,
     ) -> Outcome<()> {
-        let (object, definition) = self.own_definition(index);
+        let (object, definition) = own_definition(&self.stack, index);
         let shape = object.shape.get();
         let (layout, code) = (&*shape.layout, shape.class.member_code(definition));
         let (declaration, member, how) =
@@ -110,13 +112,14 @@ impl<'gc> Vm<'gc> {
         let (mut ty, built) = given;
         let (value, defined) = match (declaration.kind, initial, built) {
             (Kind::Unnamed, Initial::UnlessNothing(register), _) => {
-                let value = Some(self.get(register)).filter(|value| !value.is_nothing()).unwrap_or(Value::Undefined);
+                let value =
+                    Some(self.stack.get(register)).filter(|value| !value.is_nothing()).unwrap_or(Value::Undefined);
                 (value, Some(Defined::UnlessNothing(register)))
             }
             (Kind::Use, Initial::Untyped(register), _) => {
-                let Value::Object(used) = self.get(register) else {
+                let Value::Object(used) = self.stack.get(register) else {
                     let message =
-                        format!("`use` needs a script or an object, not {}", self.describe(self.get(register)));
+                        format!("`use` needs a script or an object, not {}", describe(self.stack.get(register)));
                     return Err(fail("not-composite", message).help("write `use name`, or `use script(\"path.yalo\")`"));
                 };
                 self.optimizer.object_is_used(&self.heap, object, used, object.slots.get(slot).is_defined());
@@ -125,21 +128,24 @@ impl<'gc> Vm<'gc> {
             (Kind::Event, ..) if how == How::Merge && earlier.is_some() => return Ok(()),
             _ if member.kind == Kind::Event && how == How::Refine => return self.narrow_event(object, definition),
             (Kind::Unnamed | Kind::Event, Initial::Untyped(register), _) => {
-                (self.get(register), Some(Defined::Stated(register, None)))
+                (self.stack.get(register), Some(Defined::Stated(register, None)))
             }
 
             (Kind::Method, _, Some(function)) => (function, None),
             (_, Initial::Untyped(register) | Initial::Stated(register), _) => {
-                let value = self.get(register);
+                let value = self.stack.get(register);
                 match (initial, earlier) {
                     (Initial::Stated(_), Some(earlier)) => self.check_member_retype(object, definition, earlier, ty)?,
-                    (Initial::Untyped(_), None) if is_recorded => ty = Some(self.builtin_type(Builtin::Any)),
+                    (Initial::Untyped(_), None) if is_recorded => ty = Some(self.heap.builtin_type(Builtin::Any)),
                     _ => {}
                 }
                 let fitted = self
                     .fit_member(object, (definition, ty), value)?
-                    .map_err(|refusal| self.refused(object, value, refusal))?;
-                (fitted.value, fitted.quick.filter(|_| !is_recorded).map(|gate| Defined::Stated(register, gate)))
+                    .map_err(|refusal| refusal_of_value(object, value, refusal))?;
+                (
+                    fitted.value,
+                    fitted.quick.filter(|_| !is_recorded).map(|type_guard| Defined::Stated(register, type_guard)),
+                )
             }
             _ => {
                 let value = self.automatic_value(object, definition, initial == Initial::Unset, given, earlier)?;
@@ -161,15 +167,15 @@ impl<'gc> Vm<'gc> {
             }
         };
         if let Some(ty) = ty.filter(|_| !matches!(code.ty, TypeCode::Builtin(_))) {
-            self.record_type(object, definition, ty)?;
+            self.classes.record_type(&self.heap, object, definition, ty)?;
         }
-        if self.is_wanted(index) {
-            self.leave(value);
+        if is_wanted(&self.stack, index) {
+            leave(&mut self.stack, value);
             return Ok(());
         }
         defined.into_iter().for_each(|defined| self.site().defined_member((object, definition), defined));
         object.slots.set(slot, value);
-        self.mark_removed(object, layout.definitions[definition].member, false);
+        self.classes.mark_removed(&self.heap, object, layout.definitions[definition].member, false);
         Ok(())
     }
 
@@ -221,8 +227,9 @@ impl<'gc> Vm<'gc> {
                 Some(stated) => self.starting_value(stated.ty)?,
                 None => {
                     let starts_as = object.shape.get().class.member_code(definition).starts_as;
-                    let ty =
-                        starts_as.filter(|_| declaration.check.is_none()).map(|builtin| self.builtin_type(builtin));
+                    let ty = starts_as
+                        .filter(|_| declaration.check.is_none())
+                        .map(|builtin| self.heap.builtin_type(builtin));
                     return ty.map_or(Ok(Value::Unset), |ty| self.starting_value(ty));
                 }
             },
@@ -237,7 +244,7 @@ impl<'gc> Vm<'gc> {
             {
                 Ok(Value::Unset)
             }
-            Err(refusal) => Err(self.refused(object, value, refusal)),
+            Err(refusal) => Err(refusal_of_value(object, value, refusal)),
         }
     }
 }

@@ -1,13 +1,13 @@
-//! Making and narrowing events. What an event does is in `stdlib/core/event.yalo`.
+//! Making and narrowing events. What an event does is in `stdlib/core/Event.yalo`.
 
 use gc_arena::Gc;
 
-use super::routine::Captures;
-use super::{Outcome, Vm};
 use crate::compile::TypeCode;
-use crate::heap::{Object, Value};
-use crate::library;
 use crate::lineage::DefId;
+use crate::runtime::{Captures, Object, Outcome, Value};
+use crate::vm::Vm;
+use crate::vm::calls::methods::bind;
+use crate::vm::driver::library::EVENT;
 
 /// An event's first member holds its type, or a function that gives it.
 fn set_payload<'gc>(event: Value<'gc>, payload: Value<'gc>) {
@@ -17,9 +17,9 @@ fn set_payload<'gc>(event: Value<'gc>, payload: Value<'gc>) {
 }
 
 impl<'gc> Vm<'gc> {
-    pub(super) fn make_event(&mut self, payload: Value<'gc>) -> Outcome<Value<'gc>> {
-        let template = self.library_object(library::EVENT).template.get();
-        let event = self.ask_runtime("build", &[Value::Template(template)])?;
+    pub(in crate::vm) fn make_event(&mut self, payload: Value<'gc>) -> Outcome<Value<'gc>> {
+        let template = self.library_object(EVENT).template.get();
+        let event = self.call_runtime("build", &[Value::Template(template)])?;
         set_payload(event, payload);
         Ok(event)
     }
@@ -28,10 +28,11 @@ impl<'gc> Vm<'gc> {
         self.check_deferred_type(object, definition)?;
         let (class, layout) = (object.shape.get().class, &object.shape.get().layout);
         let payload = match &class.member_code(definition).ty {
-            TypeCode::Builtin(builtin) => Value::Type(self.builtin_type(*builtin)),
+            TypeCode::Builtin(builtin) => Value::Type(self.heap.builtin_type(*builtin)),
             TypeCode::Computed(proto) => {
-                let routine = self.part(proto, Some(class.scope_of(definition)), Captures::InLayer);
-                self.bind(object, routine)
+                let routine =
+                    self.routines.part(&self.heap, proto, Some(class.scope_of(definition)), Captures::InLayer);
+                bind(&self.heap, object, routine)
             }
             _ => return Ok(()),
         };

@@ -2,14 +2,15 @@
 
 use gc_arena::Gc;
 
-use super::ask::{Effect, Question};
-use super::call::Callable;
-use super::class::Scope;
-use super::routine::Captures;
-use super::{Outcome, Routine, Vm, fail};
-use crate::heap::{Array, Object, Value};
 use crate::lineage::{Code, Symbol};
+use crate::runtime::{
+    Array, Callable, Captures, Effect, Heap, Object, Outcome, Question, Routine, Scope, Stack, Value, fail,
+};
 use crate::syntax::source::Span;
+use crate::vm::Vm;
+use crate::vm::calls::routines::Routines;
+use crate::vm::driver::callback::{Callbacks, is_in_invariant};
+use crate::vm::names::protocols::PROTOCOLS;
 
 /// For each invariant in turn, whether it was already broken before the call or assignment.
 #[derive(Clone, Copy)]
@@ -28,67 +29,79 @@ fn question<'gc>(routine: &'gc Routine<'gc>, object: Gc<'gc, Object<'gc>>) -> Qu
     Question { catches: true, effect: Effect::Invariant, ..Question::new(callable, &[]) }
 }
 
-impl<'gc> Vm<'gc> {
-    /// An invariant may call methods, of this object and of others, without being checked again.
-    pub(super) fn must_keep_invariants(&self, object: Gc<'gc, Object<'gc>>) -> bool {
-        object.shape.get().has_invariants && !object.is_unfinished() && !self.is_in_invariant()
-    }
+/// An invariant may call methods, of this object and of others, without being checked again.
+pub fn must_keep_invariants<'gc>(stack: &Stack<'gc>, object: Gc<'gc, Object<'gc>>) -> bool {
+    object.shape.get().has_invariants && !object.is_unfinished() && !is_in_invariant(stack)
+}
 
-    fn invariants(&mut self, object: Gc<'gc, Object<'gc>>) -> Vec<(&'gc Routine<'gc>, &'gc Code, Span)> {
+impl<'gc> Routines<'gc> {
+    pub(super) fn invariants(
+        &mut self,
+        heap: &Heap<'gc>,
+        object: Gc<'gc, Object<'gc>>,
+    ) -> Vec<(&'gc Routine<'gc>, &'gc Code, Span)> {
         let (class, mut all) = (object.shape.get().class, Vec::new());
         let layers = class.layers.iter().enumerate().filter(|&(layer, _)| !class.lineage.layers()[layer].is_borrowed);
         for (layer, link) in layers {
             let code = &*link.blueprint.code;
             for (invariant, &span) in link.blueprint.invariants.iter().zip(&code.invariants) {
-                all.push((self.part(invariant, Some(Scope { class, layer }), Captures::InLayer), code, span));
+                all.push((self.part(heap, invariant, Some(Scope { class, layer }), Captures::InLayer), code, span));
             }
         }
         all
     }
+}
 
+/// `occasion` ends the phrase "does not hold after".
+pub fn check_invariants<'gc>(
+    routines: &mut Routines<'gc>,
+    heap: &Heap<'gc>,
+    callbacks: &mut Callbacks<'gc>,
+    object: Gc<'gc, Object<'gc>>,
+    excused: Excused<'gc>,
+    occasion: std::fmt::Arguments,
+) -> Outcome<()> {
+    for (position, (routine, code, span)) in routines.invariants(heap, object).into_iter().enumerate() {
+        if !excused.has(position)
+            && !callbacks
+                .answer_to(question(routine, object))?
+                .result
+                .map_err(|error| callbacks.throw(error))?
+                .is_truthy()
+        {
+            let message = format!("an invariant of `{}` does not hold after {occasion}", code.label());
+            return Err(fail("check-failed", message)
+                .related(code.place_of(span), "this must hold")
+                .help("make the changes that belong together in one method, which is checked only at its end"));
+        }
+    }
+    Ok(())
+}
+
+impl<'gc> Vm<'gc> {
     /// Until its `init` has run, an object answers only for the invariants that hold so far. This comes
     /// before the change that is to be checked, and gives the same each time that the instruction starts.
-    pub(super) fn excused_invariants(
+    pub(in crate::vm) fn excused_invariants(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
         called: Option<Symbol>,
     ) -> Outcome<Excused<'gc>> {
         let broken = self.once(|vm| {
-            if called == Some(vm.words.init) {
+            if called == Some(PROTOCOLS.init) {
                 object.set_awaits_init(false);
             }
-            if !object.awaits_init() || !vm.must_keep_invariants(object) {
+            if !object.awaits_init() || !must_keep_invariants(&vm.stack, object) {
                 return Ok(Value::Nothing);
             }
             let mut broken = Vec::new();
-            for (routine, ..) in vm.invariants(object) {
+            for (routine, ..) in vm.routines.invariants(&vm.heap, object) {
                 // The key tells this answer from the one to the same question afterwards.
                 let question =
                     Question { key: Some(std::ptr::from_ref(routine).addr() + 1), ..question(routine, object) };
-                broken.push((!vm.put(question)?.result.is_ok_and(|answer| answer.is_truthy())).into());
+                broken.push((!vm.callbacks.answer_to(question)?.result.is_ok_and(|answer| answer.is_truthy())).into());
             }
-            Ok(vm.array(broken))
+            Ok(vm.heap.array(broken))
         })?;
         Ok(Excused(if let Value::Array(broken) = broken { Some(broken) } else { None }))
-    }
-
-    /// `occasion` ends the phrase "does not hold after".
-    pub(super) fn check_invariants(
-        &mut self,
-        object: Gc<'gc, Object<'gc>>,
-        excused: Excused<'gc>,
-        occasion: std::fmt::Arguments,
-    ) -> Outcome<()> {
-        for (position, (routine, code, span)) in self.invariants(object).into_iter().enumerate() {
-            if !excused.has(position)
-                && !self.put(question(routine, object))?.result.map_err(|error| self.throw(error))?.is_truthy()
-            {
-                let message = format!("an invariant of `{}` does not hold after {occasion}", code.label());
-                return Err(fail("check-failed", message)
-                    .related(code.place_of(span), "this must hold")
-                    .help("make the changes that belong together in one method, which is checked only at its end"));
-            }
-        }
-        Ok(())
     }
 }

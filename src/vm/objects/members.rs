@@ -2,17 +2,18 @@
 
 use gc_arena::Gc;
 
-use super::ask::Effect;
-use super::call::Callable;
-use super::class::Added;
-use super::names::not_yet_defined;
-
-use super::routine::Captures;
-use super::{Outcome, Routine, Stop, Vm, fail};
+use super::positions::members_by_position;
+use super::templates::existing_object;
 use crate::compile::Reg;
-use crate::heap::{Object, Value};
-use crate::library;
 use crate::lineage::{DefId, Kind, MemberId, Symbol, overlay};
+use crate::runtime::{Added, Callable, Captures, Effect, Heap, Object, Outcome, Routine, Stack, Stop, Value, fail};
+use crate::vm::Vm;
+use crate::vm::calls::call::is_callable;
+use crate::vm::calls::methods::bind;
+use crate::vm::calls::routines::Routines;
+use crate::vm::driver::callback::Callbacks;
+use crate::vm::names::access::not_yet_defined;
+use crate::vm::values::text::describe;
 
 #[derive(Clone, Copy)]
 pub enum Access<'gc> {
@@ -32,11 +33,112 @@ pub struct Reached<'gc> {
     pub is_first_choice: bool,
 }
 
+/// Whether `value` has the method that the language calls under that name.
+pub fn has_protocol<'gc>(value: Value<'gc>, name: Symbol) -> bool {
+    let Some(object) = existing_object(value) else { return false };
+    let shape = object.shape.get();
+    let is_function = |slot: usize| is_callable(object.slots.get(slot));
+    let is_method = |member: MemberId| {
+        let found = &shape.layout.members[member];
+        shape.layout.declaration(found.source).is_hoisted || found.slot.is_some_and(is_function)
+    };
+    shape.added_slot(Added::Member(name)).is_some_and(is_function)
+        || shape.layout.public_members(name).find(|&member| !shape.is_removed(member)).is_some_and(is_method)
+}
+
+#[cold]
+pub fn empty_slot<'gc>(
+    stack: &Stack<'gc>,
+    object: Gc<'gc, Object<'gc>>,
+    member: Option<MemberId>,
+    marker: Value<'gc>,
+    name: &str,
+) -> Stop {
+    const SHOWN: usize = 6;
+    let layout = &object.shape.get().layout;
+    let error = match marker {
+        Value::Unset => fail("unset-member", format!("`{name}` has no value yet"))
+            .help("assign to it first, or give it a default with `= value`"),
+        Value::Computing => {
+            let computing = stack.callbacks.iter().rev().filter_map(|callback| {
+                let Effect::Fill(object, slot) = callback.question.effect else { return None };
+                let layout = &object.shape.get().layout;
+                (0..layout.definitions.len())
+                    .find(|&id| layout.slot_of(id) == Some(slot))
+                    .map(|id| layout.declaration(id).label())
+            });
+            let mut chain: Vec<&str> = std::iter::once(name).chain(computing.take(SHOWN)).collect();
+            if !chain[1..].contains(&name) {
+                chain.push(name);
+            }
+            chain.reverse();
+            fail("cyclic-definition", format!("`{name}` depends on itself"))
+                .note(format!("being computed: {}", chain.join(" needs ")))
+                .help("give one of them a value that does not need the others")
+        }
+        _ => not_yet_defined(name),
+    };
+    member
+        .into_iter()
+        .fold(error, |error, member| error.related(layout.place(layout.members[member].source), "it is defined here"))
+}
+
+pub fn read_reached<'gc>(
+    stack: &Stack<'gc>,
+    heap: &Heap<'gc>,
+    reached: Reached<'gc>,
+    name: &str,
+) -> Outcome<Value<'gc>> {
+    match reached.access {
+        Access::Method(routine) => Ok(bind(heap, reached.object, routine)),
+        Access::Slot { slot, member } => match reached.object.slots.get(slot) {
+            value if value.is_hole() => Err(empty_slot(stack, reached.object, member, value, name)),
+            value => Ok(value),
+        },
+    }
+}
+
+pub fn callable_of<'gc>(
+    stack: &Stack<'gc>,
+    heap: &Heap<'gc>,
+    reached: Reached<'gc>,
+    name: Symbol,
+) -> Outcome<Callable<'gc>> {
+    Ok(match reached.access {
+        Access::Method(routine) => Callable::method(routine, Value::Object(reached.object)),
+        Access::Slot { .. } => Callable::Value(read_reached(stack, heap, reached, name.as_str())?),
+    })
+}
+
+/// Stops to compute a definition into `slot`, if it is one that can be computed ahead of its turn.
+fn compute_ahead<'gc>(
+    routines: &mut Routines<'gc>,
+    heap: &Heap<'gc>,
+    callbacks: &mut Callbacks<'gc>,
+    object: Gc<'gc, Object<'gc>>,
+    definition: DefId,
+    slot: usize,
+) -> Outcome<()> {
+    let shape = object.shape.get();
+    let (scope, code) = (shape.class.scope_of(definition), shape.class.member_code(definition));
+    let is_put_off = shape.layout.lazy_layers[scope.layer] && !shape.layout.declaration(definition).follows_remove;
+    let (routine, wanted) = match (&code.formula, code.entry) {
+        (Some(formula), _) => (routines.part(heap, formula, Some(scope), Captures::InLayer), None),
+        (None, Some(_)) if is_put_off => {
+            let constructor = routines.constructor(heap, scope).expect("a definition stands in a constructor");
+            (constructor, Some(Value::from(shape.layout.definitions[definition].index)))
+        }
+        _ => return Ok(()),
+    };
+    let callable = Callable::method(routine, Value::Object(object));
+    Err(callbacks.call_first(callable, wanted.as_slice(), Effect::Fill(object, slot)))
+}
+
 impl<'gc> Vm<'gc> {
     /// The member as its definitions up to `last` make it, or `None` if the object does not have it now.
     ///
     /// Data that an overlay has put off is computed first, and so is a `let` if `computes`.
-    pub(super) fn reach(
+    pub(in crate::vm) fn reach(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
         id: MemberId,
@@ -69,7 +171,14 @@ impl<'gc> Vm<'gc> {
             let slot = layout.slot_of(definition).expect("what is not hoisted has a slot");
             if matches!(object.slots.get(slot), Value::Undefined) {
                 if computes || declaration.kind == Kind::Data {
-                    self.compute(object, stated_value.filter(|_| is_original).unwrap_or(definition), slot)?;
+                    compute_ahead(
+                        &mut self.routines,
+                        &self.heap,
+                        &mut self.callbacks,
+                        object,
+                        stated_value.filter(|_| is_original).unwrap_or(definition),
+                        slot,
+                    )?;
                 }
                 let may_never_run =
                     declaration.is_conditional || declaration.follows_remove || declaration.kind == Kind::Unnamed;
@@ -83,25 +192,8 @@ impl<'gc> Vm<'gc> {
         Ok(None)
     }
 
-    /// Stops to compute a definition into `slot`, if it is one that can be computed ahead of its turn.
-    fn compute(&mut self, object: Gc<'gc, Object<'gc>>, definition: DefId, slot: usize) -> Outcome<()> {
-        let shape = object.shape.get();
-        let (scope, code) = (shape.class.scope_of(definition), shape.class.member_code(definition));
-        let is_put_off = shape.layout.lazy_layers[scope.layer] && !shape.layout.declaration(definition).follows_remove;
-        let (routine, wanted) = match (&code.formula, code.entry) {
-            (Some(formula), _) => (self.part(formula, Some(scope), Captures::InLayer), None),
-            (None, Some(_)) if is_put_off => {
-                let constructor = self.constructor(scope).expect("a definition stands in a constructor");
-                (constructor, Some(Value::from(shape.layout.definitions[definition].index)))
-            }
-            _ => return Ok(()),
-        };
-        let callable = Callable::method(routine, Value::Object(object));
-        Err(self.call_first(callable, wanted.as_slice(), Effect::Fill(object, slot)))
-    }
-
     /// What `object.name` means: the newest member of that name.
-    pub(super) fn reach_public(
+    pub(in crate::vm) fn reach_public(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
         name: Symbol,
@@ -127,73 +219,28 @@ impl<'gc> Vm<'gc> {
         Ok(None)
     }
 
-    pub(super) fn read(&mut self, reached: Reached<'gc>, name: &str) -> Outcome<Value<'gc>> {
-        match reached.access {
-            Access::Method(routine) => Ok(self.bind(reached.object, routine)),
-            Access::Slot { slot, member } => match reached.object.slots.get(slot) {
-                value if value.is_hole() => Err(self.empty_slot(reached.object, member, value, name)),
-                value => Ok(value),
-            },
-        }
-    }
-
-    #[cold]
-    pub(super) fn empty_slot(
-        &self,
-        object: Gc<'gc, Object<'gc>>,
-        member: Option<MemberId>,
-        marker: Value<'gc>,
-        name: &str,
-    ) -> Stop {
-        const SHOWN: usize = 6;
-        let layout = &object.shape.get().layout;
-        let error = match marker {
-            Value::Unset => fail("unset-member", format!("`{name}` has no value yet"))
-                .help("assign to it first, or give it a default with `= value`"),
-            Value::Computing => {
-                let computing = self.stack.asks.iter().rev().filter_map(|ask| {
-                    let Effect::Fill(object, slot) = ask.question.effect else { return None };
-                    let layout = &object.shape.get().layout;
-                    (0..layout.definitions.len())
-                        .find(|&id| layout.slot_of(id) == Some(slot))
-                        .map(|id| layout.declaration(id).label())
-                });
-                let mut chain: Vec<&str> = std::iter::once(name).chain(computing.take(SHOWN)).collect();
-                if !chain[1..].contains(&name) {
-                    chain.push(name);
-                }
-                chain.reverse();
-                fail("cyclic-definition", format!("`{name}` depends on itself"))
-                    .note(format!("being computed: {}", chain.join(" needs ")))
-                    .help("give one of them a value that does not need the others")
-            }
-            _ => not_yet_defined(name),
-        };
-        member.into_iter().fold(error, |error, member| {
-            error.related(layout.place(layout.members[member].source), "it is defined here")
-        })
-    }
-
-    /// `object.name`, if the object has it. It may ask.
+    /// `object.name`, if the object has it. It may call back.
     pub fn member_value(&mut self, object: Gc<'gc, Object<'gc>>, name: Symbol) -> Outcome<Option<Value<'gc>>> {
-        self.reach_public(object, name, true)?.map(|reached| self.read(reached, name.as_str())).transpose()
+        self.reach_public(object, name, true)?
+            .map(|reached| read_reached(&self.stack, &self.heap, reached, name.as_str()))
+            .transpose()
     }
 
-    /// `owner.name`, of any value. It may ask.
+    /// `owner.name`, of any value. It may call back.
     pub fn get_member(&mut self, owner: Value<'gc>, name: Symbol) -> Outcome<Value<'gc>> {
-        let found = match self.existing_object(owner) {
+        let found = match existing_object(owner) {
             Some(object) => self.member_value(object, name)?,
             None if self.builtin_method(owner, name)?.is_some() => {
-                let name = self.literal(name.as_str());
-                Some(self.ask_runtime("bind", &[owner, name])?)
+                let name = self.heap.literal(name.as_str());
+                Some(self.call_runtime("bind", &[owner, name])?)
             }
             None => None,
         };
         found.ok_or_else(|| self.no_such_member(owner, name))
     }
 
-    pub(super) fn get_member_into(&mut self, to: Reg, register: Reg, name: Symbol) -> Outcome<()> {
-        let owner = self.get(register);
+    pub(in crate::vm) fn get_member_into(&mut self, to: Reg, register: Reg, name: Symbol) -> Outcome<()> {
+        let owner = self.stack.get(register);
         let value = self.get_member(owner, name)?;
         if let Value::Object(object) = owner
             && let Some(Reached { access: Access::Slot { slot, .. }, is_first_choice: true, .. }) =
@@ -201,52 +248,34 @@ impl<'gc> Vm<'gc> {
         {
             self.site().read_member(to, (register, object), name, slot);
         }
-        self.set(to, value);
+        self.stack.set(to, value);
         Ok(())
     }
 
-    /// Whether `value` has the method that the language calls under that name.
-    pub fn has_protocol(&self, value: Value<'gc>, name: Symbol) -> bool {
-        let Some(object) = self.existing_object(value) else { return false };
-        let shape = object.shape.get();
-        let is_function = |slot: usize| self.is_callable(object.slots.get(slot));
-        let is_method = |member: MemberId| {
-            let found = &shape.layout.members[member];
-            shape.layout.declaration(found.source).is_hoisted || found.slot.is_some_and(is_function)
-        };
-        shape.added_slot(Added::Member(name)).is_some_and(is_function)
-            || shape.layout.public_members(name).find(|&member| !shape.is_removed(member)).is_some_and(is_method)
-    }
-
     /// The method that the language calls under that name, such as `plus`. Data of that name is not one.
-    pub(super) fn protocol(&mut self, value: Value<'gc>, name: Symbol) -> Outcome<Option<Callable<'gc>>> {
-        let Some(object) = self.existing_object(value).filter(|_| self.has_protocol(value, name)) else {
+    pub(in crate::vm) fn protocol(&mut self, value: Value<'gc>, name: Symbol) -> Outcome<Option<Callable<'gc>>> {
+        let Some(object) = existing_object(value).filter(|_| has_protocol(value, name)) else {
             return Ok(None);
         };
-        self.reach_public(object, name, true)?.map(|reached| self.callable(reached, name)).transpose()
+        self.reach_public(object, name, true)?
+            .map(|reached| callable_of(&self.stack, &self.heap, reached, name))
+            .transpose()
     }
 
-    /// The result of calling the method `name` of `value`, if it has one. It asks.
-    pub fn ask_method(
+    /// The result of calling the method `name` of `value`, if it has one. It calls back.
+    pub fn call_protocol(
         &mut self,
         value: Value<'gc>,
         name: Symbol,
         arguments: &[Value<'gc>],
     ) -> Outcome<Option<Value<'gc>>> {
-        self.protocol(value, name)?.map(|method| self.ask_for(method, arguments)).transpose()
-    }
-
-    pub(super) fn callable(&mut self, reached: Reached<'gc>, name: Symbol) -> Outcome<Callable<'gc>> {
-        Ok(match reached.access {
-            Access::Method(routine) => Callable::method(routine, Value::Object(reached.object)),
-            Access::Slot { .. } => Callable::Value(self.read(reached, name.as_str())?),
-        })
+        self.protocol(value, name)?.map(|method| self.callbacks.result_of(method, arguments)).transpose()
     }
 
     #[cold]
     pub fn no_such_member(&self, owner: Value<'gc>, name: Symbol) -> Stop {
-        let error = fail("no-such-member", format!("{} has no member `{name}`", self.describe(owner)));
-        let Some(object) = self.existing_object(owner) else {
+        let error = fail("no-such-member", format!("{} has no member `{name}`", describe(owner)));
+        let Some(object) = existing_object(owner) else {
             let error = match owner {
                 Value::Nothing => {
                     error.help("test for `nothing` first; a function that ends without `return` gives it too")
@@ -254,8 +283,7 @@ impl<'gc> Vm<'gc> {
                 Value::Map(_) => error.help(format!("a map's keys go in brackets: `[\"{name}\"]`")),
                 _ => error,
             };
-            let error = error.suggest(name.as_str(), library::method_names(owner));
-            return library::foreign_method_hint(owner, name.as_str()).into_iter().fold(error, Stop::help);
+            return self.host.library.advise_on_method(error, owner, name.as_str());
         };
         let shape = object.shape.get();
         let error = error.note(format!("its lineage is `{}`", shape.lineage));
@@ -269,15 +297,14 @@ impl<'gc> Vm<'gc> {
                 })
             }
             None => {
-                let known: Vec<&str> = self
-                    .positions(owner)
+                let known: Vec<&str> = members_by_position(owner)
                     .unwrap_or_default()
                     .into_iter()
                     .filter_map(|position| position.name.map(Symbol::as_str))
                     .collect();
                 error
                     .help(crate::syntax::suggest::members_hint(name.as_str(), &known))
-                    .map(|error| self.blame_hiding_file(error, name, Some(owner)))
+                    .map(|error| self.modules.blame_hiding_file(self.host.library, error, name, Some(owner)))
                     .suggest(name.as_str(), known)
             }
         }

@@ -2,11 +2,15 @@
 
 use gc_arena::Gc;
 
-use super::class::Added;
-use super::members::{Access, Reached};
-use super::{Outcome, Vm, fail};
-use crate::heap::{Closure, Object, Value};
+use super::classes::Classes;
+use super::members::{Access, Reached, read_reached};
+use super::templates::existing_object;
 use crate::lineage::{Kind, MemberId, Symbol, overlay};
+use crate::runtime::{Added, Closure, Heap, Object, Outcome, Value, fail};
+use crate::vm::Vm;
+use crate::vm::driver::budget::Budget;
+use crate::vm::values::collections::position_in;
+use crate::vm::values::text::describe;
 
 /// A member that an object has now.
 #[derive(Clone, Copy)]
@@ -64,32 +68,77 @@ fn positions_of<'gc>(object: Gc<'gc, Object<'gc>>) -> Vec<Position> {
     positions
 }
 
-impl<'gc> Vm<'gc> {
-    /// The members of an object or function, in layer order and then source order.
-    pub fn positions(&self, value: Value<'gc>) -> Outcome<Vec<Position>> {
-        match (self.existing_object(value), value) {
-            (Some(object), _) if object.shape.get().lineage.awaits_base() => {
-                Err(overlay::unbuilt_mixin(&object.shape.get().layout).into())
-            }
-            (Some(object), _) => Ok(positions_of(object)),
-            (None, Value::Function(_) | Value::Native(_)) => Ok(Vec::new()),
-            _ => Err(fail("type-mismatch", format!("only an object has members, not {}", self.describe(value)))),
+/// The members of an object or function, in layer order and then source order.
+pub fn members_by_position<'gc>(value: Value<'gc>) -> Outcome<Vec<Position>> {
+    match (existing_object(value), value) {
+        (Some(object), _) if object.shape.get().lineage.awaits_base() => {
+            Err(overlay::unbuilt_mixin(&object.shape.get().layout).into())
         }
+        (Some(object), _) => Ok(positions_of(object)),
+        (None, Value::Function(_) | Value::Native(_)) => Ok(Vec::new()),
+        _ => Err(fail("type-mismatch", format!("only an object has members, not {}", describe(value)))),
+    }
+}
+
+/// The unnamed members, and the data and `let`s that `object.name` reaches.
+pub fn visible_data<'gc>(object: Gc<'gc, Object<'gc>>) -> Vec<Position> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut positions = positions_of(object);
+    positions.reverse();
+    positions.retain(|position| {
+        position.name.is_none_or(|name| seen.insert(name))
+            && matches!(position.kind, Kind::Data | Kind::Let | Kind::Unnamed)
+    });
+    positions.reverse();
+    positions
+}
+
+fn moved<'gc>(
+    heap: &Heap<'gc>,
+    closure: Gc<'gc, Closure<'gc>>,
+    from: Gc<'gc, Object<'gc>>,
+    to: Gc<'gc, Object<'gc>>,
+) -> Gc<'gc, Closure<'gc>> {
+    if closure.host.is_some_and(|host| Gc::ptr_eq(host, from)) { closure.duplicate(heap, Some(to)) } else { closure }
+}
+
+impl<'gc> Classes<'gc> {
+    fn remove_one(&mut self, heap: &Heap<'gc>, object: Gc<'gc, Object<'gc>>, member: MemberId) {
+        let layout = &object.shape.get().layout;
+        let slots = layout.members[member].definitions.iter().filter_map(|&definition| layout.slot_of(definition));
+        slots.for_each(|slot| object.slots.set(slot, Value::Removed));
+        self.mark_removed(heap, object, member, true);
     }
 
-    /// The unnamed members, and the data and `let`s that `object.name` reaches.
-    pub fn visible_data(&self, object: Gc<'gc, Object<'gc>>) -> Vec<Position> {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut positions = positions_of(object);
-        positions.reverse();
-        positions.retain(|position| {
-            position.name.is_none_or(|name| seen.insert(name))
-                && matches!(position.kind, Kind::Data | Kind::Let | Kind::Unnamed)
-        });
-        positions.reverse();
-        positions
+    /// Removes those of `members` that exist, and the added member `name`. It gives whether there were any.
+    pub(in crate::vm) fn remove_members(
+        &mut self,
+        heap: &Heap<'gc>,
+        object: Gc<'gc, Object<'gc>>,
+        name: Symbol,
+        members: &[MemberId],
+    ) -> bool {
+        let added =
+            object.shape.get().added_slot(Added::Member(name)).filter(|&slot| object.slots.get(slot).is_defined());
+        added.into_iter().for_each(|slot| object.slots.set(slot, Value::Undefined));
+        let present: Vec<MemberId> = members.iter().copied().filter(|&member| exists(object, member)).collect();
+        present.iter().for_each(|&member| self.remove_one(heap, object, member));
+        added.is_some() || !present.is_empty()
     }
+}
 
+fn position_at<'gc>(budget: &mut Budget, object: Gc<'gc, Object<'gc>>, index: Value<'gc>) -> Outcome<Position> {
+    let positions = members_by_position(Value::Object(object))?;
+    budget.work(object.shape.get().layout.members.len() / 4)?;
+    let found = position_in(index, positions.len(), "the object").map_err(|error| match index {
+        Value::Str(_) => error
+            .help("an object is indexed by position; reach a member with `.`, use a map, `[=>]`, or define `get_item`"),
+        _ => error,
+    });
+    Ok(positions[found?])
+}
+
+impl<'gc> Vm<'gc> {
     fn reach_position(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
@@ -101,90 +150,60 @@ impl<'gc> Vm<'gc> {
         Ok(reached.unwrap_or(Reached { object, access: added, is_first_choice: false }))
     }
 
-    fn position_at(&mut self, object: Gc<'gc, Object<'gc>>, index: Value<'gc>) -> Outcome<Position> {
-        let positions = self.positions(Value::Object(object))?;
-        self.work(object.shape.get().layout.members.len() / 4)?;
-        let found = self.position_in(index, positions.len(), "the object").map_err(|error| match index {
-            Value::Str(_) => error.help(
-                "an object is indexed by position; reach a member with `.`, use a map, `[=>]`, or define `get_item`",
-            ),
-            _ => error,
-        });
-        Ok(positions[found?])
-    }
-
-    /// The value of a member. It may ask.
+    /// The value of a member. It may call back.
     pub fn value_at(&mut self, object: Gc<'gc, Object<'gc>>, position: Position) -> Outcome<Value<'gc>> {
         let reached = self.reach_position(object, position, true)?;
-        self.read(reached, position.label())
+        read_reached(&self.stack, &self.heap, reached, position.label())
     }
 
-    pub(super) fn member_at(&mut self, object: Gc<'gc, Object<'gc>>, index: Value<'gc>) -> Outcome<Value<'gc>> {
-        let position = self.position_at(object, index)?;
+    pub(in crate::vm) fn member_at(&mut self, object: Gc<'gc, Object<'gc>>, index: Value<'gc>) -> Outcome<Value<'gc>> {
+        let position = position_at(&mut self.budget, object, index)?;
         self.value_at(object, position)
     }
 
-    pub(super) fn set_member_at(
+    pub(in crate::vm) fn set_member_at(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
         index: Value<'gc>,
         value: Value<'gc>,
     ) -> Outcome<()> {
-        let position = self.position_at(object, index)?;
+        let position = position_at(&mut self.budget, object, index)?;
         let reached = self.reach_position(object, position, false)?;
         self.assign_from_outside(reached, position.label(), value).map(drop)
     }
 
     /// The key and value of each member of the wanted kinds, in turn. An unnamed member's key is its position.
-    pub(super) fn data_with_keys(
+    pub(in crate::vm) fn data_with_keys(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
-        is_wanted: fn(Kind) -> bool,
+        is_included: fn(Kind) -> bool,
     ) -> Outcome<Vec<Value<'gc>>> {
         let mut pairs = Vec::new();
-        for (index, position) in self
-            .positions(Value::Object(object))?
+        for (index, position) in members_by_position(Value::Object(object))?
             .into_iter()
             .enumerate()
-            .filter(|(_, position)| is_wanted(position.kind))
+            .filter(|(_, position)| is_included(position.kind))
         {
-            let key = position.name.map_or((index + 1).into(), |name| self.literal(name.as_str()));
+            let key = position.name.map_or((index + 1).into(), |name| self.heap.literal(name.as_str()));
             pairs.extend([key, self.value_at(object, position)?]);
         }
-        self.work(pairs.len())?;
+        self.budget.work(pairs.len())?;
         Ok(pairs)
-    }
-
-    /// Removes those of `members` that exist, and the added member `name`. It gives whether there were any.
-    pub(super) fn remove_members(&mut self, object: Gc<'gc, Object<'gc>>, name: Symbol, members: &[MemberId]) -> bool {
-        let added =
-            object.shape.get().added_slot(Added::Member(name)).filter(|&slot| object.slots.get(slot).is_defined());
-        added.into_iter().for_each(|slot| object.slots.set(slot, Value::Undefined));
-        let present: Vec<MemberId> = members.iter().copied().filter(|&member| exists(object, member)).collect();
-        present.iter().for_each(|&member| self.remove_one(object, member));
-        added.is_some() || !present.is_empty()
-    }
-
-    fn remove_one(&mut self, object: Gc<'gc, Object<'gc>>, member: MemberId) {
-        let layout = &object.shape.get().layout;
-        let slots = layout.members[member].definitions.iter().filter_map(|&definition| layout.slot_of(definition));
-        slots.for_each(|slot| object.slots.set(slot, Value::Removed));
-        self.mark_removed(object, member, true);
     }
 
     /// `remove owner.name`.
     pub fn remove_member(&mut self, owner: Value<'gc>, name: Symbol) -> Outcome<()> {
-        self.positions(owner)?;
-        let is_removed = self.existing_object(owner).is_some_and(|object| {
+        members_by_position(owner)?;
+        let is_removed = existing_object(owner).is_some_and(|object| {
             let members: Vec<MemberId> = object.shape.get().layout.public_members(name).collect();
-            self.remove_members(object, name, &members)
+            self.classes.remove_members(&self.heap, object, name, &members)
         });
         if is_removed { Ok(()) } else { Err(self.no_such_member(owner, name)) }
     }
 
-    pub(super) fn remove_member_at(&mut self, object: Gc<'gc, Object<'gc>>, index: Value<'gc>) -> Outcome<()> {
-        match self.position_at(object, index)? {
-            Position { member: Some(member), .. } => self.remove_one(object, member),
+    pub(in crate::vm) fn remove_member_at(&mut self, object: Gc<'gc, Object<'gc>>, index: Value<'gc>) -> Outcome<()> {
+        match position_at(&mut self.budget, object, index)? {
+            Position { member: Some(member), .. } => self.classes.remove_one(&self.heap, object, member),
             Position { slot, .. } => slot.into_iter().for_each(|slot| object.slots.set(slot, Value::Undefined)),
         }
         Ok(())
@@ -203,11 +222,13 @@ impl<'gc> Vm<'gc> {
         {
             let Some(slot) = shape.layout.slot_of(definition) else { continue };
             match copy.slots.get(slot) {
-                Value::Function(closure) => copy.slots.set(slot, Value::Function(self.moved(closure, object, copy))),
+                Value::Function(closure) => {
+                    copy.slots.set(slot, Value::Function(moved(&self.heap, closure, object, copy)))
+                }
                 Value::Object(function)
                     if function.template.get().host.is_some_and(|host| Gc::ptr_eq(host, object)) =>
                 {
-                    let template = self.moved(function.template.get(), object, copy);
+                    let template = moved(&self.heap, function.template.get(), object, copy);
                     copy.slots.set(slot, Value::Object(self.copy_with_template(function, template)?));
                 }
                 _ => {}
@@ -224,26 +245,19 @@ impl<'gc> Vm<'gc> {
         let mut shape = object.shape.get();
         if shape.class.owner.get().is_some() {
             let linked = self.link(template.class.get().expect("an object's template has a class"))?;
-            shape = self.shape(linked.shape.class, &linked.layout, shape.removed.clone(), shape.added.clone());
+            shape = self.classes.shape(
+                &self.heap,
+                linked.shape.class,
+                &linked.layout,
+                shape.removed.clone(),
+                shape.added.clone(),
+            );
         }
         let settled = |value: Value<'gc>| if let Value::Computing = value { Value::Undefined } else { value };
         let slots: smallvec::SmallVec<[Value; 8]> = object.slots.iter().map(settled).collect();
-        self.work(slots.len() / 4)?;
+        self.budget.work(slots.len() / 4)?;
         let copy = Object::new(&self.heap, shape, template, &slots);
         copy.set_awaits_init(object.awaits_init());
         Ok(copy)
-    }
-
-    fn moved(
-        &self,
-        closure: Gc<'gc, Closure<'gc>>,
-        from: Gc<'gc, Object<'gc>>,
-        to: Gc<'gc, Object<'gc>>,
-    ) -> Gc<'gc, Closure<'gc>> {
-        if closure.host.is_some_and(|host| Gc::ptr_eq(host, from)) {
-            closure.duplicate(&self.heap, Some(to))
-        } else {
-            closure
-        }
     }
 }

@@ -8,10 +8,8 @@ use gc_arena::Gc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Optimizer, Site};
-use crate::heap::{Heap, Object};
 use crate::lineage::Symbol;
-use crate::vm::routine::Entry;
-use crate::vm::{Class, Routine};
+use crate::runtime::{Class, Convention, Heap, Object, Routine};
 
 /// The most instructions that one fused form stands for.
 const LONGEST_SPAN: usize = 4;
@@ -99,9 +97,9 @@ impl<'gc> Optimizer<'gc> {
 
     /// Forgets all that was learnt about `routines`, even that a site keeps changing.
     pub fn start_afresh(&mut self, heap: &Heap<'gc>, routines: &[&'gc Routine<'gc>]) {
-        (self.caches.writes, self.shared_gates) = Default::default();
+        (self.caches.writes, self.shared_type_guards) = Default::default();
         for &routine in routines {
-            if let Entry::Variants(variants) = &routine.plan.entry {
+            if let Convention::Variants(variants) = &routine.plan.convention {
                 variants.forget_choices();
             }
             for (position, rewrites) in routine.code.rewrites.iter().enumerate() {

@@ -6,18 +6,16 @@ use super::Site;
 use super::members::{Holding, Home, expect, stays_visible};
 use super::select::call_part;
 use crate::compile::{CallSite, HOST, Reg};
-use crate::heap::{Object, Value};
 use crate::lineage::Symbol;
 use crate::narrow::narrow;
-use crate::vm::fast::{BuiltinMethod, BuiltinSite, Maker};
-use crate::vm::gate::Gate;
-use crate::vm::lookup::{Found, Located, Route};
-use crate::vm::members::{Access, Reached};
-use crate::vm::quick::{Quick, Slot};
-use crate::vm::{Native, Routine, Shape};
+use crate::runtime::{
+    BuiltinMethod, BuiltinSite, Maker, Native, Object, Quick, Register, Routine, Shape, TypeGuard, Value,
+};
+use crate::vm::names::lookup::{Found, Located, Route};
+use crate::vm::objects::members::{Access, Reached};
 
 /// The count of arguments, the result's register and the base, of a call that passes a few by position.
-pub(super) fn plain_call(call: &CallSite) -> Option<(u8, Slot, Slot)> {
+pub(super) fn plain_call(call: &CallSite) -> Option<(u8, Register, Register)> {
     let count = u8::try_from(call.count).ok().filter(|_| call.passing.is_empty())?;
     Some((count, call.to.into(), call.base.into()))
 }
@@ -167,11 +165,11 @@ impl<'gc> Site<'_, 'gc> {
         self.rewrite(&[], |site| Some(Quick::Closure { to: to.into(), maker: site.heap.keep(maker) }));
     }
 
-    pub fn fitted_parameter(&mut self, (register, given): Holding<Value<'gc>>, gate: Gate<'gc>) {
+    pub fn fitted_parameter(&mut self, (register, given): Holding<Value<'gc>>, type_guard: TypeGuard<'gc>) {
         let to = register.into();
-        self.rewrite(&[], |site| match gate.as_tags(given).filter(|_| !site.has_missed()) {
+        self.rewrite(&[], |site| match type_guard.as_tags(given).filter(|_| !site.has_missed()) {
             Some(tags) => Some(Quick::FitTag { to, value: to, tags }),
-            None => Some(Quick::Fit { to, value: to, gate: site.keep_gate(gate) }),
+            None => Some(Quick::Fit { to, value: to, type_guard: site.keep_type_guard(type_guard) }),
         });
     }
 
@@ -179,7 +177,9 @@ impl<'gc> Site<'_, 'gc> {
         self.rewrite(&[], |site| call_part(site.routine, check, Some(parameter)));
     }
 
-    pub fn fitted_result(&mut self, value: Reg, gate: Gate<'gc>) {
-        self.rewrite(&[], |site| Some(Quick::ReturnChecked { value: value.into(), gate: site.keep_gate(gate) }));
+    pub fn fitted_result(&mut self, value: Reg, type_guard: TypeGuard<'gc>) {
+        self.rewrite(&[], |site| {
+            Some(Quick::ReturnChecked { value: value.into(), type_guard: site.keep_type_guard(type_guard) })
+        });
     }
 }

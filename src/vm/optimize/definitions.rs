@@ -2,18 +2,16 @@
 
 use gc_arena::Gc;
 
-use super::{Assumption, Site};
+use super::Site;
+use super::assumptions::Assumption;
 use crate::compile::Reg;
-use crate::heap::{Object, Value};
 use crate::lineage::{Builtin, DefId, How};
-use crate::vm::gate::Gate;
-use crate::vm::quick::Quick;
-use crate::vm::{Shape, TypeValue};
+use crate::runtime::{Object, Quick, Shape, TypeGuard, TypeValue, Value};
 
 /// Where a definition's value came from, if that will be so on every run.
 pub enum Defined<'gc> {
     /// From a register, having passed this test.
-    Stated(Reg, Option<Gate<'gc>>),
+    Stated(Reg, Option<TypeGuard<'gc>>),
     /// From a call, which adds no member if it gives `nothing`.
     UnlessNothing(Reg),
     /// It is an object of this shape, which was built into the register.
@@ -43,11 +41,12 @@ impl<'gc> Site<'_, 'gc> {
     pub fn defined_member(&mut self, placed: Placed<'gc>, defined: Defined<'gc>) {
         let (Some(slot), shape) = (self.plain_slot(placed), placed.0.shape.get()) else { return };
         // Even a running constructor's object can be specialized, so once any has been, the shape is guarded.
-        if let (true, Defined::Stated(value, gate)) = (shape.class.is_outgrown.get(), &defined) {
+        if let (true, Defined::Stated(value, type_guard)) = (shape.class.is_outgrown.get(), &defined) {
             return self.rewrite(&[], |site| {
-                let gate = gate.clone().unwrap_or_else(|| Gate::new(&site.heap.builtin_type(Builtin::Any)));
-                let gate = site.keep_gate(Gate { shape: Some(shape), ..gate });
-                Some(Quick::DefineChecked { value: (*value).into(), slot, gate })
+                let type_guard =
+                    type_guard.clone().unwrap_or_else(|| TypeGuard::new(&site.heap.builtin_type(Builtin::Any)));
+                let type_guard = site.keep_type_guard(TypeGuard { shape: Some(shape), ..type_guard });
+                Some(Quick::DefineChecked { value: (*value).into(), slot, type_guard })
             });
         }
         self.rewrite(&[Some(Assumption::KeepsLineage(shape.class))], |site| {
@@ -55,8 +54,8 @@ impl<'gc> Site<'_, 'gc> {
                 Defined::Stated(value, None) => Quick::DefineSelf { value: value.into(), slot },
                 Defined::UnlessNothing(value) => Quick::DefineUnlessNothing { value: value.into(), slot },
                 _ if site.has_missed() => return None,
-                Defined::Stated(value, Some(gate)) => {
-                    Quick::DefineChecked { value: value.into(), slot, gate: site.keep_gate(gate) }
+                Defined::Stated(value, Some(type_guard)) => {
+                    Quick::DefineChecked { value: value.into(), slot, type_guard: site.keep_type_guard(type_guard) }
                 }
                 Defined::Built(value, shape) => Quick::DefineBuilt { value: value.into(), slot, shape },
                 Defined::Starting(Value::Array(_)) => Quick::DefineEmpty { is_map: false, slot },

@@ -7,9 +7,7 @@
 
 use super::{Optimizer, install};
 use crate::compile::{Op, Reg};
-use crate::heap::{Object, Value};
-use crate::vm::Routine;
-use crate::vm::quick::{Quick, Slot, Spot};
+use crate::runtime::{Object, Quick, Register, Routine, Spot, Value};
 
 /// How far ahead of a hot instruction to look. A longer loop is seen again from further in.
 const WINDOW: usize = 256;
@@ -25,7 +23,7 @@ impl<'gc> Fuser<'gc> {
     }
 
     /// Whether nothing but the next instruction or two will read what is written to `register` here.
-    fn is_temporary(&self, position: usize, register: Slot) -> bool {
+    fn is_temporary(&self, position: usize, register: Register) -> bool {
         let plan = &self.routine.plan;
         let first = plan.proto.and_then(|proto| proto.first_temporaries.get(position.checked_sub(plan.glue.len())?));
         first.is_some_and(|&first| register.register() >= first)
@@ -43,13 +41,13 @@ impl<'gc> Fuser<'gc> {
 
     /// Where a result goes: into the member that the next instruction stores it in, if any number with
     /// the old value's tag would fit there, and nothing else wants the result.
-    fn destination(&self, position: usize, to: Slot) -> Spot {
+    fn destination(&self, position: usize, to: Register) -> Spot {
         let stored = match self.routine.code.get(position + 1) {
             Some(Quick::SetSelf { value, slot } | Quick::SetSelfTag { value, slot, .. }) => Some((value, slot)),
             Some(Quick::SetGlobal { value, slot, object }) if self.is_host(object) => Some((value, slot)),
             _ => None,
         };
-        let is_only_use = |&(value, _): &(Slot, u32)| {
+        let is_only_use = |&(value, _): &(Register, u32)| {
             value.register() == to.register()
                 && self.is_temporary(position, to)
                 && !self.stores_again(position + 2, to.register())
@@ -74,14 +72,15 @@ impl<'gc> Fuser<'gc> {
     fn fused(&self, position: usize, count: usize) -> Option<Quick<'gc>> {
         let reads = [self.read_at(position), (count > 1).then(|| self.read_at(position + 1)).flatten()];
         let (user, unused) = (position + count, std::cell::Cell::new(count.cast_signed()));
-        let spot = |operand: Slot| match reads.iter().flatten().find(|(register, _)| *register == operand.register()) {
-            Some(&(_, member)) => {
-                unused.set(unused.get() - 1);
-                member
-            }
-            None => operand.into(),
-        };
-        let into = |to: Slot| self.destination(user, to);
+        let spot =
+            |operand: Register| match reads.iter().flatten().find(|(register, _)| *register == operand.register()) {
+                Some(&(_, member)) => {
+                    unused.set(unused.get() - 1);
+                    member
+                }
+                None => operand.into(),
+            };
+        let into = |to: Register| self.destination(user, to);
         let fused = match self.routine.code.get(user)? {
             Quick::Add { to, left, right } => Quick::FusedAdd { to: into(to), left: spot(left), right: spot(right) },
             Quick::Subtract { to, left, right } => {
@@ -120,15 +119,17 @@ impl<'gc> Fuser<'gc> {
 
     /// A store into the file's own object, whose test is simple enough to carry in the instruction.
     fn lean_store(&self, position: usize) -> Option<Quick<'gc>> {
-        let (value, slot, gate) = match self.routine.code.get(position)? {
-            Quick::SetGlobalChecked { value, slot, gate } if gate.object.is_some_and(|object| self.is_host(object)) => {
-                (value, slot, gate)
+        let (value, slot, type_guard) = match self.routine.code.get(position)? {
+            Quick::SetGlobalChecked { value, slot, type_guard }
+                if type_guard.object.is_some_and(|object| self.is_host(object)) =>
+            {
+                (value, slot, type_guard)
             }
-            Quick::SetSelfChecked { value, slot, gate } => (value, slot, gate),
+            Quick::SetSelfChecked { value, slot, type_guard } => (value, slot, type_guard),
             _ => return None,
         };
-        let tags = gate.as_tags(Value::Int(0)).or_else(|| gate.as_tags(0.0.into()));
-        let unsigned = gate.unsigned_limit().map(|limit| Quick::SetSelfUnsigned { value, slot, limit });
+        let tags = type_guard.as_tags(Value::Int(0)).or_else(|| type_guard.as_tags(0.0.into()));
+        let unsigned = type_guard.unsigned_limit().map(|limit| Quick::SetSelfUnsigned { value, slot, limit });
         tags.map(|tags| Quick::SetSelfTag { value, slot, tags }).or(unsigned)
     }
 }
@@ -140,9 +141,7 @@ impl<'gc> Optimizer<'gc> {
     pub fn fuse_ahead(&mut self, routine: &'gc Routine<'gc>, start: usize) {
         let (code, mut fused_from) = (&routine.code, routine.code.fused_from.borrow_mut());
         // The library's methods of arrays have no object in register 0.
-        if fused_from.contains(&start)
-            || routine.plan.proto.is_some_and(|proto| crate::library::is_library(&proto.source))
-        {
+        if fused_from.contains(&start) || routine.plan.proto.is_some_and(|proto| proto.source.is_library()) {
             return;
         }
         fused_from.push(start);

@@ -7,11 +7,8 @@ use super::Site;
 use super::members::Holding;
 use super::select::{constant_operand, jump_if_double};
 use crate::compile::{Op, Operand};
-use crate::heap::{Object, Value};
 use crate::lineage::Symbol;
-use crate::vm::Routine;
-use crate::vm::fast::OperatorSite;
-use crate::vm::quick::{EXACT, Quick};
+use crate::runtime::{EXACT, Object, OperatorSite, Quick, Routine, Value};
 
 impl<'gc> Site<'_, 'gc> {
     /// `subject` is the left operand, the container, or what the loop visits.

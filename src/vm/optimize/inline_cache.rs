@@ -1,8 +1,7 @@
 //! The caches that sites share once they have seen many shapes. A shape never changes, so neither does an entry.
 
 use crate::lineage::Symbol;
-use crate::vm::gate::Gate;
-use crate::vm::{Routine, Shape};
+use crate::runtime::{Routine, Shape, TypeGuard};
 
 const CACHE_ENTRIES: usize = 512;
 
@@ -35,7 +34,7 @@ impl<T: Copy> ShapeCache<T> {
 #[derive(Default)]
 pub struct Caches<'gc> {
     pub reads: ShapeCache<u32>,
-    pub writes: ShapeCache<(u32, Option<&'gc Gate<'gc>>)>,
+    pub writes: ShapeCache<(u32, Option<&'gc TypeGuard<'gc>>)>,
     /// A method, or else the slot that holds a function.
     pub calls: ShapeCache<(Option<&'gc Routine<'gc>>, u32)>,
 }

@@ -2,23 +2,19 @@
 
 use gc_arena::Gc;
 
-use super::{Assumption, Site};
+use super::Site;
+use super::assumptions::Assumption;
 use crate::compile::{HOST, Reg};
-use crate::heap::{Closure, Object, Value};
 use crate::lineage::Symbol;
 use crate::narrow::narrow;
-use crate::vm::class::Added;
-use crate::vm::gate::Gate;
-use crate::vm::lookup::{Found, Located, Route};
-use crate::vm::members::{Access, Reached};
-use crate::vm::quick::Quick;
-use crate::vm::routine::Captures;
-use crate::vm::{Routine, Shape};
+use crate::runtime::{Added, Captures, Closure, Object, Quick, Routine, Shape, TypeGuard, Value};
+use crate::vm::names::lookup::{Found, Located, Route};
+use crate::vm::objects::members::{Access, Reached};
 
 /// A register, with what it holds on this run.
 pub type Holding<T> = (Reg, T);
 /// The slot that was stored into, and what a value must pass to be stored there as well.
-type Store<'gc> = (usize, Option<Gate<'gc>>);
+type Store<'gc> = (usize, Option<TypeGuard<'gc>>);
 
 /// Where a member's slot is on every run.
 #[derive(Clone, Copy)]
@@ -150,15 +146,16 @@ impl<'gc> Site<'_, 'gc> {
             let (stored, value, slot) = (value.1, value.0.into(), store.0.try_into().ok()?);
             Some(match (home, store.1) {
                 (Home::Host, None) => Quick::SetSelf { value, slot },
-                (Home::Host, Some(gate)) => match gate.as_tags(stored).filter(|_| !site.has_missed()) {
+                (Home::Host, Some(type_guard)) => match type_guard.as_tags(stored).filter(|_| !site.has_missed()) {
                     Some(tags) => Quick::SetSelfTag { value, slot, tags },
-                    None => Quick::SetSelfChecked { value, slot, gate: site.keep_gate(gate) },
+                    None => Quick::SetSelfChecked { value, slot, type_guard: site.keep_type_guard(type_guard) },
                 },
                 (Home::Outer, None) => Quick::SetOuter { value, slot, layer: site.own_layer()? },
                 (Home::Fixed(object), None) => Quick::SetGlobal { value, slot, object: site.pinned(object) },
-                (Home::Fixed(object), Some(gate)) => {
-                    let gate = site.keep_gate(Gate { object: Some(site.pinned(object)), ..gate });
-                    Quick::SetGlobalChecked { value, slot, gate }
+                (Home::Fixed(object), Some(type_guard)) => {
+                    let type_guard =
+                        site.keep_type_guard(TypeGuard { object: Some(site.pinned(object)), ..type_guard });
+                    Quick::SetGlobalChecked { value, slot, type_guard }
                 }
                 (Home::Outer | Home::HostOf(_), _) => return None,
             })
@@ -170,19 +167,19 @@ impl<'gc> Site<'_, 'gc> {
         &self,
         (object, shape): Holding<&'gc Shape<'gc>>,
         (value, stored): Holding<Value<'gc>>,
-        (slot, gate): Store<'gc>,
+        (slot, type_guard): Store<'gc>,
     ) -> Option<Quick<'gc>> {
         let (object, value, slot) = (object.into(), value.into(), slot.try_into().ok()?);
-        Some(match gate {
+        Some(match type_guard {
             None => Quick::SetField { object, value, slot, shape },
-            Some(gate) if !self.has_missed() && gate.as_tags(stored).is_some() => {
+            Some(type_guard) if !self.has_missed() && type_guard.as_tags(stored).is_some() => {
                 Quick::SetFieldTag { tag: stored.tag(), object, value, slot, shape }
             }
-            Some(gate) => Quick::SetFieldChecked {
+            Some(type_guard) => Quick::SetFieldChecked {
                 object,
                 value,
                 slot,
-                gate: self.keep_gate(Gate { shape: Some(shape), ..gate }),
+                type_guard: self.keep_type_guard(TypeGuard { shape: Some(shape), ..type_guard }),
             },
         })
     }
@@ -207,17 +204,17 @@ impl<'gc> Site<'_, 'gc> {
         (register, object): Holding<Gc<'gc, Object<'gc>>>,
         name: Symbol,
         value: Holding<Value<'gc>>,
-        (slot, gate): Store<'gc>,
+        (slot, type_guard): Store<'gc>,
     ) {
         let shape = object.shape.get();
         // A shared guard is kept for good, so none is made for surroundings that come and go.
-        let is_lasting = gate.as_ref().is_none_or(|gate| gate.surroundings.is_none());
+        let is_lasting = type_guard.as_ref().is_none_or(|type_guard| type_guard.surroundings.is_none());
         if !is_lasting || !self.has_missed() && u16::try_from(slot).is_ok() {
-            return self.rewrite(&[], |site| site.field_store((register, shape), value, (slot, gate)));
+            return self.rewrite(&[], |site| site.field_store((register, shape), value, (slot, type_guard)));
         }
-        let shared = self.optimizer.shared_gates.entry((std::ptr::from_ref(shape).addr(), name));
-        let gate = gate.map(|gate| *shared.or_insert_with(|| self.heap.keep(gate)));
-        self.optimizer.caches.writes.set(shape, name, (narrow(slot), gate));
+        let shared = self.optimizer.shared_type_guards.entry((std::ptr::from_ref(shape).addr(), name));
+        let type_guard = type_guard.map(|type_guard| *shared.or_insert_with(|| self.heap.keep(type_guard)));
+        self.optimizer.caches.writes.set(shape, name, (narrow(slot), type_guard));
         self.rewrite(&[], |_| Some(Quick::SetAnyField { object: register.into(), value: value.0.into(), name }));
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! **It owns** every routine's quick code, the inline caches, and the record of what each form assumes.
 //!
-//! **It may touch** the heap, to keep a form's constants, and nothing else of the VM. It runs no script and
+//! **It may touch** `heap` and `optimizer`. It runs no script and
 //! decides nothing about the language: the full instruction does the work, and then tells a [`Site`] what it
 //! found. With the optimizer off, a program does exactly the same.
 //!
@@ -32,35 +32,39 @@ mod members;
 mod select;
 mod verify;
 
-use assumptions::{Assumption, Dependents};
-pub use definitions::Defined;
 use rustc_hash::FxHashMap;
 
-use super::gate::Gate;
-use super::quick::Quick;
-use super::{Routine, Shape};
-use crate::heap::{Heap, Value};
 use crate::lineage::Symbol;
+use crate::runtime::{Heap, Quick, Routine, Shape, TypeGuard, Value};
+use assumptions::{Assumption, Dependents};
+
+pub use definitions::Defined;
 
 /// How often a site may be rewritten before it is left as it is. Each form keeps a little memory for good.
 const MAX_REWRITES: u8 = 6;
 
 pub struct Optimizer<'gc> {
     is_on: bool,
-    pub caches: inline_cache::Caches<'gc>,
+    caches: inline_cache::Caches<'gc>,
     /// For the stores that see many shapes, by shape and name.
-    shared_gates: FxHashMap<(usize, Symbol), &'gc Gate<'gc>>,
+    shared_type_guards: FxHashMap<(usize, Symbol), &'gc TypeGuard<'gc>>,
     dependents: Dependents<'gc>,
 }
 
 impl<'gc> Optimizer<'gc> {
     pub fn new(is_on: bool) -> Optimizer<'gc> {
-        let (caches, shared_gates, dependents) = Default::default();
-        Optimizer { is_on, caches, shared_gates, dependents }
+        let (caches, shared_type_guards, dependents) = Default::default();
+        Optimizer { is_on, caches, shared_type_guards, dependents }
     }
 
     pub fn is_on(&self) -> bool {
         self.is_on
+    }
+
+    /// Handlers read these, and only a [`Site`] fills them.
+    #[inline(always)]
+    pub fn caches(&self) -> &inline_cache::Caches<'gc> {
+        &self.caches
     }
 
     pub fn site<'a>(&'a mut self, heap: &'a Heap<'gc>, routine: &'gc Routine<'gc>, position: usize) -> Site<'a, 'gc> {
@@ -130,9 +134,9 @@ impl<'gc> Site<'_, 'gc> {
         install(self.routine, self.position, form);
     }
 
-    fn keep_gate(&self, gate: Gate<'gc>) -> &'gc Gate<'gc> {
-        gate.surroundings.into_iter().for_each(|surroundings| self.heap.pin_address(surroundings));
-        self.heap.keep(gate)
+    fn keep_type_guard(&self, type_guard: TypeGuard<'gc>) -> &'gc TypeGuard<'gc> {
+        type_guard.surroundings.into_iter().for_each(|surroundings| self.heap.pin_address(surroundings));
+        self.heap.keep(type_guard)
     }
 
     fn keep_value(&self, value: Value<'gc>) -> &'gc Value<'gc> {

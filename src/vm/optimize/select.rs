@@ -1,18 +1,19 @@
 //! The first quick form of each instruction, as far as it can be known before it runs.
 
+use super::Site;
+use super::assumptions::Assumption;
 use super::calls::plain_call;
-use super::{Assumption, Site};
-use crate::compile::parameter_register;
-use crate::compile::{Callee, DefaultCode, Destination, HOST, Initial, Op, Operand, Pc, Proto, Reg, TypeOperand};
-use crate::heap::Value;
+use crate::compile::{
+    Callee, DefaultCode, Destination, HOST, Initial, Op, Operand, Pc, Proto, Reg, TypeOperand, parameter_register,
+};
 use crate::lineage::How;
 use crate::narrow::narrow;
+use crate::runtime::{
+    Convention, Glue, Instruction, Offset, Quick, Register, Role, Routine, TypeGuard, Value, assigned_bit, exact_tags,
+    holds_if,
+};
 use crate::syntax::ast::BinaryOp;
-use crate::vm::Routine;
-use crate::vm::arithmetic::on_numbers;
-use crate::vm::gate::{Gate, exact_tags};
-use crate::vm::quick::{Offset, Quick, Slot, assigned_bit, holds_if};
-use crate::vm::routine::{Entry, Glue, Instruction, Role};
+use crate::vm::values::arithmetic::on_numbers;
 
 /// The value of an operand that is not a register.
 pub fn constant_operand<'gc>(operand: Operand) -> Value<'gc> {
@@ -73,7 +74,7 @@ impl<'gc> Site<'_, 'gc> {
     }
 
     /// The first register above the frame, where a call goes that the compiler set none aside for.
-    pub(super) fn top(&self) -> Slot {
+    pub(super) fn top(&self) -> Register {
         narrow::<_, Reg>(self.routine.frame_size).into()
     }
 
@@ -130,8 +131,8 @@ impl<'gc> Site<'_, 'gc> {
             } => match ty {
                 TypeOperand::Reg(ty) => Quick::FitType { to: to.into(), value: value.into(), ty: ty.into() },
                 TypeOperand::Builtin(builtin) => {
-                    let gate = Gate::new(&self.heap.builtin_type(builtin));
-                    Quick::Fit { to: to.into(), value: value.into(), gate: self.heap.keep(gate) }
+                    let type_guard = TypeGuard::new(&self.heap.builtin_type(builtin));
+                    Quick::Fit { to: to.into(), value: value.into(), type_guard: self.heap.keep(type_guard) }
                 }
             },
             Op::NewCell { to, value } => Quick::NewCell { to: to.into(), value: value.into() },
@@ -166,13 +167,13 @@ impl<'gc> Site<'_, 'gc> {
                 Quick::EachNext { has_key, state: state.into(), offset: self.offset_to(body)? }
             }
             Op::Return { .. } | Op::End if routine.plan.checks_result() => return None,
-            Op::Return { value } => match routine.plan.entry {
-                Entry::Args => Quick::ReturnArgs { has_value: true, value: value.into() },
+            Op::Return { value } => match routine.plan.convention {
+                Convention::Args => Quick::ReturnArgs { has_value: true, value: value.into() },
                 _ => Quick::Return { value: value.into() },
             },
-            Op::End => match (routine.plan.next_body, &routine.plan.entry) {
+            Op::End => match (routine.plan.next_body, &routine.plan.convention) {
                 (Some(routine), _) => Quick::NextBody { routine },
-                (None, Entry::Args) => Quick::ReturnArgs { has_value: false, value: HOST.into() },
+                (None, Convention::Args) => Quick::ReturnArgs { has_value: false, value: HOST.into() },
                 _ if routine.plan.role == Role::JoinedBody => return None,
                 _ => Quick::ReturnNothing,
             },

@@ -1,9 +1,7 @@
 //! Checks a quick form against the routine that it is put in. It runs in debug builds and under the fuzzer.
 
 use crate::compile::{Capture, Reg};
-use crate::vm::quick::{Offset, Quick, Slot};
-use crate::vm::routine::Captures;
-use crate::vm::{Routine, Shape};
+use crate::runtime::{Captures, Offset, Quick, Register, Routine, Shape};
 
 struct Verifier<'gc> {
     routine: &'gc Routine<'gc>,
@@ -29,20 +27,20 @@ fn has_slot(shape: &Shape, slot: impl Into<u32>) -> bool {
 
 impl Verifier<'_> {
     /// Whether the frame has `count` registers from `first` on.
-    fn run(&self, first: Slot, count: impl Into<u32>) -> bool {
+    fn run(&self, first: Register, count: impl Into<u32>) -> bool {
         u32::from(first.register()) + count.into() <= self.routine.frame_size
     }
 
-    fn has(&self, registers: &[Slot]) -> bool {
+    fn has(&self, registers: &[Register]) -> bool {
         registers.iter().all(|&register| self.run(register, 1u8))
     }
 
-    fn is_top(&self, register: Slot) -> bool {
+    fn is_top(&self, register: Register) -> bool {
         u32::from(register.register()) == self.routine.frame_size
     }
 
     /// A call's base is followed by the callee's register 0 and the arguments.
-    fn call(&self, count: u8, to: Slot, base: Slot) -> bool {
+    fn call(&self, count: u8, to: Register, base: Register) -> bool {
         self.has(&[to]) && self.run(base, u32::from(count) + 2)
     }
 
@@ -144,8 +142,8 @@ impl Verifier<'_> {
             }
 
             KeepDefined { slot } | DefineEmpty { slot, .. } | DefineConstant { slot, .. } => self.own_slot(slot),
-            DefineChecked { value, slot, gate } => {
-                self.has(&[value]) && gate.shape.map_or_else(|| self.own_slot(slot), |shape| has_slot(shape, slot))
+            DefineChecked { value, slot, type_guard } => {
+                self.has(&[value]) && type_guard.shape.map_or_else(|| self.own_slot(slot), |shape| has_slot(shape, slot))
             }
             GetSelf { to: value, slot } | SetSelf { value, slot } | SetSelfTag { value, slot, .. }
             | SetSelfUnsigned { value, slot, .. } | SetSelfChecked { value, slot, .. } | DefineSelf { value, slot }
@@ -155,8 +153,8 @@ impl Verifier<'_> {
             GetGlobal { to: value, slot, object } | SetGlobal { value, slot, object } => {
                 self.has(&[value]) && has_slot(object.shape.get(), slot)
             }
-            SetGlobalChecked { value, slot, gate } => {
-                self.has(&[value]) && gate.object.is_some_and(|object| has_slot(object.shape.get(), slot))
+            SetGlobalChecked { value, slot, type_guard } => {
+                self.has(&[value]) && type_guard.object.is_some_and(|object| has_slot(object.shape.get(), slot))
             }
             GetOuter { to: value, slot, layer } | SetOuter { value, slot, layer } => {
                 self.has(&[value]) && self.outer_slot(slot, layer)
@@ -167,8 +165,8 @@ impl Verifier<'_> {
             }
             GetField { to: value, object, slot, shape } | SetField { object, value, slot, shape }
             | SetFieldTag { object, value, slot, shape, .. } => self.has(&[object, value]) && has_slot(shape, slot),
-            SetFieldChecked { object, value, slot, gate } => {
-                self.has(&[object, value]) && gate.shape.is_some_and(|shape| has_slot(shape, slot))
+            SetFieldChecked { object, value, slot, type_guard } => {
+                self.has(&[object, value]) && type_guard.shape.is_some_and(|shape| has_slot(shape, slot))
             }
 
             CallSelf { count, to, base, .. } | CallNative { count, to, base, .. } => self.call(count, to, base),

@@ -5,18 +5,20 @@ use std::rc::Rc;
 use gc_arena::{Collect, Gc};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ask::Effect;
-use super::call::Callable;
-use super::routine::Captures;
 use super::scripts::{Location, compile_source, compile_tree, find_script, hidden_module, read_script, undefined_name};
-use super::{Native, Outcome, Stop, Vm, fail};
+use super::workspace::Workspace;
 use crate::compile::{ScriptName, Unit};
-use crate::heap::{Closure, Object, Untraced, Value};
-use crate::library;
 use crate::lineage::{Symbol, overlay};
 use crate::narrow::offset;
+use crate::runtime::{
+    Callable, Captures, Class, Closure, Effect, Heap, Native, Object, Outcome, Stack, Stop, Untraced, Value, fail,
+};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Place, Source};
+use crate::vm::Vm;
+use crate::vm::driver::host::Host;
+use crate::vm::driver::library::{Library, RUNTIME};
+use crate::vm::values::text::describe;
 
 /// About how much memory the compiled form of one byte of source takes.
 const BYTES_PER_SOURCE_BYTE: usize = 24;
@@ -42,11 +44,15 @@ pub struct Modules<'gc> {
     /// The files that were imported in place of a standard module, each with that module's name.
     hiding: FxHashMap<usize, &'static str>,
     /// The chain of scripts that are being built.
-    pub loading: Vec<usize>,
-    pub any: Option<Value<'gc>>,
+    loading: Vec<usize>,
+    any: Option<Value<'gc>>,
 }
 
 impl<'gc> Modules<'gc> {
+    pub fn begin_loading(&mut self, module: usize) {
+        self.loading.push(module);
+    }
+
     pub fn finish_loading(&mut self, module: usize, result: Option<Value<'gc>>) {
         self.loading.retain(|&other| other != module);
         match result {
@@ -54,6 +60,119 @@ impl<'gc> Modules<'gc> {
             Some(_) => self.all[module].object = result,
             None => {}
         }
+    }
+
+    /// Compiles a script, and shows it to the host's reviewer. `is_entry` if it is one of the workspace.
+    pub(in crate::vm) fn add(
+        &mut self,
+        heap: &Heap<'gc>,
+        host: &mut Host,
+        source: &Rc<Source>,
+        is_entry: bool,
+    ) -> Result<usize, Box<Diagnostic>> {
+        let tree = crate::syntax::parse(source)?;
+        let unit = compile_tree(source, &tree)?;
+        host.reviewer.iter_mut().for_each(|review| review(&unit, &tree, is_entry));
+        heap.charge_for_good(source.text.len() * BYTES_PER_SOURCE_BYTE);
+        self.all.push(Module { unit: Untraced(heap.keep(unit)), template: None, object: None });
+        Ok(self.all.len() - 1)
+    }
+
+    pub(in crate::vm) fn load(
+        &mut self,
+        heap: &Heap<'gc>,
+        host: &mut Host,
+        from: &Rc<Source>,
+        name: &ScriptName,
+    ) -> Result<usize, Box<Diagnostic>> {
+        let key = (Rc::as_ptr(from) as usize, name.clone());
+        if let Some(&known) = self.by_name.get(&key) {
+            return Ok(known);
+        }
+        let (location, shown) = find_script(host.library, from, name, host.grants)?;
+        let module = match self.by_location.get(&location) {
+            Some(&known) => known,
+            None => self.add(heap, host, &read_script(host.library, &location, &shown)?, false)?,
+        };
+        self.hiding.extend(hidden_module(host.library, name, &location).map(|hidden| (module, hidden)));
+        self.by_location.insert(location, module);
+        heap.charge_for_good(shown.len() + 64);
+        self.by_name.insert(key, module);
+        Ok(module)
+    }
+
+    /// Adds to the error for a missing `name` that a file hides a standard module: the file whose object is
+    /// `owner`, or with none, a file whose module has that name.
+    pub(in crate::vm) fn blame_hiding_file(
+        &self,
+        library: &dyn Library,
+        error: Box<Diagnostic>,
+        name: Symbol,
+        owner: Option<Value<'gc>>,
+    ) -> Box<Diagnostic> {
+        let is_at_fault = |&(&module, &hidden): &(&usize, &&str)| match owner {
+            Some(owner) => self.all[module].object.is_some_and(|file| file.address() == owner.address()),
+            None => compile_source(&library.source(hidden)).is_ok_and(|unit| unit.names.defined.contains(&name)),
+        };
+        let Some((&module, hidden)) = self.hiding.iter().find(is_at_fault) else { return error };
+        let file = &self.all[module].unit.source.name;
+        error
+            .note(format!("`{hidden}` is the file `{file}` here, which hides the standard module of that name"))
+            .help(format!("to use the standard module, rename `{file}`"))
+    }
+
+    fn with_import_chain(&self, mut error: Box<Diagnostic>, last: Option<usize>) -> Stop {
+        let chain: Vec<&str> =
+            self.loading.iter().chain(&last).map(|&module| &*self.all[module].unit.source.name).collect();
+        if chain.len() > 1 && error.kind == "import" {
+            error.message = format!("{}: {}", error.message, chain.join(" -> "));
+        }
+        Stop::Error(error)
+    }
+
+    pub(in crate::vm) fn is_defined_in_running_file(&self, stack: &Stack<'gc>, name: Symbol) -> bool {
+        let is_running =
+            |unit: &Unit| stack.frame().routine.plan.proto.is_some_and(|proto| Rc::ptr_eq(&proto.source, &unit.source));
+        self.all.iter().any(|module| is_running(module.unit.0) && module.unit.names.defined.contains(&name))
+    }
+
+    /// Reports a name that nothing defines: not the program, the library, or a script that it names.
+    fn check_names(
+        &mut self,
+        heap: &Heap<'gc>,
+        host: &mut Host,
+        workspace: &Workspace<'gc>,
+        main: usize,
+    ) -> Result<(), Box<Diagnostic>> {
+        let (mut modules, mut next) = (vec![main], 0);
+        while let Some(unit) = modules.get(next).map(|&module| self.all[module].unit.0) {
+            if unit.names.has_computed_path {
+                return Ok(());
+            }
+            for (name, _) in &unit.names.scripts {
+                // What cannot be loaded is reported when it is reached, and might define anything.
+                let Ok(module) = self.load(heap, host, &unit.source, name) else { return Ok(()) };
+                modules.extend((!modules.contains(&module)).then_some(module));
+            }
+            next += 1;
+        }
+        let units: Vec<&Unit> = modules.iter().map(|&module| self.all[module].unit.0).collect();
+        let defined: FxHashSet<Symbol> =
+            units.iter().flat_map(|unit| unit.names.defined.iter().copied()).chain(workspace.global_names()).collect();
+        for unit in units.iter().filter(|unit| !unit.source.is_library()) {
+            let is_undefined =
+                |(name, _): &&(Symbol, _)| !defined.contains(name) && !host.library.is_known_name(name.as_str());
+            if let Some(&(name, span)) = unit.names.free.iter().filter(is_undefined).min_by_key(|(_, span)| span.start)
+            {
+                let mut known: Vec<&str> = unit.names.defined.iter().map(|name| name.as_str()).collect();
+                known.sort_unstable();
+                let mut error =
+                    undefined_name(host.library, name.as_str(), Place::new(&unit.source, span), known.into_iter());
+                crate::syntax::habits::advise(&mut error);
+                return Err(self.blame_hiding_file(host.library, error, name, None));
+            }
+        }
+        Ok(())
     }
 }
 
@@ -71,11 +190,11 @@ static RUN_FILE: Native = Native::new("run", &["module"], |vm, arguments| {
 impl<'gc> Vm<'gc> {
     /// Compiles a program, checks its names, and starts it. Its result is the file's object.
     pub fn start_file(&mut self, source: &Rc<Source>) -> Result<(), Box<Diagnostic>> {
-        let module = self.add_module(source)?;
+        let module = self.modules.add(&self.heap, &mut self.host, source, false)?;
         if let Some(path) = source.path.as_ref().and_then(|path| path.canonicalize().ok()) {
             self.modules.by_location.insert(Location::File(path), module);
         }
-        self.check_names(module)?;
+        self.modules.check_names(&self.heap, &mut self.host, &self.workspace, module)?;
         self.start_module(module);
         Ok(())
     }
@@ -84,121 +203,30 @@ impl<'gc> Vm<'gc> {
         self.start(Value::Native(&RUN_FILE), &[module.into()]);
     }
 
-    fn add_module(&mut self, source: &Rc<Source>) -> Result<usize, Box<Diagnostic>> {
-        self.add_script(source, false)
-    }
-
-    pub(super) fn add_script(&mut self, source: &Rc<Source>, is_entry: bool) -> Result<usize, Box<Diagnostic>> {
-        let tree = crate::syntax::parse(source)?;
-        let unit = compile_tree(source, &tree)?;
-        self.host.reviewer.iter_mut().for_each(|review| review(&unit, &tree, is_entry));
-        let unit = self.heap.keep(unit);
-        self.heap.charge_for_good(source.text.len() * BYTES_PER_SOURCE_BYTE);
-        self.modules.all.push(Module { unit: Untraced(unit), template: None, object: None });
-        Ok(self.modules.all.len() - 1)
-    }
-
-    fn load(&mut self, from: &Rc<Source>, name: &ScriptName) -> Result<usize, Box<Diagnostic>> {
-        let key = (Rc::as_ptr(from) as usize, name.clone());
-        if let Some(&known) = self.modules.by_name.get(&key) {
-            return Ok(known);
-        }
-        let (location, shown) = find_script(from, name, self.host.grants)?;
-        let module = match self.modules.by_location.get(&location) {
-            Some(&known) => known,
-            None => self.add_module(&read_script(&location, &shown)?)?,
-        };
-        self.modules.hiding.extend(hidden_module(name, &location).map(|hidden| (module, hidden)));
-        self.modules.by_location.insert(location, module);
-        self.heap.charge_for_good(shown.len() + 64);
-        self.modules.by_name.insert(key, module);
-        Ok(module)
-    }
-
-    /// Reports a name that nothing defines: not the program, the library, or a script that it names.
-    fn check_names(&mut self, main: usize) -> Result<(), Box<Diagnostic>> {
-        let (mut modules, mut next) = (vec![main], 0);
-        while let Some(unit) = modules.get(next).map(|&module| self.modules.all[module].unit.0) {
-            if unit.names.has_computed_path {
-                return Ok(());
-            }
-            for (name, _) in &unit.names.scripts {
-                // What cannot be loaded is reported when it is reached, and might define anything.
-                let Ok(module) = self.load(&unit.source, name) else { return Ok(()) };
-                modules.extend((!modules.contains(&module)).then_some(module));
-            }
-            next += 1;
-        }
-        let units: Vec<&Unit> = modules.iter().map(|&module| self.modules.all[module].unit.0).collect();
-        let defined: FxHashSet<Symbol> =
-            units.iter().flat_map(|unit| &unit.names.defined).chain(self.workspace.globals.keys()).copied().collect();
-        for unit in units.iter().filter(|unit| !library::is_library(&unit.source)) {
-            let is_undefined =
-                |(name, _): &&(Symbol, _)| !defined.contains(name) && !library::is_known_name(name.as_str());
-            if let Some(&(name, span)) = unit.names.free.iter().filter(is_undefined).min_by_key(|(_, span)| span.start)
-            {
-                let mut known: Vec<&str> = unit.names.defined.iter().map(|name| name.as_str()).collect();
-                known.sort_unstable();
-                let mut error = undefined_name(name.as_str(), Place::new(&unit.source, span), known.into_iter());
-                crate::syntax::habits::advise(&mut error);
-                return Err(self.blame_hiding_file(error, name, None));
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds to the error for a missing `name` that a file hides a standard module: the file whose object is
-    /// `owner`, or with none, a file whose module has that name.
-    pub(super) fn blame_hiding_file(
-        &self,
-        error: Box<Diagnostic>,
-        name: Symbol,
-        owner: Option<Value<'gc>>,
-    ) -> Box<Diagnostic> {
-        let is_at_fault = |&(&module, &hidden): &(&usize, &&str)| match owner {
-            Some(owner) => self.modules.all[module].object.is_some_and(|file| file.address() == owner.address()),
-            None => compile_source(&library::source(hidden)).is_ok_and(|unit| unit.names.defined.contains(&name)),
-        };
-        let Some((&module, hidden)) = self.modules.hiding.iter().find(is_at_fault) else { return error };
-        let file = &self.modules.all[module].unit.source.name;
-        error
-            .note(format!("`{hidden}` is the file `{file}` here, which hides the standard module of that name"))
-            .help(format!("to use the standard module, rename `{file}`"))
-    }
-
-    pub(super) fn is_defined_in_running_file(&self, name: Symbol) -> bool {
-        let is_running =
-            |unit: &Unit| self.frame().routine.plan.proto.is_some_and(|proto| Rc::ptr_eq(&proto.source, &unit.source));
-        self.modules.all.iter().any(|module| is_running(module.unit.0) && module.unit.names.defined.contains(&name))
-    }
-
-    pub(super) fn import(&mut self, from: &Rc<Source>, name: &ScriptName, is_built: bool) -> Outcome<Value<'gc>> {
-        let module = self.load(from, name).or_else(|error| {
-            library::make_room_for_files(self)?;
-            Err(self.with_import_chain(error, None))
+    pub(in crate::vm) fn import(
+        &mut self,
+        from: &Rc<Source>,
+        name: &ScriptName,
+        is_built: bool,
+    ) -> Outcome<Value<'gc>> {
+        let module = self.modules.load(&self.heap, &mut self.host, from, name).or_else(|error| {
+            let library = self.host.library;
+            library.make_room_for_files(self)?;
+            Err(self.modules.with_import_chain(error, None))
         })?;
         self.script(module, is_built)
     }
 
-    pub(super) fn import_path(&mut self, from: &Rc<Source>, path: Value<'gc>, is_built: bool) -> Outcome<Value<'gc>> {
-        let path = path.as_str().ok_or_else(|| {
-            fail("type-mismatch", format!("a script's path is a string, not {}", self.describe(path)))
-        })?;
+    pub(in crate::vm) fn import_path(
+        &mut self,
+        from: &Rc<Source>,
+        path: Value<'gc>,
+        is_built: bool,
+    ) -> Outcome<Value<'gc>> {
+        let path = path
+            .as_str()
+            .ok_or_else(|| fail("type-mismatch", format!("a script's path is a string, not {}", describe(path))))?;
         self.import(from, &ScriptName::Path(path.into()), is_built)
-    }
-
-    fn with_import_chain(&self, mut error: Box<Diagnostic>, last: Option<usize>) -> Stop {
-        let chain: Vec<&str> = self
-            .modules
-            .loading
-            .iter()
-            .chain(&last)
-            .map(|&module| &*self.modules.all[module].unit.source.name)
-            .collect();
-        if chain.len() > 1 && error.kind == "import" {
-            error.message = format!("{}: {}", error.message, chain.join(" -> "));
-        }
-        Stop::Error(error)
     }
 
     /// A script's one object, or with `is_built` false, its template.
@@ -210,11 +238,15 @@ impl<'gc> Vm<'gc> {
         if self.modules.loading.contains(&module) {
             let error = Diagnostic::error("import", "scripts import each other in a cycle")
                 .help("move what they both need into a third script");
-            return Err(self.with_import_chain(error, Some(module)));
+            return Err(self.modules.with_import_chain(error, Some(module)));
         }
         let Some(Value::Template(template)) = template else {
-            let routine = self.part(&unit.main, None, Captures::InCallee);
-            return Err(self.call_first(Callable::method(routine, Value::Nothing), &[], Effect::Load(module)));
+            let routine = self.routines.part(&self.heap, &unit.main, None, Captures::InCallee);
+            return Err(self.callbacks.call_first(
+                Callable::method(routine, Value::Nothing),
+                &[],
+                Effect::Load(module),
+            ));
         };
         let file = self.once(|vm| vm.own_object(template).map(Value::Object)).map_err(|stop| at_file(stop, unit))?;
         let Value::Object(object) = file else { unreachable!("made above") };
@@ -225,13 +257,13 @@ impl<'gc> Vm<'gc> {
             return Ok(file);
         };
         object.set_unfinished(object.shape.get().has_invariants);
-        Err(self.call_first(Callable::method(routine, file), &[Value::Nothing], Effect::Load(module)))
+        Err(self.callbacks.call_first(Callable::method(routine, file), &[Value::Nothing], Effect::Load(module)))
     }
 
     /// An object with a class to itself.
     fn own_object(&mut self, template: Gc<'gc, Closure<'gc>>) -> Outcome<Gc<'gc, Object<'gc>>> {
         let shared = template.class.get().expect("a template has a class");
-        let class = self.new_class(shared.lineage.clone(), shared.layers.clone());
+        let class = Class::new(&self.heap, shared.lineage.clone(), shared.layers.clone());
         let linked = self.link(class)?;
         let object = self.unbuilt(linked, template);
         self.heap.pin(Value::Object(object));
@@ -244,11 +276,13 @@ impl<'gc> Vm<'gc> {
         if let Some(&known) = self.modules.core.get(name) {
             return known;
         }
+        let source = self.host.library.source(name);
         let module = self
-            .add_module(&library::source(name))
+            .modules
+            .add(&self.heap, &mut self.host, &source, false)
             .unwrap_or_else(|error| panic!("the library does not compile: {error}"));
         let blueprint = self.modules.all[module].unit.0.blueprints.last().expect("a file is a code");
-        let class = self.single_class(blueprint, None);
+        let class = self.classes.single_class(&self.heap, blueprint, None);
         let object = self
             .own_object(Closure::new(&self.heap, (None, Some(class)), None, 0, |_| Value::Nothing))
             .expect("one layer joins nothing");
@@ -265,8 +299,19 @@ impl<'gc> Vm<'gc> {
         object
     }
 
-    pub(super) fn runtime_function(&mut self, name: &str) -> Outcome<Callable<'gc>> {
-        let runtime = self.library_object(library::RUNTIME);
+    /// `Any`: the object with no layers.
+    pub fn any_object(&mut self) -> Value<'gc> {
+        if let Some(any) = self.modules.any {
+            return any;
+        }
+        let lineage = self.classes.empty_lineage();
+        let class = self.classes.class(&self.heap, lineage, Vec::new());
+        let any = self.allocate(Closure::list(&self.heap, class, &[])).expect("no rule refuses an empty lineage");
+        *self.modules.any.insert(self.heap.pin(Value::Object(any)))
+    }
+
+    pub(in crate::vm) fn runtime_function(&mut self, name: &str) -> Outcome<Callable<'gc>> {
+        let runtime = self.library_object(RUNTIME);
         Ok(self
             .protocol(Value::Object(runtime), Symbol::new(name))?
             .expect("the runtime defines what the VM asks of it"))

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::Grants;
 use crate::compile::{self, ScriptName, Unit};
-use crate::library;
 use crate::lineage::Symbol;
 use crate::syntax::ast::Braces;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Place, Source};
 use crate::syntax::{self, suggest};
+use crate::vm::driver::host::Grants;
+use crate::vm::driver::library::Library;
 
 /// Where a script is.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -21,7 +21,12 @@ pub enum Location {
 }
 
 /// Finds the script that `from` names, and gives its location and the name that errors call it by.
-pub fn find_script(from: &Source, name: &ScriptName, grants: Grants) -> Result<(Location, String), Box<Diagnostic>> {
+pub fn find_script(
+    library: &dyn Library,
+    from: &Source,
+    name: &ScriptName,
+    grants: Grants,
+) -> Result<(Location, String), Box<Diagnostic>> {
     let folder = from.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
     let in_folder = |folder: &Path, file: &str| {
         let path = folder.join(file);
@@ -32,7 +37,7 @@ pub fn find_script(from: &Source, name: &ScriptName, grants: Grants) -> Result<(
     // A script that is installed as a link has left its neighbours behind.
     let is_link = from.path.as_deref().is_some_and(Path::is_symlink);
     let own_folders = || std::iter::once(folder).chain(real_path.as_deref().filter(|_| is_link).and_then(Path::parent));
-    let may_read = grants.read_files && !library::is_library(from);
+    let may_read = grants.read_files && !from.is_library();
     let module = match name {
         ScriptName::Path(path) if !may_read => {
             let error =
@@ -56,16 +61,18 @@ pub fn find_script(from: &Source, name: &ScriptName, grants: Grants) -> Result<(
         .filter(|_| may_read)
         .filter_map(|folder| in_folder(&folder, &format!("{module}.yalo")))
         .find(|(found, _)| Some(found) != own.as_ref());
-    let built_in =
-        library::module_names().find(|&known| known == module).map(|name| (Location::Library(name), name.to_owned()));
+    let built_in = library
+        .module_names()
+        .into_iter()
+        .find(|&known| known == module)
+        .map(|name| (Location::Library(name), name.to_owned()));
     file.or(built_in).ok_or_else(|| {
         let places = if may_read {
             "beside this file, on `YALO_PATH`, or in the standard library"
         } else {
             "in the standard library, and this program may not use files"
         };
-        let help =
-            suggest::closest(module, library::module_names()).map(|similar| format!("did you mean `{similar}`?"));
+        let help = suggest::closest(module, library.module_names()).map(|similar| format!("did you mean `{similar}`?"));
         let help = suggest::foreign_module_hint(module).map(str::to_owned).or(help);
         Diagnostic::error("import", format!("there is no `{module}.yalo` {places}"))
             .help(help.unwrap_or_else(|| "to load a file from elsewhere, write `script(\"path.yalo\")`".to_owned()))
@@ -73,17 +80,19 @@ pub fn find_script(from: &Source, name: &ScriptName, grants: Grants) -> Result<(
 }
 
 /// The standard module that `name` would have meant, had no file been found for it.
-pub fn hidden_module(name: &ScriptName, found: &Location) -> Option<&'static str> {
+pub fn hidden_module(library: &dyn Library, name: &ScriptName, found: &Location) -> Option<&'static str> {
     match (name, found) {
-        (ScriptName::Module(name), Location::File(_)) => library::module_names().find(|&known| known == name.as_str()),
+        (ScriptName::Module(name), Location::File(_)) => {
+            library.module_names().into_iter().find(|&known| known == name.as_str())
+        }
         _ => None,
     }
 }
 
 /// Reads the script at `location`. `name` is what errors call it.
-pub fn read_script(location: &Location, name: &str) -> Result<Rc<Source>, Box<Diagnostic>> {
+pub fn read_script(library: &dyn Library, location: &Location, name: &str) -> Result<Rc<Source>, Box<Diagnostic>> {
     match location {
-        Location::Library(module) => Ok(library::source(module)),
+        Location::Library(module) => Ok(library.source(module)),
         Location::File(path) => {
             let unreadable = |error| {
                 Diagnostic::error("import", format!("`{name}` cannot be read: {error}")).help("check its permissions")
@@ -104,9 +113,14 @@ pub fn compile_tree(source: &Rc<Source>, tree: &Braces) -> Result<Unit, Box<Diag
 }
 
 /// The error for a name that has no definition anywhere.
-pub fn undefined_name<'a>(name: &str, place: Place, known: impl Iterator<Item = &'a str>) -> Box<Diagnostic> {
-    let known = known.chain(library::prelude_names().map(|name| -> &'a str { name }));
-    let is_module = library::module_names().any(|module| module == name);
+pub fn undefined_name<'a>(
+    library: &dyn Library,
+    name: &str,
+    place: Place,
+    known: impl Iterator<Item = &'a str>,
+) -> Box<Diagnostic> {
+    let known = known.chain(library.prelude_names().into_iter().map(|name| -> &'a str { name }));
+    let is_module = library.module_names().into_iter().any(|module| module == name);
     let help = is_module
         .then(|| format!("write `import {name}` first"))
         .or_else(|| suggest::foreign_name_hint(name).map(str::to_owned));

@@ -8,12 +8,13 @@ use std::rc::Rc;
 use gc_arena::Gc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::class::Scope;
-use super::{Class, Outcome, Routine, Vm};
-use crate::heap::{Object, Value};
 use crate::lineage::{DefId, Kind, Lineage, Member, MemberId, Symbol};
+use crate::runtime::{Class, Object, Outcome, Scope, Value};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
+use crate::vm::Vm;
+use crate::vm::objects::positions::members_by_position;
+use crate::vm::objects::templates::existing_object;
 
 type Entry<'gc> = Gc<'gc, Object<'gc>>;
 
@@ -27,7 +28,7 @@ pub struct Workspace<'gc> {
     /// The module of the newest entry, and its class while it runs.
     newest: Option<(usize, Option<&'gc Class<'gc>>)>,
     /// What the host has defined for every script.
-    pub globals: FxHashMap<Symbol, Value<'gc>>,
+    globals: FxHashMap<Symbol, Value<'gc>>,
 }
 
 fn class_of(entry: Entry) -> usize {
@@ -66,15 +67,45 @@ impl<'gc> Workspace<'gc> {
         self.members.keys().chain(self.globals.keys()).map(|name| name.as_str())
     }
 
+    pub fn global_names(&self) -> impl Iterator<Item = Symbol> {
+        self.globals.keys().copied()
+    }
+
     pub fn forget(&mut self, name: Symbol) {
         self.members.remove(&name);
+    }
+
+    /// The object that an entry's definition specializes in place. Any other it replaces.
+    pub(in crate::vm) fn object_to_specialize(
+        &mut self,
+        (entry, definition): (Entry<'gc>, DefId),
+        new: &Lineage,
+    ) -> Option<Value<'gc>> {
+        let name = entry.shape.get().layout.declaration(definition).name.filter(|_| self.holds(entry))?;
+        let &(holder, member) = self.members.get(&name)?;
+        let value = holder.slots.get(holder.shape.get().layout.members[member].slot?);
+        matches!(value, Value::Object(old) if old.shape.get().lineage.is_prefix_of(new)).then_some(value)
+    }
+
+    /// The names that entries and the host have defined.
+    pub fn all_names(&self) -> Vec<&'static str> {
+        self.names().collect()
+    }
+
+    /// The object that has the workspace's member `name`.
+    pub fn holder(&self, name: Symbol) -> Option<Value<'gc>> {
+        self.members.get(&name).map(|&(entry, _)| Value::Object(entry))
+    }
+
+    pub fn global(&self, name: Symbol) -> Option<Value<'gc>> {
+        self.globals.get(&name).copied()
     }
 }
 
 impl<'gc> Vm<'gc> {
     /// Starts `source` as an entry. Its result is the value of its last statement, if that is an expression.
     pub fn start_entry(&mut self, source: &Rc<Source>) -> Result<(), Box<Diagnostic>> {
-        let module = self.add_script(source, true)?;
+        let module = self.modules.add(&self.heap, &mut self.host, source, true)?;
         // An entry that did not end well has read its own definitions, which stand no longer.
         if let Some((_, Some(failed))) = self.workspace.newest.replace((module, None))
             && failed
@@ -99,20 +130,20 @@ impl<'gc> Vm<'gc> {
         };
         let mut is_replacing = false;
         for (name, member) in
-            self.positions(file)?.into_iter().filter_map(|position| position.name.zip(position.member))
+            members_by_position(file)?.into_iter().filter_map(|position| position.name.zip(position.member))
         {
             let was_known = self.workspace.members.insert(name, (entry, member)).is_some();
             self.optimizer.name_is_defined(&self.heap, name);
             is_replacing |= was_known
                 || self.workspace.globals.contains_key(&name)
                 || !self.workspace.used.is_empty()
-                || crate::library::is_known_name(name.as_str());
+                || self.host.library.is_known_name(name.as_str());
         }
         let layout = &entry.shape.get().layout;
         let value_of = |member: &Member| member.slot.map(|slot| entry.slots.get(slot)).filter(|value| !value.is_hole());
         for used in layout.members.iter().filter(|member| member.kind == Kind::Use).filter_map(value_of) {
             is_replacing = true;
-            let used = self.existing_object(used);
+            let used = existing_object(used);
             self.workspace.used.extend(used);
         }
         if is_replacing {
@@ -127,37 +158,8 @@ impl<'gc> Vm<'gc> {
 
     /// A name may now mean something else to any of the program's code, in a type too.
     fn forget_workspace_resolutions(&mut self) {
-        let is_programs =
-            |routine: &&Routine| routine.plan.proto.is_none_or(|proto| !crate::library::is_library(&proto.source));
-        let stale: Vec<_> = self.routines.all.iter().copied().filter(is_programs).collect();
-        stale.iter().for_each(|routine| routine.known_type.set(None));
+        let stale = self.routines.forget_program_types();
         self.optimizer.start_afresh(&self.heap, &stale);
-    }
-
-    /// The object that an entry's definition specializes in place. Any other it replaces.
-    pub(super) fn earlier_in_workspace(
-        &mut self,
-        (entry, definition): (Entry<'gc>, DefId),
-        new: &Lineage,
-    ) -> Option<Value<'gc>> {
-        let name = entry.shape.get().layout.declaration(definition).name.filter(|_| self.workspace.holds(entry))?;
-        let &(holder, member) = self.workspace.members.get(&name)?;
-        let value = holder.slots.get(holder.shape.get().layout.members[member].slot?);
-        matches!(value, Value::Object(old) if old.shape.get().lineage.is_prefix_of(new)).then_some(value)
-    }
-
-    /// The names that entries and the host have defined.
-    pub fn workspace_names(&self) -> Vec<&'static str> {
-        self.workspace.names().collect()
-    }
-
-    /// The object that has the workspace's member `name`.
-    pub fn workspace_holder(&self, name: Symbol) -> Option<Value<'gc>> {
-        self.workspace.members.get(&name).map(|&(entry, _)| Value::Object(entry))
-    }
-
-    pub fn host_global(&self, name: Symbol) -> Option<Value<'gc>> {
-        self.workspace.globals.get(&name).copied()
     }
 
     /// Defines a name for every script, as if it were in the prelude. The value is kept for good.

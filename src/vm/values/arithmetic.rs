@@ -4,12 +4,15 @@ use std::cmp::Ordering;
 
 use gc_arena::Gc;
 
-use super::call::Arguments;
-use super::{Outcome, Stop, Vm, fail};
+use super::text::describe;
 use crate::compile::Reg;
-use crate::heap::{Array, Str, Value};
 use crate::lineage::Symbol;
+use crate::runtime::{Arguments, Array, Heap, Outcome, Stop, Str, Value, check_string_size, fail};
 use crate::syntax::ast::BinaryOp;
+use crate::vm::Vm;
+use crate::vm::calls::call::above_frame;
+use crate::vm::driver::budget::Budget;
+use crate::vm::names::protocols::PROTOCOLS;
 
 const TWO_TO_THE_63: f64 = 9_223_372_036_854_775_808.0;
 
@@ -129,61 +132,104 @@ pub fn int_overflow(what: String) -> Stop {
         .help("make an operand a double, as in `1.0 * x`, or reduce it with `mod` as you go")
 }
 
+#[cold]
+fn arithmetic_failure<'gc>(op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Stop {
+    use BinaryOp::*;
+    let symbol = op.symbol();
+    match (op, left, right) {
+        (Divide | FloorDivide | Modulo, Value::Int(left), Value::Int(0)) => {
+            fail("division-by-zero", format!("{left} {symbol} 0 has no value")).help("test the divisor first")
+        }
+        (_, Value::Int(left), Value::Int(right)) => int_overflow(format!("{left} {symbol} {right}")),
+        _ => {
+            let message = format!("`{symbol}` cannot take {} and {}", describe(left), describe(right));
+            fail("type-mismatch", message).help(match (op, left, right) {
+                (_, Value::Function(_), _) | (_, _, Value::Function(_)) => {
+                    "call it with parentheses, as in `items.len()`"
+                }
+                (_, Value::Nothing, _) | (_, _, Value::Nothing) => {
+                    "a function that ends without `return` gives `nothing`; for a default, write `(x or 0)`"
+                }
+                (Add, Value::Str(_), _) | (Add, _, Value::Str(_)) => {
+                    "put the value in the string with `\\(value)`, or convert it with `string(value)`"
+                }
+                (Add, Value::Array(_), _) => "`+` joins two arrays; add one element with `push`",
+                (BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, ..) => "it needs two ints; `int(x)` makes one",
+                (_, Value::Str(_), _) | (_, _, Value::Str(_)) => {
+                    "read a number from a string with `int(text)` or `double(text)`"
+                }
+                _ => "it needs two numbers, or on its left an object that defines it",
+            })
+        }
+    }
+}
+
+fn repeat_array<'gc>(
+    budget: &mut Budget,
+    heap: &Heap<'gc>,
+    array: Gc<'gc, Array<'gc>>,
+    count: i64,
+) -> Outcome<Value<'gc>> {
+    let count = usize::try_from(count).ok().filter(|_| array.len() > 0).unwrap_or(0);
+    budget.reserve_elements(heap, array.len().saturating_mul(count))?;
+    let repeated = array.elements().repeat(count);
+    Ok(heap.array(repeated))
+}
+
 impl<'gc> Vm<'gc> {
-    pub(super) fn binary_into(&mut self, to: Reg, op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Outcome<()> {
+    pub(in crate::vm) fn binary_into(
+        &mut self,
+        to: Reg,
+        op: BinaryOp,
+        left: Value<'gc>,
+        right: Value<'gc>,
+    ) -> Outcome<()> {
         use BinaryOp::*;
-        let [plus, minus, times, divide, _] = self.words.arithmetic;
+        let [plus, minus, times, divide, _] = PROTOCOLS.arithmetic;
         let value = match (op, left, right) {
             (Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Same | NotSame, ..) => {
                 self.comparison(op, left, right)?.into()
             }
             (Xor, ..) => (left.is_truthy() != right.is_truthy()).into(),
             (Add, Value::Str(left), Value::Str(right)) => {
-                self.reserve_string(Str::cost_of_joining(left, &right).max(right.len()))?;
-                super::errors::check_string_size(left.len() + right.len())?;
+                self.budget.reserve_string(&self.heap, Str::cost_of_joining(left, &right).max(right.len()))?;
+                check_string_size(left.len() + right.len())?;
                 Value::Str(Str::join(&self.heap, left, &right))
             }
             (Add, Value::Array(left), Value::Array(right)) => {
-                self.reserve_elements(left.len() + right.len())?;
-                self.array([&left.elements()[..], &right.elements()[..]].concat())
+                self.budget.reserve_elements(&self.heap, left.len() + right.len())?;
+                self.heap.array([&left.elements()[..], &right.elements()[..]].concat())
             }
             (Multiply, Value::Array(array), Value::Int(count)) | (Multiply, Value::Int(count), Value::Array(array)) => {
-                self.repeat_array(array, count)?
+                repeat_array(&mut self.budget, &self.heap, array, count)?
             }
             (Multiply, Value::Str(text), Value::Int(count)) | (Multiply, Value::Int(count), Value::Str(text)) => {
                 let count = usize::try_from(count).ok().filter(|_| text.len() > 0).unwrap_or(0);
-                self.reserve_string(text.len().saturating_mul(count))?;
-                self.long_string(text.as_str().repeat(count))?
+                self.budget.reserve_string(&self.heap, text.len().saturating_mul(count))?;
+                self.heap.long_string(text.as_str().repeat(count))?
             }
             (Add, Value::Object(_), _) => return self.call_operator(to, ("+", plus), left, &[right]),
             (Subtract, Value::Object(_), _) => return self.call_operator(to, ("-", minus), left, &[right]),
             (Multiply, Value::Object(_), _) => return self.call_operator(to, ("*", times), left, &[right]),
             (Divide, Value::Object(_), _) => return self.call_operator(to, ("/", divide), left, &[right]),
             _ => match on_numbers(op, left, right) {
-                Value::Undefined => return Err(self.arithmetic_failure(op, left, right)),
+                Value::Undefined => return Err(arithmetic_failure(op, left, right)),
                 value => value,
             },
         };
-        self.set(to, value);
+        self.stack.set(to, value);
         Ok(())
     }
 
-    fn repeat_array(&mut self, array: Gc<'gc, Array<'gc>>, count: i64) -> Outcome<Value<'gc>> {
-        let count = usize::try_from(count).ok().filter(|_| array.len() > 0).unwrap_or(0);
-        self.reserve_elements(array.len().saturating_mul(count))?;
-        let repeated = array.elements().repeat(count);
-        Ok(self.array(repeated))
-    }
-
-    pub(super) fn negate_into(&mut self, to: Reg, operand: Value<'gc>) -> Outcome<()> {
-        let [.., negate] = self.words.arithmetic;
+    pub(in crate::vm) fn negate_into(&mut self, to: Reg, operand: Value<'gc>) -> Outcome<()> {
+        let [.., negate] = PROTOCOLS.arithmetic;
         let value = match operand {
             Value::Int(int) => int.checked_neg().ok_or_else(|| int_overflow(format!("-({int})")))?.into(),
             Value::Double(double) => (-double.get()).into(),
             Value::Object(_) => return self.call_operator(to, ("-", negate), operand, &[]),
-            _ => return Err(fail("type-mismatch", format!("`-` needs a number, not {}", self.describe(operand)))),
+            _ => return Err(fail("type-mismatch", format!("`-` needs a number, not {}", describe(operand)))),
         };
-        self.set(to, value);
+        self.stack.set(to, value);
         Ok(())
     }
 
@@ -195,42 +241,10 @@ impl<'gc> Vm<'gc> {
         operands: &[Value<'gc>],
     ) -> Outcome<()> {
         let Some(callable) = self.protocol(left, name)? else {
-            let message = format!("`{symbol}` is not defined for {}", self.describe(left));
+            let message = format!("`{symbol}` is not defined for {}", describe(left));
             let parameter = if operands.is_empty() { "" } else { "other" };
             return Err(fail("type-mismatch", message).help(format!("give it a method `{name} :: fn({parameter})`")));
         };
-        self.call(callable, &Arguments::from_iter(operands.iter().copied()), self.above_frame(Some(to)))
-    }
-
-    #[cold]
-    fn arithmetic_failure(&self, op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Stop {
-        use BinaryOp::*;
-        let symbol = op.symbol();
-        match (op, left, right) {
-            (Divide | FloorDivide | Modulo, Value::Int(left), Value::Int(0)) => {
-                fail("division-by-zero", format!("{left} {symbol} 0 has no value")).help("test the divisor first")
-            }
-            (_, Value::Int(left), Value::Int(right)) => int_overflow(format!("{left} {symbol} {right}")),
-            _ => {
-                let message = format!("`{symbol}` cannot take {} and {}", self.describe(left), self.describe(right));
-                fail("type-mismatch", message).help(match (op, left, right) {
-                    (_, Value::Function(_), _) | (_, _, Value::Function(_)) => {
-                        "call it with parentheses, as in `items.len()`"
-                    }
-                    (_, Value::Nothing, _) | (_, _, Value::Nothing) => {
-                        "a function that ends without `return` gives `nothing`; for a default, write `(x or 0)`"
-                    }
-                    (Add, Value::Str(_), _) | (Add, _, Value::Str(_)) => {
-                        "put the value in the string with `\\(value)`, or convert it with `string(value)`"
-                    }
-                    (Add, Value::Array(_), _) => "`+` joins two arrays; add one element with `push`",
-                    (BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, ..) => "it needs two ints; `int(x)` makes one",
-                    (_, Value::Str(_), _) | (_, _, Value::Str(_)) => {
-                        "read a number from a string with `int(text)` or `double(text)`"
-                    }
-                    _ => "it needs two numbers, or on its left an object that defines it",
-                })
-            }
-        }
+        self.call(callable, &Arguments::from_iter(operands.iter().copied()), above_frame(&self.stack, Some(to)))
     }
 }

@@ -6,12 +6,17 @@ use gc_arena::Gc;
 use rustc_hash::FxHashSet;
 
 use super::arithmetic::{compare_numbers, exact_int};
-use super::fast::SMALL;
-use super::{Outcome, Vm, fail};
-use crate::heap::{Closure, Map, Value, hash_int, hash_word};
+use super::text::describe;
 use crate::lineage::Symbol;
 use crate::narrow::narrow;
+use crate::runtime::{Closure, Heap, Map, Outcome, Value, check_array_size, fail, hash_int, hash_word};
 use crate::syntax::ast::BinaryOp;
+use crate::vm::Vm;
+use crate::vm::driver::budget::Budget;
+use crate::vm::names::protocols::PROTOCOLS;
+
+/// The most bytes or elements that a quick form handles without counting the work.
+pub const SMALL: usize = 1024;
 
 /// Pairs of containers are remembered only after this many, which spares small comparisons the cost.
 const PAIRS_BEFORE_CYCLE_CHECK: usize = 32;
@@ -118,13 +123,86 @@ fn structural_hash(key: Value, depth: usize, visited: &mut usize) -> u32 {
     }
 }
 
+/// Walks two values side by side, without recursion. It gives `None` if they differ, and else the
+/// pairs, flattened, that only a script can compare: two values, or a map and an entry that it
+/// must have. A pair that is met twice is taken as equal.
+fn undecided_pairs<'gc>(
+    budget: &mut Budget,
+    heap: &Heap<'gc>,
+    left: Value<'gc>,
+    right: Value<'gc>,
+) -> Outcome<Option<Vec<Value<'gc>>>> {
+    let (mut pending, mut undecided) = (vec![(left, right)], Vec::new());
+    let (mut seen, mut containers) = (FxHashSet::default(), 0);
+    while let Some((left, right)) = pending.pop() {
+        let is_container = matches!((left, right), (Value::Array(_), Value::Array(_)) | (Value::Map(_), Value::Map(_)));
+        containers += usize::from(is_container);
+        if is_container
+            && (is_same(left, right)
+                || containers > PAIRS_BEFORE_CYCLE_CHECK && !seen.insert((left.address(), right.address())))
+        {
+            continue;
+        }
+        let mut visit = |left: Value<'gc>, right: Value<'gc>| {
+            plainly_equal(left, right).unwrap_or_else(|| {
+                pending.push((left, right));
+                true
+            })
+        };
+        let (is_possible, work) = match (left, right) {
+            (Value::Array(left), Value::Array(right)) => {
+                let (left, right) = (left.elements(), right.elements());
+                (
+                    left.len() == right.len() && left.iter().zip(right.iter()).rev().all(|(&a, &b)| visit(a, b)),
+                    left.len(),
+                )
+            }
+            (Value::Map(left), Value::Map(right)) => {
+                let matches = |(hash, key, value): (u32, Value<'gc>, Value<'gc>)| match plain_hash(key) {
+                    Some(_) => {
+                        find_plain_key(&right, hash, key).is_some_and(|found| visit(value, right.value_at(found)))
+                    }
+                    None => {
+                        undecided.extend([Value::Map(right), heap.array(vec![key, value])]);
+                        true
+                    }
+                };
+                (left.len() == right.len() && left.hashed_entries().into_iter().all(matches), left.len())
+            }
+            (Value::Str(left), Value::Str(right)) => (left.as_str() == right.as_str(), left.len() / 64),
+            _ => {
+                undecided.extend([left, right]);
+                (true, 1)
+            }
+        };
+        budget.work(work)?;
+        if !is_possible {
+            return Ok(None);
+        }
+    }
+    Ok(Some(undecided))
+}
+
+/// `==`, if it can be decided without running a script.
+pub fn equal_without_asking<'gc>(
+    budget: &mut Budget,
+    heap: &Heap<'gc>,
+    left: Value<'gc>,
+    right: Value<'gc>,
+) -> Outcome<Option<bool>> {
+    if let Some(is_equal) = plainly_equal(left, right) {
+        return Ok(Some(is_equal));
+    }
+    Ok(undecided_pairs(budget, heap, left, right)?.map_or(Some(false), |pairs| pairs.is_empty().then_some(true)))
+}
+
 impl<'gc> Vm<'gc> {
-    pub(super) fn comparison(&mut self, op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Outcome<bool> {
+    pub(in crate::vm) fn comparison(&mut self, op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Outcome<bool> {
         Ok(match op {
             BinaryOp::Equal => self.equal(left, right)?,
             BinaryOp::NotEqual => !self.equal(left, right)?,
             BinaryOp::Same | BinaryOp::NotSame => {
-                self.work(left.as_str().map_or(0, str::len) / 64)?;
+                self.budget.work(left.as_str().map_or(0, str::len) / 64)?;
                 is_same(left, right) == (op == BinaryOp::Same)
             }
             _ => self.compare(left, right)?.is_some_and(|order| match op {
@@ -136,106 +214,44 @@ impl<'gc> Vm<'gc> {
         })
     }
 
-    /// The order of two values, which `nan` does not have. It may ask.
+    /// The order of two values, which `nan` does not have. It may call back.
     pub fn compare(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<Option<Ordering>> {
         if let Some(order) = compare_numbers(left, right) {
             return Ok(order);
         }
         if let (Some(left), Some(right)) = (left.as_str(), right.as_str()) {
-            self.work(left.len().min(right.len()) / 64)?;
+            self.budget.work(left.len().min(right.len()) / 64)?;
             return Ok(Some(left.cmp(right)));
         }
-        let Some(answer) = self.ask_method(left, self.words.compare, &[right])? else {
-            let message = format!("{} and {} have no order", self.describe(left), self.describe(right));
+        let Some(answer) = self.call_protocol(left, PROTOCOLS.compare, &[right])? else {
+            let message = format!("{} and {} have no order", describe(left), describe(right));
             return Err(fail("type-mismatch", message)
                 .help("two numbers and two strings do, and an object with a method `compare(other)`"));
         };
         compare_numbers(answer, Value::Int(0)).ok_or_else(|| {
-            let message = format!("`compare` must give a number, not {}", self.describe(answer));
+            let message = format!("`compare` must give a number, not {}", describe(answer));
             fail("type-mismatch", message).help("give a negative number, zero or a positive number")
         })
     }
 
-    /// `==`. It may ask.
+    /// `==`. It may call back.
     pub fn equal(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<bool> {
         if let Some(is_equal) = plainly_equal(left, right) {
             return Ok(is_equal);
         }
         if let Value::Object(_) = left {
-            let answer = self.ask_method(left, self.words.equals, &[right])?;
+            let answer = self.call_protocol(left, PROTOCOLS.equals, &[right])?;
             return Ok(answer.map_or_else(|| is_same(left, right), |answer| answer.is_truthy()));
         }
-        match self.undecided_pairs(left, right)? {
-            Some(pairs) if !pairs.is_empty() => Ok(self.ask_runtime("all_equal", &[self.array(pairs)])?.is_truthy()),
+        match undecided_pairs(&mut self.budget, &self.heap, left, right)? {
+            Some(pairs) if !pairs.is_empty() => {
+                Ok(self.call_runtime("all_equal", &[self.heap.array(pairs)])?.is_truthy())
+            }
             decided => Ok(decided.is_some()),
         }
     }
 
-    /// `==`, if it can be decided without running a script.
-    pub fn equal_without_asking(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<Option<bool>> {
-        if let Some(is_equal) = plainly_equal(left, right) {
-            return Ok(Some(is_equal));
-        }
-        Ok(self.undecided_pairs(left, right)?.map_or(Some(false), |pairs| pairs.is_empty().then_some(true)))
-    }
-
-    /// Walks two values side by side, without recursion. It gives `None` if they differ, and else the
-    /// pairs, flattened, that only a script can compare: two values, or a map and an entry that it
-    /// must have. A pair that is met twice is taken as equal.
-    fn undecided_pairs(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<Option<Vec<Value<'gc>>>> {
-        let (mut pending, mut undecided) = (vec![(left, right)], Vec::new());
-        let (mut seen, mut containers) = (FxHashSet::default(), 0);
-        while let Some((left, right)) = pending.pop() {
-            let is_container =
-                matches!((left, right), (Value::Array(_), Value::Array(_)) | (Value::Map(_), Value::Map(_)));
-            containers += usize::from(is_container);
-            if is_container
-                && (is_same(left, right)
-                    || containers > PAIRS_BEFORE_CYCLE_CHECK && !seen.insert((left.address(), right.address())))
-            {
-                continue;
-            }
-            let mut visit = |left: Value<'gc>, right: Value<'gc>| {
-                plainly_equal(left, right).unwrap_or_else(|| {
-                    pending.push((left, right));
-                    true
-                })
-            };
-            let (is_possible, work) = match (left, right) {
-                (Value::Array(left), Value::Array(right)) => {
-                    let (left, right) = (left.elements(), right.elements());
-                    (
-                        left.len() == right.len() && left.iter().zip(right.iter()).rev().all(|(&a, &b)| visit(a, b)),
-                        left.len(),
-                    )
-                }
-                (Value::Map(left), Value::Map(right)) => {
-                    let matches = |(hash, key, value): (u32, Value<'gc>, Value<'gc>)| match plain_hash(key) {
-                        Some(_) => {
-                            find_plain_key(&right, hash, key).is_some_and(|found| visit(value, right.value_at(found)))
-                        }
-                        None => {
-                            undecided.extend([Value::Map(right), self.array(vec![key, value])]);
-                            true
-                        }
-                    };
-                    (left.len() == right.len() && left.hashed_entries().into_iter().all(matches), left.len())
-                }
-                (Value::Str(left), Value::Str(right)) => (left.as_str() == right.as_str(), left.len() / 64),
-                _ => {
-                    undecided.extend([left, right]);
-                    (true, 1)
-                }
-            };
-            self.work(work)?;
-            if !is_possible {
-                return Ok(None);
-            }
-        }
-        Ok(Some(undecided))
-    }
-
-    /// The hash of `key`, and its position in `map` if it is there. It may ask.
+    /// The hash of `key`, and its position in `map` if it is there. It may call back.
     #[inline]
     pub fn find_key(&mut self, map: Gc<'gc, Map<'gc>>, key: Value<'gc>) -> Outcome<(u32, Option<usize>)> {
         match plain_hash(key) {
@@ -249,11 +265,12 @@ impl<'gc> Vm<'gc> {
             return Err(fail("type-mismatch", "`nan` cannot be a key, since it equals nothing")
                 .help("test for it with `x /= x`"));
         }
-        self.work(key.as_str().map_or(0, str::len) / 64)?;
-        let own_hash = if let Value::Object(_) = key { self.ask_method(key, Symbol::new("hash"), &[])? } else { None };
+        self.budget.work(key.as_str().map_or(0, str::len) / 64)?;
+        let own_hash =
+            if let Value::Object(_) = key { self.call_protocol(key, Symbol::new("hash"), &[])? } else { None };
         let mut visited = 0;
         let hash = structural_hash(own_hash.unwrap_or(key), HASHED_DEPTH, &mut visited);
-        self.work(visited)?;
+        self.budget.work(visited)?;
         let mut candidates = Vec::new();
         map.find(hash, |known| {
             candidates.push(known);
@@ -262,7 +279,7 @@ impl<'gc> Vm<'gc> {
         let mut undecided = Vec::new();
         let position_of = |found: Value<'gc>| map.find(hash, |known| is_same(known, found));
         for known in candidates {
-            match self.equal_without_asking(key, known)? {
+            match equal_without_asking(&mut self.budget, &self.heap, key, known)? {
                 Some(true) => return Ok((hash, position_of(known))),
                 Some(false) => {}
                 None => undecided.push(known),
@@ -271,17 +288,17 @@ impl<'gc> Vm<'gc> {
         if undecided.is_empty() {
             return Ok((hash, None));
         }
-        let found = self.ask_runtime("first_equal", &[key, self.array(undecided)])?;
+        let found = self.call_runtime("first_equal", &[key, self.heap.array(undecided)])?;
         Ok((hash, Some(found).filter(|found| !found.is_nothing()).and_then(position_of)))
     }
 
-    /// `map[key] = value`. It may ask.
+    /// `map[key] = value`. It may call back.
     pub fn insert(&mut self, map: Gc<'gc, Map<'gc>>, key: Value<'gc>, value: Value<'gc>) -> Outcome<()> {
         match self.find_key(map, key)? {
             (_, Some(position)) => map.set_at(position, value),
             (hash, None) => {
-                self.reserve(map.cost_of_adding())?;
-                super::errors::check_array_size(map.len() + 1)?;
+                self.budget.reserve(&self.heap, map.cost_of_adding())?;
+                check_array_size(map.len() + 1)?;
                 map.add(&self.heap, hash, key, value);
             }
         }

@@ -5,11 +5,13 @@ use std::fmt::Write;
 use gc_arena::Gc;
 use rustc_hash::FxHashSet;
 
-use super::ask::Effect;
-use super::{Outcome, Vm, fail};
-use crate::heap::{Object, Value};
 use crate::lineage::Kind;
+use crate::runtime::{Effect, Object, Outcome, Value, check_string_size, fail};
 use crate::syntax::with_stack;
+use crate::vm::Vm;
+use crate::vm::names::protocols::PROTOCOLS;
+use crate::vm::objects::members::has_protocol;
+use crate::vm::objects::positions::visible_data;
 
 /// How deeply data may be nested and still be printed.
 pub const MAX_TEXT_DEPTH: usize = 2000;
@@ -87,7 +89,7 @@ fn write_opaque(out: &mut String, value: Value) {
 
 /// One walk over the values. What needs a script is noted, and done for all of them at once.
 #[derive(Default)]
-struct Writer<'gc> {
+struct TextWalk<'gc> {
     text: String,
     checked_length: usize,
     /// The containers that the walk is inside.
@@ -98,136 +100,136 @@ struct Writer<'gc> {
     uncomputed: Vec<Value<'gc>>,
 }
 
+/// A short phrase for a value in a message, such as `the int 5`. It runs no script.
+pub fn describe<'gc>(value: Value<'gc>) -> String {
+    let mut text = String::new();
+    match value {
+        Value::Str(string) => {
+            let end = string.as_str().char_indices().nth(EXCERPT).map_or(string.len(), |(end, _)| end);
+            write_quoted(&mut text, &string.as_str()[..end]);
+            format!("the string {text}{}", if end < string.len() { "..." } else { "" })
+        }
+        _ if write_plain(&mut text, value) => match value.as_number() {
+            Some(_) => format!("the {} {text}", value.type_name()),
+            None => format!("`{text}`"),
+        },
+        Value::Array(_) => "an array".to_owned(),
+        Value::Object(object) if object.shape.get().lineage.label() != "{}" => {
+            format!("an object of `{}`", object.shape.get().lineage.label())
+        }
+        Value::Object(_) | Value::Template(_) => "an object".to_owned(),
+        Value::Type(ty) => format!("the type `{}`", ty.ty),
+        _ if value.is_hole() => "an unset value".to_owned(),
+        _ => format!("a {}", value.type_name()),
+    }
+}
+
 impl<'gc> Vm<'gc> {
-    /// The values' text forms, joined. It may ask.
+    /// The values' text forms, joined. It may call back.
     pub fn text(&mut self, values: &[Value<'gc>]) -> Outcome<String> {
         self.text_with(values, "", false)
     }
 
     /// As [`Self::text`], with `separator` between the values, and with strings in quotes if `quotes`.
     pub fn text_with(&mut self, values: &[Value<'gc>], separator: &str, quotes: bool) -> Outcome<String> {
-        let mut writer = Writer::default();
+        let mut walk = TextWalk::default();
         for (position, &value) in values.iter().enumerate() {
-            writer.text.push_str(if position > 0 { separator } else { "" });
-            self.write(&mut writer, value, quotes)?;
+            walk.text.push_str(if position > 0 { separator } else { "" });
+            self.write(&mut walk, value, quotes)?;
         }
-        self.work(values.len())?;
-        if !writer.uncomputed.is_empty() {
-            let (compute, members) = (self.runtime_function("compute_members")?, self.array(writer.uncomputed));
-            return Err(self.call_first(compute, &[members], Effect::None));
+        self.budget.work(values.len())?;
+        if !walk.uncomputed.is_empty() {
+            let (compute, members) = (self.runtime_function("compute_members")?, self.heap.array(walk.uncomputed));
+            return Err(self.callbacks.call_first(compute, &[members], Effect::None));
         }
-        if writer.own_texts.is_empty() {
-            return Ok(writer.text);
+        if walk.own_texts.is_empty() {
+            return Ok(walk.text);
         }
         // The script gets the rest of the text too, since a `to_string` may change what was walked.
         let (mut pieces, mut start) = (Vec::new(), 0);
-        for &(end, object) in &writer.own_texts {
-            pieces.extend([self.string(&writer.text[start..end]), object]);
+        for &(end, object) in &walk.own_texts {
+            pieces.extend([self.heap.string(&walk.text[start..end]), object]);
             start = end;
         }
-        pieces.push(self.string(&writer.text[start..]));
-        let joined = self.ask_runtime("join_texts", &[self.array(pieces)])?;
+        pieces.push(self.heap.string(&walk.text[start..]));
+        let joined = self.call_runtime("join_texts", &[self.heap.array(pieces)])?;
         Ok(joined.as_str().unwrap_or_default().to_owned())
     }
 
-    fn write(&mut self, writer: &mut Writer<'gc>, value: Value<'gc>, quotes: bool) -> Outcome<()> {
-        let length = writer.text.len() + value.as_str().map_or(0, str::len) + size_of_val(&writer.own_texts[..]);
-        if length > writer.checked_length + CHECK_EVERY {
-            self.reserve(length)?;
-            super::errors::check_string_size(length)?;
-            self.work((length - writer.checked_length) / 16)?;
-            writer.checked_length = length;
+    fn write(&mut self, walk: &mut TextWalk<'gc>, value: Value<'gc>, quotes: bool) -> Outcome<()> {
+        let length = walk.text.len() + value.as_str().map_or(0, str::len) + size_of_val(&walk.own_texts[..]);
+        if length > walk.checked_length + CHECK_EVERY {
+            self.budget.reserve(&self.heap, length)?;
+            check_string_size(length)?;
+            self.budget.work((length - walk.checked_length) / 16)?;
+            walk.checked_length = length;
         }
         let value = match value {
             Value::Function(closure) => closure.object.get().map_or(value, Value::Object),
             _ => value,
         };
         match value {
-            Value::Str(text) if quotes => write_quoted(&mut writer.text, text.as_str()),
-            Value::Object(_) if self.has_protocol(value, self.words.to_string) => {
-                writer.own_texts.push((writer.text.len(), value))
+            Value::Str(text) if quotes => write_quoted(&mut walk.text, text.as_str()),
+            Value::Object(_) if has_protocol(value, PROTOCOLS.to_string) => {
+                walk.own_texts.push((walk.text.len(), value))
             }
             Value::Array(_) | Value::Map(_) | Value::Object(_) => {
-                return with_stack(|| self.write_container(writer, value));
+                return with_stack(|| self.write_container(walk, value));
             }
-            _ if write_plain(&mut writer.text, value) => {}
-            _ => write_opaque(&mut writer.text, value),
+            _ if write_plain(&mut walk.text, value) => {}
+            _ => write_opaque(&mut walk.text, value),
         }
         Ok(())
     }
 
-    fn write_container(&mut self, writer: &mut Writer<'gc>, container: Value<'gc>) -> Outcome<()> {
+    fn write_container(&mut self, walk: &mut TextWalk<'gc>, container: Value<'gc>) -> Outcome<()> {
         let address = container.address().unwrap_or_default();
-        if !writer.open.insert(address) {
-            writer.text.push_str("...");
+        if !walk.open.insert(address) {
+            walk.text.push_str("...");
             return Ok(());
         }
-        if writer.open.len() > MAX_TEXT_DEPTH {
+        if walk.open.len() > MAX_TEXT_DEPTH {
             let message = format!("this value is nested more than {MAX_TEXT_DEPTH} deep, too deeply to print");
             return Err(fail("stack-overflow", message).help("walk it in a loop, or give its objects a `to_string`"));
         }
         let separator = |position: usize| if position > 0 { ", " } else { "" };
-        writer.text.push(if let Value::Object(_) = container { '{' } else { '[' });
+        walk.text.push(if let Value::Object(_) = container { '{' } else { '[' });
         match container {
             Value::Array(array) => {
                 for (position, element) in (0..).map_while(|position| array.get(position)).enumerate() {
-                    writer.text.push_str(separator(position));
-                    self.write(writer, element, true)?;
+                    walk.text.push_str(separator(position));
+                    self.write(walk, element, true)?;
                 }
             }
             Value::Map(map) => {
-                writer.text.push_str(if map.len() == 0 { "=>" } else { "" });
+                walk.text.push_str(if map.len() == 0 { "=>" } else { "" });
                 for (position, (key, value)) in map.entries().enumerate() {
-                    writer.text.push_str(separator(position));
-                    self.write(writer, key, true)?;
-                    writer.text.push_str(" => ");
-                    self.write(writer, value, true)?;
+                    walk.text.push_str(separator(position));
+                    self.write(walk, key, true)?;
+                    walk.text.push_str(" => ");
+                    self.write(walk, value, true)?;
                 }
             }
-            Value::Object(object) => self.write_members(writer, object)?,
+            Value::Object(object) => self.write_members(walk, object)?,
             _ => {}
         }
-        writer.text.push(if let Value::Object(_) = container { '}' } else { ']' });
-        writer.open.remove(&address);
+        walk.text.push(if let Value::Object(_) = container { '}' } else { ']' });
+        walk.open.remove(&address);
         Ok(())
     }
 
-    fn write_members(&mut self, writer: &mut Writer<'gc>, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
-        for (position, member) in self.visible_data(object).into_iter().enumerate() {
-            writer.text.push_str(if position > 0 { ", " } else { "" });
-            writer.text.extend(member.name.into_iter().flat_map(|name| [name.as_str(), " = "]));
+    fn write_members(&mut self, walk: &mut TextWalk<'gc>, object: Gc<'gc, Object<'gc>>) -> Outcome<()> {
+        for (position, member) in visible_data(object).into_iter().enumerate() {
+            walk.text.push_str(if position > 0 { ", " } else { "" });
+            walk.text.extend(member.name.into_iter().flat_map(|name| [name.as_str(), " = "]));
             match (member.slot.map(|slot| object.slots.get(slot)), member.name) {
                 (Some(Value::Undefined), Some(name)) if member.kind == Kind::Let => {
-                    writer.uncomputed.extend([Value::Object(object), self.literal(name.as_str())]);
+                    walk.uncomputed.extend([Value::Object(object), self.heap.literal(name.as_str())]);
                 }
-                (Some(Value::Computing), _) => writer.text.push_str("..."),
-                (value, _) => self.write(writer, value.unwrap_or(Value::Unset), true)?,
+                (Some(Value::Computing), _) => walk.text.push_str("..."),
+                (value, _) => self.write(walk, value.unwrap_or(Value::Unset), true)?,
             }
         }
         Ok(())
-    }
-
-    /// A short phrase for a value in a message, such as `the int 5`. It runs no script.
-    pub fn describe(&self, value: Value<'gc>) -> String {
-        let mut text = String::new();
-        match value {
-            Value::Str(string) => {
-                let end = string.as_str().char_indices().nth(EXCERPT).map_or(string.len(), |(end, _)| end);
-                write_quoted(&mut text, &string.as_str()[..end]);
-                format!("the string {text}{}", if end < string.len() { "..." } else { "" })
-            }
-            _ if write_plain(&mut text, value) => match value.as_number() {
-                Some(_) => format!("the {} {text}", value.type_name()),
-                None => format!("`{text}`"),
-            },
-            Value::Array(_) => "an array".to_owned(),
-            Value::Object(object) if object.shape.get().lineage.label() != "{}" => {
-                format!("an object of `{}`", object.shape.get().lineage.label())
-            }
-            Value::Object(_) | Value::Template(_) => "an object".to_owned(),
-            Value::Type(ty) => format!("the type `{}`", ty.ty),
-            _ if value.is_hole() => "an unset value".to_owned(),
-            _ => format!("a {}", value.type_name()),
-        }
     }
 }

@@ -1,56 +1,23 @@
 //! Types as values: making them, testing against them, and storing into typed places.
 
-use gc_arena::{Collect, Gc};
+use gc_arena::Gc;
 
 use super::arithmetic::exact_int;
-use super::ask::Question;
-use super::call::Callable;
-use super::contract::Activation;
-pub use super::gate::{Gate, Test, exact_tags};
-use super::routine::{Captures, Dependence, KnownType};
-use super::{Class, Outcome, Routine, Stop, Vm, fail};
+use super::text::describe;
 use crate::compile::Reg;
-use crate::heap::{Closure, Heap, Map, Value, Weigh};
 use crate::lineage::{Builtin, Code, NamedType, Symbol, Type, redefine};
-use crate::syntax::{source, with_stack};
+use crate::runtime::{
+    Activation, Callable, Captures, Closure, Dependence, Heap, Map, Outcome, Question, Routine, Stop, TypeGuard,
+    TypeValue, Value, exact_tags, fail,
+};
+use crate::syntax::source::Place;
+use crate::syntax::with_stack;
+use crate::vm::Vm;
+use crate::vm::calls::call::is_callable;
+use crate::vm::objects::classes::Classes;
 
 /// How many types one type may be made of.
 const MAX_TYPE_SIZE: usize = 256;
-
-#[derive(Collect)]
-#[collect(no_drop)]
-pub struct TypeValue<'gc> {
-    #[collect(require_static)]
-    pub test: Test,
-    #[collect(require_static)]
-    pub ty: Type,
-    /// The function of each `where` in it, by the identity of its code.
-    checks: Vec<(u64, Value<'gc>)>,
-}
-
-impl<'gc> TypeValue<'gc> {
-    pub fn new(heap: &Heap<'gc>, ty: Type, checks: Vec<(u64, Value<'gc>)>) -> Gc<'gc, TypeValue<'gc>> {
-        heap.allocate(TypeValue { test: Test::of(&ty), ty, checks })
-    }
-
-    pub fn has_checks(&self) -> bool {
-        !self.checks.is_empty()
-    }
-
-    /// Whether it can be kept for good. One whose checks close over a call or an object would keep those too.
-    pub fn may_be_pinned(&self) -> bool {
-        self.checks.iter().all(|&(_, check)| {
-            let Value::Function(check) = check else { return true };
-            check.captures.len() == 0 && check.host.is_none_or(|host| host.shape.get().class.owner.get().is_some())
-        })
-    }
-}
-
-impl Weigh for TypeValue<'_> {
-    fn bytes_outside(&self) -> usize {
-        64
-    }
-}
 
 /// A type that a definition states, and how widely it is the same.
 #[derive(Clone, Copy)]
@@ -70,9 +37,9 @@ impl<'gc> Stated<'gc> {
         Stated { ty, dependence: Dependence::Object, surroundings: None }
     }
 
-    pub fn gate(self) -> Option<Gate<'gc>> {
+    pub fn type_guard(self) -> Option<TypeGuard<'gc>> {
         (self.dependence != Dependence::Object)
-            .then(|| Gate { surroundings: self.surroundings.map(Gc::downgrade), ..Gate::new(&self.ty) })
+            .then(|| TypeGuard { surroundings: self.surroundings.map(Gc::downgrade), ..TypeGuard::new(&self.ty) })
     }
 }
 
@@ -81,63 +48,86 @@ impl<'gc> Stated<'gc> {
 pub enum Misfit {
     Type,
     Range(Builtin),
-    Check(source::Place),
+    Check(Place),
 }
 
 /// What a message calls a typed place. Each comes with where its type is stated.
-pub enum Place {
-    Named(&'static str, Option<source::Place>),
-    Parameter(Symbol, &'static str, source::Place),
-    Result(&'static str, source::Place),
+pub enum TypedPlace {
+    Named(&'static str, Option<Place>),
+    Parameter(Symbol, &'static str, Place),
+    Result(&'static str, Place),
     Element,
 }
 
-impl<'gc> Vm<'gc> {
-    pub(super) fn class_type(&self, class: &'gc Class<'gc>) -> Gc<'gc, TypeValue<'gc>> {
-        *class.as_type.get_or_init(|| {
-            let ty = TypeValue::new(&self.heap, Type::Object(class.lineage.clone()), Vec::new());
-            self.heap.pin(Value::Type(ty));
-            ty
-        })
-    }
+#[cold]
+pub fn misfit_error<'gc>(misfit: Misfit, value: Value<'gc>, ty: &Type, place: &TypedPlace) -> Stop {
+    let (what, written) = match place {
+        TypedPlace::Named(name, written) => (format!("`{name}`"), written.as_ref()),
+        TypedPlace::Parameter(name, function, written) => {
+            (format!("the parameter `{name}` of `{function}`"), Some(written))
+        }
+        TypedPlace::Result(function, written) => (format!("the result of `{function}`"), Some(written)),
+        TypedPlace::Element => ("an element of this array".to_owned(), None),
+    };
+    let given = describe(value);
+    let error = match misfit {
+        Misfit::Check(check) => {
+            let error = fail("check-failed", format!("{given} does not pass the check on {what}"));
+            let help = format!("give a value for which `{}` holds", check.text().lines().next().unwrap_or_default());
+            return error.related(check, "this must hold").help(help);
+        }
+        Misfit::Range(builtin) => {
+            let range =
+                builtin.range().map(|range| format!("`{}` holds {} to {}", builtin.name(), range.start(), range.end()));
+            let error = fail("overflow", format!("{given} is outside the range of {what}, which has the type `{ty}`"));
+            error.help(range.unwrap_or_else(|| "use `double`".to_owned()))
+        }
+        Misfit::Type => {
+            let error = fail("type-mismatch", format!("{what} has the type `{ty}`, and cannot be {given}"));
+            match (value, ty) {
+                (Value::Object(object), Type::Object(wanted)) => {
+                    error.note(redefine::parting(&object.shape.get().lineage, wanted))
+                }
+                (Value::Nothing, _) => error.help(format!("to allow `nothing`, give it the type `{ty}?`")),
+                (Value::Double(_), Type::Builtin(builtin)) if builtin.range().is_some() => {
+                    error.help("round it first, with `round`, `floor` or `int`")
+                }
+                _ => error.help("convert the value, or give the place a wider type"),
+            }
+        }
+    };
+    written.into_iter().fold(error, |error, written| error.related(written.clone(), "the type is stated here"))
+}
 
+fn compound_type<'gc>(heap: &Heap<'gc>, ty: Type, checks: Vec<(u64, Value<'gc>)>) -> Outcome<Gc<'gc, TypeValue<'gc>>> {
+    if ty.size() > MAX_TYPE_SIZE {
+        return Err(fail("too-large", format!("a type cannot be made of more than {MAX_TYPE_SIZE} others"))
+            .help("give the alternatives a common parent"));
+    }
+    Ok(TypeValue::new(heap, ty, checks))
+}
+
+impl<'gc> Classes<'gc> {
     /// The type that a value stands for, where it is written as one.
-    pub fn type_of_written(&mut self, value: Value<'gc>) -> Outcome<Gc<'gc, TypeValue<'gc>>> {
-        match (value, self.template_of(value)) {
+    pub fn type_of_written(&mut self, heap: &Heap<'gc>, value: Value<'gc>) -> Outcome<Gc<'gc, TypeValue<'gc>>> {
+        match (value, self.template_of(heap, value)) {
             (Value::Type(ty), _) => Ok(ty),
-            (Value::Nothing, _) => Ok(self.builtin_type(Builtin::Nothing)),
-            (_, Some((_, class))) => Ok(self.class_type(class)),
-            _ => Err(fail("type-mismatch", format!("{} is not a type", self.describe(value))).help(
+            (Value::Nothing, _) => Ok(heap.builtin_type(Builtin::Nothing)),
+            (_, Some((_, class))) => Ok(class.as_type(heap)),
+            _ => Err(fail("type-mismatch", format!("{} is not a type", describe(value))).help(
                 "a type is a name such as `int`, an object, or `A or B`; to define a variable with a value, write `:=`",
             )),
         }
     }
 
-    fn compound_type(&self, ty: Type, checks: Vec<(u64, Value<'gc>)>) -> Outcome<Gc<'gc, TypeValue<'gc>>> {
-        if ty.size() > MAX_TYPE_SIZE {
-            return Err(fail("too-large", format!("a type cannot be made of more than {MAX_TYPE_SIZE} others"))
-                .help("give the alternatives a common parent"));
-        }
-        Ok(TypeValue::new(&self.heap, ty, checks))
-    }
-
-    pub(super) fn union_into(&mut self, to: Reg, first: Reg, second: Reg) -> Outcome<()> {
-        let (left, right) = (self.type_of_written(self.get(first))?, self.type_of_written(self.get(second))?);
-        let mut checks = left.checks.clone();
-        checks.extend(right.checks.iter().filter(|(id, _)| left.checks.iter().all(|(known, _)| known != id)));
-        let union = self.compound_type(left.ty.or(&right.ty), checks)?;
-        self.set(to, Value::Type(union));
-        self.site().made_union([to, first, second], [left, right, union]);
-        Ok(())
-    }
-
-    pub(super) fn name_type(
+    pub(in crate::vm) fn name_type(
         &mut self,
+        heap: &Heap<'gc>,
         base: Value<'gc>,
         name: Option<Symbol>,
         check: Option<Value<'gc>>,
     ) -> Outcome<Value<'gc>> {
-        let base = self.type_of_written(base)?;
+        let base = self.type_of_written(heap, base)?;
         let code = match check {
             Some(Value::Function(closure)) => {
                 closure.routine.get().and_then(|routine| routine.plan.function).map(|function| &function.code)
@@ -151,17 +141,32 @@ impl<'gc> Vm<'gc> {
             );
         let checks = base.checks.iter().copied().chain(id.zip(check)).collect();
         let named = NamedType { name, base: base.ty.clone(), check: id.zip(code.map(|code| code.place.clone())) };
-        self.compound_type(Type::Named(named.into()), checks).map(Value::Type)
+        compound_type(heap, Type::Named(named.into()), checks).map(Value::Type)
+    }
+}
+
+impl<'gc> Vm<'gc> {
+    pub(in crate::vm) fn union_into(&mut self, to: Reg, first: Reg, second: Reg) -> Outcome<()> {
+        let (left, right) = (
+            self.classes.type_of_written(&self.heap, self.stack.get(first))?,
+            self.classes.type_of_written(&self.heap, self.stack.get(second))?,
+        );
+        let mut checks = left.checks.clone();
+        checks.extend(right.checks.iter().filter(|(id, _)| left.checks.iter().all(|(known, _)| known != id)));
+        let union = compound_type(&self.heap, left.ty.or(&right.ty), checks)?;
+        self.stack.set(to, Value::Type(union));
+        self.site().made_union([to, first, second], [left, right, union]);
+        Ok(())
     }
 
-    /// `value is ty`. It may ask.
+    /// `value is ty`. It may call back.
     pub fn is(&mut self, value: Value<'gc>, ty: Value<'gc>) -> Outcome<bool> {
-        let ty = self.type_of_written(ty)?;
+        let ty = self.classes.type_of_written(&self.heap, ty)?;
         Ok(self.fit(value, ty, false)?.is_ok())
     }
 
-    /// `value` as the type would hold it, with numbers converted if `converts`. It may ask.
-    pub(super) fn fit(
+    /// `value` as the type would hold it, with numbers converted if `converts`. It may call back.
+    pub(in crate::vm) fn fit(
         &mut self,
         value: Value<'gc>,
         ty: Gc<'gc, TypeValue<'gc>>,
@@ -179,14 +184,16 @@ impl<'gc> Vm<'gc> {
     ) -> Outcome<Result<Value<'gc>, Misfit>> {
         let when = |fits: bool| if fits { Ok(value) } else { Err(Misfit::Type) };
         Ok(match ty {
-            Type::Builtin(Builtin::Function) => when(self.is_callable(value)),
+            Type::Builtin(Builtin::Function) => when(is_callable(value)),
             Type::Builtin(builtin) => fit_builtin(value, *builtin, converts),
             Type::Object(lineage)
                 if lineage.layers().is_empty() && matches!(value, Value::Native(_) | Value::Function(_)) =>
             {
                 Ok(value)
             }
-            Type::Object(lineage) => when(self.template_of(value).is_some_and(|(_, class)| class.lineage.is(lineage))),
+            Type::Object(lineage) => {
+                when(self.classes.template_of(&self.heap, value).is_some_and(|(_, class)| class.lineage.is(lineage)))
+            }
             Type::Union(alternatives) => {
                 let mut misfit = Misfit::Type;
                 let may_convert = converts && value.as_number().is_some();
@@ -209,7 +216,7 @@ impl<'gc> Vm<'gc> {
                     .and_then(|(id, place)| Some((checks.iter().find(|(known, _)| known == id)?.1, place)));
                 match (fitted, check) {
                     (Ok(value), Some((check, place)))
-                        if !value.is_nothing() && !self.ask(check, &[value])?.is_truthy() =>
+                        if !value.is_nothing() && !self.call_back(check, &[value])?.is_truthy() =>
                     {
                         Err(Misfit::Check(place.clone()))
                     }
@@ -219,69 +226,26 @@ impl<'gc> Vm<'gc> {
         })
     }
 
-    pub(super) fn fit_or_fail(
+    pub(in crate::vm) fn fit_or_fail(
         &mut self,
         value: Value<'gc>,
         ty: Gc<'gc, TypeValue<'gc>>,
-        place: &Place,
+        place: &TypedPlace,
     ) -> Outcome<Value<'gc>> {
         match ty.test.admit(value) {
-            Value::Undefined => self.fit(value, ty, true)?.map_err(|misfit| self.misfit(misfit, value, &ty.ty, place)),
+            Value::Undefined => self.fit(value, ty, true)?.map_err(|misfit| misfit_error(misfit, value, &ty.ty, place)),
             admitted => Ok(admitted),
         }
     }
 
-    /// `value` as a variable called `name`, of the type `ty`, would hold it. It may ask.
+    /// `value` as a variable called `name`, of the type `ty`, would hold it. It may call back.
     pub fn fit_variable(&mut self, value: Value<'gc>, ty: Value<'gc>, name: Symbol) -> Outcome<Value<'gc>> {
-        let ty = self.type_of_written(ty)?;
-        self.fit_or_fail(value, ty, &Place::Named(name.as_str(), None))
+        let ty = self.classes.type_of_written(&self.heap, ty)?;
+        self.fit_or_fail(value, ty, &TypedPlace::Named(name.as_str(), None))
     }
 
-    #[cold]
-    pub(super) fn misfit(&self, misfit: Misfit, value: Value<'gc>, ty: &Type, place: &Place) -> Stop {
-        let (what, written) = match place {
-            Place::Named(name, written) => (format!("`{name}`"), written.as_ref()),
-            Place::Parameter(name, function, written) => {
-                (format!("the parameter `{name}` of `{function}`"), Some(written))
-            }
-            Place::Result(function, written) => (format!("the result of `{function}`"), Some(written)),
-            Place::Element => ("an element of this array".to_owned(), None),
-        };
-        let given = self.describe(value);
-        let error = match misfit {
-            Misfit::Check(check) => {
-                let error = fail("check-failed", format!("{given} does not pass the check on {what}"));
-                let help =
-                    format!("give a value for which `{}` holds", check.text().lines().next().unwrap_or_default());
-                return error.related(check, "this must hold").help(help);
-            }
-            Misfit::Range(builtin) => {
-                let range = builtin
-                    .range()
-                    .map(|range| format!("`{}` holds {} to {}", builtin.name(), range.start(), range.end()));
-                let error =
-                    fail("overflow", format!("{given} is outside the range of {what}, which has the type `{ty}`"));
-                error.help(range.unwrap_or_else(|| "use `double`".to_owned()))
-            }
-            Misfit::Type => {
-                let error = fail("type-mismatch", format!("{what} has the type `{ty}`, and cannot be {given}"));
-                match (value, ty) {
-                    (Value::Object(object), Type::Object(wanted)) => {
-                        error.note(redefine::parting(&object.shape.get().lineage, wanted))
-                    }
-                    (Value::Nothing, _) => error.help(format!("to allow `nothing`, give it the type `{ty}?`")),
-                    (Value::Double(_), Type::Builtin(builtin)) if builtin.range().is_some() => {
-                        error.help("round it first, with `round`, `floor` or `int`")
-                    }
-                    _ => error.help("convert the value, or give the place a wider type"),
-                }
-            }
-        };
-        written.into_iter().fold(error, |error, written| error.related(written.clone(), "the type is stated here"))
-    }
-
-    /// The first of 0, 0.0, `""` and so on that fits, or `Unset`. It may ask.
-    pub(super) fn starting_value(&mut self, ty: Gc<'gc, TypeValue<'gc>>) -> Outcome<Value<'gc>> {
+    /// The first of 0, 0.0, `""` and so on that fits, or `Unset`. It may call back.
+    pub(in crate::vm) fn starting_value(&mut self, ty: Gc<'gc, TypeValue<'gc>>) -> Outcome<Value<'gc>> {
         if ty.ty.accepts(&Type::Builtin(Builtin::Nothing)) {
             return Ok(Value::Nothing);
         }
@@ -300,8 +264,8 @@ impl<'gc> Vm<'gc> {
                 Type::Builtin(Builtin::Any | Builtin::Nothing) => Value::Nothing,
                 Type::Builtin(Builtin::Bool) => Value::False,
                 Type::Builtin(Builtin::Double | Builtin::Single) => 0.0.into(),
-                Type::Builtin(Builtin::String) => self.literal(""),
-                Type::Builtin(Builtin::Array) => self.array(Vec::new()),
+                Type::Builtin(Builtin::String) => self.heap.literal(""),
+                Type::Builtin(Builtin::Array) => self.heap.array(Vec::new()),
                 Type::Builtin(Builtin::Map) => Value::Map(Map::new(&self.heap)),
                 Type::Builtin(_) => Value::Int(0),
             };
@@ -313,7 +277,7 @@ impl<'gc> Vm<'gc> {
     }
 
     /// The type that `routine` gives. If `is_lenient`, one that names something undefined is [`Stop::Deferred`].
-    pub(super) fn computed_type(
+    pub(in crate::vm) fn computed_type(
         &mut self,
         routine: &'gc Routine<'gc>,
         (callee, host): (Value<'gc>, Value<'gc>),
@@ -328,33 +292,21 @@ impl<'gc> Vm<'gc> {
             let dependence = routine.dependence.get();
             Stated { ty, dependence, surroundings: surroundings.filter(|_| dependence == Dependence::Captures) }
         };
-        let known = routine.known_type.get().and_then(|position| match self.routines.types[position] {
-            KnownType::Everywhere(ty) => Some(ty),
-            KnownType::Within(ty, known_for) => {
-                self.heap.upgrade(ty).filter(|_| surroundings.is_some_and(|now| Gc::as_ptr(now) == known_for.as_ptr()))
-            }
-        });
-        if let Some(ty) = known {
+        if let Some(ty) = self.routines.known_type(&self.heap, routine, surroundings) {
             return Ok(stated(ty));
         }
         let question = Question {
             catches: is_lenient,
             ..Question::new(Callable::Routine(Activation { routine, callee, host }), &[])
         };
-        let value = self.put(question)?.result.map_err(|error| match &*self.diagnostic_of(error).kind {
-            "unset-member" | "undefined-name" | "cyclic-definition" if is_lenient => Stop::Deferred,
-            _ => self.throw(error),
-        })?;
-        let stated = stated(self.type_of_written(value)?);
+        let value =
+            self.callbacks.answer_to(question)?.result.map_err(|error| match &*self.diagnostic_of(error).kind {
+                "unset-member" | "undefined-name" | "cyclic-definition" if is_lenient => Stop::Deferred,
+                _ => self.callbacks.throw(error),
+            })?;
+        let stated = stated(self.classes.type_of_written(&self.heap, value)?);
         if stated.dependence != Dependence::Object {
-            let position = routine.known_type.get().unwrap_or(self.routines.types.len());
-            let known = match stated.surroundings {
-                Some(surroundings) => KnownType::Within(Gc::downgrade(stated.ty), Gc::downgrade(surroundings)),
-                None => KnownType::Everywhere(stated.ty),
-            };
-            self.routines.types.resize(self.routines.types.len().max(position + 1), known);
-            self.routines.types[position] = known;
-            routine.known_type.set(Some(position));
+            self.routines.remember_type(routine, stated.ty, stated.surroundings);
         }
         Ok(stated)
     }

@@ -9,7 +9,6 @@ use super::known::Thing;
 use super::lookup::Found;
 use super::{Inference, Site};
 use crate::compile::survey::{is_plain_function, name_of};
-use crate::library;
 use crate::lineage::{Builtin, Model};
 use crate::syntax::ast::{Argument, BinaryOp, Expr, ExprKind, Form, Function, Name, StmtKind, UnaryOp};
 use crate::tools::check::index::{BindingId, Bound, ScopeId, ScopeKind, Start};
@@ -145,8 +144,7 @@ impl<'a> Inference<'_, 'a> {
         let is_own = |scope: ScopeId| !scripts[index.scopes[scope].script].is_library;
         let mentions =
             |name: &str| index.references.iter().filter(|it| it.name == name && is_own(it.standing.scope)).count();
-        let has_reflect =
-            scripts.iter().any(|it| library::is_library(&it.source) && it.source.name.ends_with("/reflect.yalo"));
+        let has_reflect = scripts.iter().any(|it| it.source.is_library() && it.source.name.ends_with("/reflect.yalo"));
         if !has_reflect && mentions("members") == 0 {
             return;
         }

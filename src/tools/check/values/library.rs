@@ -3,11 +3,11 @@
 use super::known::Kinds;
 use crate::library::{self, FUNCTIONS};
 use crate::lineage::Builtin;
+use crate::runtime::Native;
 use crate::syntax::ast::{Braces, Expr, ExprKind, Form, Function, StmtKind};
 use crate::syntax::parse;
 use crate::syntax::source::Source;
 use crate::syntax::visit::{Visitor, walk_block, walk_expr};
-use crate::vm::Native;
 
 /// A native's name, the types of its first parameters, and that of its result.
 type Row = (&'static str, &'static [&'static str], &'static str);

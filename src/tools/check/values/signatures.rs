@@ -10,11 +10,11 @@ use super::{Inference, Question, Site};
 use crate::library::native_methods_of;
 use crate::lineage::variants::{Version, versions};
 use crate::lineage::{Builtin, DefId, Layout, Symbol};
+use crate::runtime::Native;
 use crate::syntax::ast::{Argument, Expr, ExprKind, Function, StmtKind};
 use crate::syntax::source::Span;
 use crate::tools::check::analysis::ObjectId;
 use crate::tools::check::index::{Bound, ScopeId};
-use crate::vm::Native;
 
 /// A position in the inference's list.
 pub type SignatureId = usize;

@@ -1,0 +1,15 @@
+//! Everything that moves control but a call or a jump: errors, unwinding, `for` loops and fibers.
+//!
+//! **It owns** the [`fibers::Fibers`] that wait for the running one.
+//!
+//! **It may touch** `heap`, `stack`, `budget`, `host`, `fibers`, `callbacks` and `classes`.
+//!
+//! **What must stay true:** each frame is popped by the code that also settles what it had under way, so a `let` that
+//! fails is not left marked as being computed, nor a script as loading. A fiber's stack is in exactly one place:
+//! the VM, the list of those that wait, or its coroutine.
+
+pub mod backtrace;
+pub mod errors;
+pub mod fibers;
+pub mod loops;
+pub mod unwind;
