@@ -4,13 +4,17 @@
 
 mod embedding;
 mod generated;
+mod harness;
 mod hierarchies;
 mod limits;
 
+// These start the binary.
 #[cfg(feature = "cli")]
 mod commands;
 #[cfg(feature = "cli")]
 mod docs;
+#[cfg(feature = "cli")]
+mod example_tools;
 #[cfg(feature = "cli")]
 mod library;
 #[cfg(feature = "cli")]

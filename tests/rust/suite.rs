@@ -1,26 +1,25 @@
-//! The language's own suite and the examples, in each way that the VM can run them.
+//! The `.yalo` tests and the examples, in each way that the VM can run them.
+//!
+//! `yalo test FILE` runs one of them, and takes `--stress-gc` and `--no-fast-paths` too.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::thread;
-use std::time::Duration;
 
-use walkdir::WalkDir;
 use yalo::cli::test_runner::{Runner, has_expectations, is_helper};
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-const YALO: &str = env!("CARGO_BIN_EXE_yalo");
+use crate::harness::{Folder, PATIENCE, YALO, project};
 
 fn faults_in(file: &Path, flags: &[&str]) -> Vec<String> {
-    if file.starts_with(Path::new(ROOT).join("examples")) && !has_expectations(&fs::read_to_string(file).unwrap()) {
+    if file.starts_with("examples") && !has_expectations(&Folder::Project.read(file)) {
         // It is a tool that needs arguments, so here it only has to be well formed.
-        let run = assert_cmd::Command::new(YALO).args(["fmt", "--check"]).arg(file).output().unwrap();
-        return Vec::from_iter((!run.status.success()).then(|| format!("{}\n{run:#?}", file.display())));
+        let run = Folder::Project.yalo(&["fmt", "--check", file.to_str().unwrap()]);
+        return Vec::from_iter((run.status != 0).then(|| format!("{}\n{}{}", file.display(), run.out, run.err)));
     }
     let flags = flags.iter().map(|&flag| flag.to_owned()).collect();
-    let runner = Runner { yalo: YALO.into(), flags, timeout: Duration::from_secs(300), filter: None };
-    runner.run_file(file).into_iter().filter_map(|verdict| Some(verdict.name + "\n" + &verdict.fault?)).collect()
+    let runner = Runner { yalo: YALO.into(), flags, timeout: PATIENCE, filter: None };
+    let verdicts = runner.run_file(&Folder::Project.join(file));
+    verdicts.into_iter().filter_map(|verdict| Some(verdict.name + "\n" + &verdict.fault?)).collect()
 }
 
 /// Runs the files on every core, and fails with the faults of them all.
@@ -40,9 +39,7 @@ fn assert_all_pass(files: &[PathBuf], flags: &[&str]) {
 }
 
 fn files() -> Vec<PathBuf> {
-    let everything = ["tests", "examples"].into_iter().flat_map(|folder| WalkDir::new(Path::new(ROOT).join(folder)));
-    let paths = everything.map(|entry| entry.unwrap().into_path());
-    paths.filter(|file| file.extension().is_some_and(|extension| extension == "yalo") && !is_helper(file)).collect()
+    project::programs_under(&["tests", "examples"]).into_iter().filter(|file| !is_helper(file)).collect()
 }
 
 #[test]
@@ -50,11 +47,11 @@ fn plain() {
     assert_all_pass(&files(), &[]);
 }
 
-/// The programs in `limits/` are too large to collect at every chance.
+/// The programs in `tests/limits/` are too large to collect at every chance.
 #[test]
 fn stressed() {
     let mut files = files();
-    files.retain(|file| !file.starts_with(Path::new(ROOT).join("tests/limits")));
+    files.retain(|file| !file.starts_with("tests/limits"));
     assert_all_pass(&files, &["--stress-gc"]);
 }
 

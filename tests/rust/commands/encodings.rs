@@ -1,7 +1,8 @@
 //! Scripts as people save them, through every way that the command reads one.
 
-use assert_cmd::Command;
 use rstest::rstest;
+
+use crate::harness::{Folder, Run, utf16};
 
 /// It prints a string that spans lines, and then fails on its last line, after a letter that is not ASCII.
 const CLEAN: &str =
@@ -15,27 +16,18 @@ enum Route {
     StandardInput,
 }
 
-/// The exit status, the output and the errors.
-fn run(route: Route, bytes: &[u8]) -> (Option<i32>, String, String) {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("saved.yalo"), bytes).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_yalo"));
-    match route {
-        Route::MainFile => command.arg("saved.yalo"),
-        Route::Import => command.args(["-e", "import saved"]),
-        Route::ScriptPath => command.args(["-e", "script(\"saved.yalo\")"]),
-        Route::StandardInput => command.arg("-").write_stdin(bytes),
+fn run(route: Route, bytes: &[u8]) -> Run {
+    let folder = Folder::with_bytes(&[("saved.yalo", bytes)]);
+    let run = match route {
+        Route::MainFile => folder.yalo(&["saved.yalo"]),
+        Route::Import => folder.yalo(&["-e", "import saved"]),
+        Route::ScriptPath => folder.yalo(&["-e", "script(\"saved.yalo\")"]),
+        Route::StandardInput => folder.feed(&["-"], bytes),
     };
-    let ended = command.current_dir(&folder).output().unwrap();
-    let errors = String::from_utf8(ended.stderr).unwrap().replace("<stdin>", "saved.yalo");
-    (ended.status.code(), String::from_utf8(ended.stdout).unwrap(), errors)
+    Run { err: run.err.replace("<stdin>", "saved.yalo"), ..run }
 }
 
 const ROUTES: [Route; 4] = [Route::MainFile, Route::Import, Route::ScriptPath, Route::StandardInput];
-
-fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    text.encode_utf16().flat_map(to_bytes).collect()
-}
 
 #[rstest]
 #[case::clean(CLEAN.into())]
@@ -53,19 +45,17 @@ fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 #[case::no_final_line_end(CLEAN.trim_end().into())]
 fn it_reads_as_the_clean_file_does(#[case] bytes: Vec<u8>) {
     for route in ROUTES {
-        let (status, output, errors) = run(route, &bytes);
-        assert_eq!((status, output.as_str()), (Some(1), "14né\n😀\n"), "{route:?}: {errors}");
-        assert!(
-            errors.starts_with("error[division-by-zero]") && errors.contains("saved.yalo:7:6"),
-            "{route:?}: {errors}"
-        );
+        let Run { status, out, err } = run(route, &bytes);
+        assert_eq!((status, out.as_str()), (1, "14né\n😀\n"), "{route:?}: {err}");
+        assert!(err.starts_with("error[division-by-zero]") && err.contains("saved.yalo:7:6"), "{route:?}: {err}");
     }
 }
 
 #[rstest]
 fn an_empty_file_does_nothing(#[values(&b""[..], b"\xEF\xBB\xBF", b"\xFF\xFE", b"\r\n", b"#!yalo")] bytes: &[u8]) {
     for route in ROUTES {
-        assert_eq!(run(route, bytes), (Some(0), String::new(), String::new()), "{route:?}");
+        let Run { status, out, err } = run(route, bytes);
+        assert_eq!((status, &*out, &*err), (0, "", ""), "{route:?}");
     }
 }
 
@@ -77,8 +67,8 @@ fn an_empty_file_does_nothing(#[values(&b""[..], b"\xEF\xBB\xBF", b"\xFF\xFE", b
 #[case::utf32(b"\xFF\xFE\0\0x\0\0\0", "UTF-32", "1:1")]
 fn what_cannot_be_read_names_its_cause_and_place(#[case] bytes: &[u8], #[case] cause: &str, #[case] place: &str) {
     for route in ROUTES {
-        let (status, output, errors) = run(route, bytes);
-        assert_eq!((status, output.as_str()), (Some(1), ""), "{route:?}: {errors}");
-        assert!(errors.contains(cause) && errors.contains(&format!("saved.yalo:{place}")), "{route:?}: {errors}");
+        let Run { status, out, err } = run(route, bytes);
+        assert_eq!((status, out.as_str()), (1, ""), "{route:?}: {err}");
+        assert!(err.contains(cause) && err.contains(&format!("saved.yalo:{place}")), "{route:?}: {err}");
     }
 }

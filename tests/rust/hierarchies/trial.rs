@@ -6,7 +6,9 @@ use std::fmt::Debug;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
-use yalo::{Capture, Semantics, Vm};
+use yalo::{Semantics, Vm};
+
+use crate::harness::in_process;
 
 const CASES: u32 = 120;
 /// An outcome that is rarer than this has not really been tried.
@@ -54,10 +56,9 @@ pub fn run(program: &str) -> Result<Vec<String>, TestCaseError> {
 }
 
 pub fn run_under(model: Semantics, program: &str) -> Result<Vec<String>, TestCaseError> {
-    let output = Capture::new();
-    let ending = Vm::builder().semantics(model).output(output.clone()).max_steps(5_000_000).build().run(program);
+    let (output, ending) = in_process::run(Vm::builder().semantics(model).max_steps(5_000_000), program);
     ending.map_err(|error| TestCaseError::fail(format!("under {}\n{program}\n{error}", model.name())))?;
-    Ok(output.take().lines().map(str::to_owned).collect())
+    Ok(output.lines().map(str::to_owned).collect())
 }
 
 pub fn any_model() -> impl Strategy<Value = Semantics> {

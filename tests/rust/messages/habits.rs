@@ -2,23 +2,20 @@
 //!
 //! In the tables, `¶` is a line break and ` → ` parts the columns.
 
-use std::process::Command;
-
 use rstest::rstest;
-use yalo::{Capture, Vm};
+use yalo::Vm;
+
+use crate::harness::{in_process, yalo};
 
 /// What the program prints, or the report of its error.
 fn run(program: &str) -> Result<String, String> {
-    let output = Capture::new();
-    let result = Vm::builder().output(output.clone()).build().run(program.replace('¶', "\n").as_str());
-    result.map(|()| output.take().trim_end().replace('\n', "¶")).map_err(|error| error.to_string())
+    let (output, ending) = in_process::run(Vm::builder(), &program.replace('¶', "\n"));
+    ending.map(|()| output.trim_end().replace('\n', "¶")).map_err(|error| error.to_string())
 }
 
 /// The hint of the command, which finds some errors before the program starts.
 fn help(program: &str) -> String {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_yalo"));
-    let ended = command.env("NO_COLOR", "1").arg("-e").arg(program.replace('¶', "\n")).output().unwrap();
-    let report = String::from_utf8(ended.stderr).unwrap();
+    let report = yalo(&["-e", &program.replace('¶', "\n")]).err;
     let error = report.split_once("error[").map_or("", |(_, error)| error);
     error.split_once("= help: ").map_or("no error with a hint", |(_, help)| help).to_owned()
 }

@@ -1,2 +1,4 @@
+//! The wording of errors.
+
 mod habits;
 mod rendered;

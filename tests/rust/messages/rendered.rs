@@ -1,16 +1,13 @@
 //! Errors as a user sees them, one snapshot for each group. Review changes with `cargo insta review`.
 
-use assert_cmd::Command;
+use crate::harness::Folder;
 
 /// What the command says about each program, which is given as its lines and has to fail.
 fn reports(programs: &[(&str, &[&str])]) -> String {
-    let folder = tempfile::tempdir().unwrap();
     let report = |&(name, lines): &(&str, &[&str])| {
         let file = format!("{name}.yalo");
-        std::fs::write(folder.path().join(&file), lines.join("\n") + "\n").unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_yalo"));
-        let ended = command.current_dir(&folder).env("NO_COLOR", "1").args(["run", &file]).assert().code(1).stdout("");
-        String::from_utf8(ended.get_output().stderr.clone()).unwrap()
+        let run = Folder::with(&[(&file, &(lines.join("\n") + "\n"))]).yalo(&["run", &file]);
+        run.exits(1).out_is("").err.clone()
     };
     programs.iter().map(report).collect::<Vec<_>>().join("\n")
 }
@@ -195,16 +192,4 @@ fn multiple_inheritance_refusals_explain_themselves() {
         ("hiding_what_is_inherited", &["List :: { items := [] }", "Stack :: List : { local items }"]),
     ]);
     insta::assert_snapshot!(shown);
-}
-
-#[test]
-fn check_words_each_hint_for_its_own_place() {
-    let folder = tempfile::tempdir().unwrap();
-    let program = "a := [1], b := [2], c := {}\nprintln(len(a))\nprintln(len(b))\nc.push(1)\n";
-    std::fs::write(folder.path().join("two.yalo"), program).unwrap();
-    let ended =
-        Command::new(env!("CARGO_BIN_EXE_yalo")).current_dir(&folder).args(["check", "two.yalo"]).assert().code(1);
-    let shown = [&ended.get_output().stdout[..], &ended.get_output().stderr].concat();
-    let shown = String::from_utf8(shown).unwrap();
-    assert!(["`a.len()`", "`b.len()`", "`c := []`"].iter().all(|code| shown.contains(code)), "{shown}");
 }

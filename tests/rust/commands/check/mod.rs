@@ -1,244 +1,29 @@
 //! `yalo check`: what it finds, what it leaves alone, and that a run agrees.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Output;
-use std::time::Duration;
-
-use assert_cmd::Command;
-use rstest::rstest;
-use serde_json::{Value, json};
-use tempfile::TempDir;
-
+mod definitions;
+mod project_programs;
+mod report;
 mod values;
 
-fn yalo(folder: &Path, words: &[&str]) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_yalo"));
-    command.args(words).current_dir(folder).env_remove("YALO_PATH").timeout(Duration::from_secs(300)).output().unwrap()
-}
+use serde_json::Value;
 
-fn folder_with(files: &[(&str, &str)]) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
-    folder
-}
+use crate::harness::Folder;
 
-fn entries(folder: &Path, words: &[&str]) -> Vec<Value> {
-    let output = yalo(folder, &[&["check", "--json"], words].concat());
-    let found: Vec<Value> = serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"));
-    let has_error = found.iter().any(|entry| entry["severity"] == "error");
-    assert_eq!(output.status.code(), Some(has_error.into()));
+/// What `yalo check --json` reports. Its exit status has to agree.
+pub fn entries(folder: &Folder, words: &[&str]) -> Vec<Value> {
+    let run = folder.yalo(&[&["check", "--json"], words].concat());
+    let found: Vec<Value> = serde_json::from_str(&run.out).unwrap_or_else(|_| panic!("{run:#?}"));
+    run.exits(found.iter().any(|entry| entry["severity"] == "error").into());
     found
 }
 
 /// Each finding as `file:line kind`.
-fn findings(folder: &Path, words: &[&str]) -> Vec<String> {
+fn findings(folder: &Folder, words: &[&str]) -> Vec<String> {
     let brief = |entry: &Value| format!("{}:{} {}", entry["file"], entry["line"], entry["kind"]).replace('"', "");
     entries(folder, words).iter().map(brief).collect()
 }
 
 fn findings_in(program: &str) -> Vec<String> {
-    let found = findings(folder_with(&[("main.yalo", program)]).path(), &["main.yalo"]);
+    let found = findings(&Folder::with_main(program), &["main.yalo"]);
     found.iter().map(|finding| finding.replace("main.yalo:", "")).collect()
-}
-
-#[rstest]
-#[case::misspelt("total := 1\nprintln(totl)", "2 undefined-name")]
-#[case::before_its_definition("println(x)\nx := 1", "1 undefined-name")]
-#[case::after_its_block("if true\n y := 1\nend\nprintln(y)", "4 undefined-name")]
-#[case::local_of_another("f :: fn() { y := 1 }\ng :: fn() => y\ng()", "2 undefined-name")]
-#[case::member_of_another("A :: { x := 1 }\nprintln(x)", "2 undefined-name")]
-#[case::two_lets("let a = 1\nlet a = 2", "2 duplicate-definition")]
-#[case::missing_script("import nowhere", "1 import")]
-#[case::primitive_retyped("x :: int\nx = 2\nx :: string", "3 type-mismatch")]
-#[case::value_retyped("x := 1\nx :: string", "2 type-mismatch")]
-#[case::other_braces("a :: { x := 1 }\na :: { x := 1 }", "2 type-mismatch")]
-#[case::shorter("A :: {}\na :: A\na :: a : {}\na :: A", "4 type-mismatch")]
-#[case::after_remove("a :: {}\nremove a\na :: {}\na :: {}", "4 type-mismatch")]
-#[case::local("A :: {}, B :: {}\nf :: fn() {\n a :: A\n a :: B\n}\nf()", "4 type-mismatch")]
-#[case::from_outside("o :: { x :: int }\no.x :: string", "2 type-mismatch")]
-#[case::function_twice("f :: fn() => 1\nf :: fn() => 2", "2 type-mismatch")]
-#[case::refine_nothing("A :: {}\nB :: A : {\n refine x = 1\n}", "3 nothing-to-override")]
-#[case::refine_var("A :: { x :: number }\nB :: A : {\n refine x :: int\n}", "3 incompatible-redefinition")]
-#[case::refine_wider("A :: { const x :: int }\nB :: A : { refine x :: int? }", "2 incompatible-redefinition")]
-#[case::narrowed_parameter(
-    "type day = int where it > 0\nA :: { m :: fn(d :: int) => d }\nB :: A : {\n m :: fn(d :: day) => d\n}",
-    "4 incompatible-redefinition"
-)]
-#[case::widened_result(
-    "P :: {}, Q :: P : {}\nA :: { m :: fn() -> Q => Q }\nB :: A : { m :: fn() -> P => P }",
-    "3 incompatible-redefinition"
-)]
-#[case::prelude_parent("E :: Error : { to_string :: fn(more) => more }", "1 incompatible-redefinition")]
-#[case::slot_types("A :: { x :: int }, B :: { x :: string }\nC :: A with B", "2 slot-conflict")]
-#[case::slot_kinds("A :: { x := 1 }, B :: { x :: fn() => 1 }\nc := new (A with B)", "2 slot-conflict")]
-#[case::nested("N :: { A :: { x :: int }, B :: { x :: bool } }\nC :: N.A with N.B", "2 slot-conflict")]
-#[case::inherited_name("N :: { A :: { x :: int } }\nM :: N : {\n C :: A with { x :: bool }\n}", "3 slot-conflict")]
-#[case::in_function("A :: { x :: int }\nf :: fn() => A with { x :: bool }\ntrap(println(1))\nf()", "2 slot-conflict")]
-#[case::closed("C :: { oneof(R, G) }\nR :: C : {}\nB :: C : {}", "3 closed-type")]
-#[case::two_cases("C :: { oneof(R, G) }\nR :: C : {}, G :: C : {}\nY :: R with G", "3 closed-type")]
-#[case::requirement("M :: { require(size) }\nA :: {}\nB :: A overlay M", "3 missing-requirement")]
-#[case::mixin_member("M :: { require(size), x := 1 }\nprintln(M.x)", "2 missing-requirement")]
-#[case::new_mixin("M :: { require(size) }\nm := new M", "2 missing-requirement")]
-#[case::included("A :: { x := 1 }\nB :: {\n include A\n x := 2\n}", "4 duplicate-definition")]
-#[case::customized("box :: { width := 1 }\nb := box(widht = 2)", "2 no-such-member")]
-fn finds_the_error_that_a_run_ends_with(#[case] program: &str, #[case] expected: &str) {
-    assert_eq!(findings_in(program), [expected]);
-    let run = yalo(folder_with(&[("main.yalo", program)]).path(), &["run", "main.yalo"]);
-    let (said, kind) = (String::from_utf8_lossy(&run.stderr), expected.split_once(' ').unwrap().1);
-    assert!(said.contains(&format!("error[{kind}]")), "{said}");
-}
-
-const CLASH: &str = "A :: { x :: int }, B :: { x :: string }, Fine :: { x :: int }\n";
-
-#[rstest]
-#[case::trapped("trap(C :: A with B)")]
-#[case::tried("try\n c := A with B\ncatch\nend")]
-#[case::called_in_trap("f :: fn() => A with B\ng :: fn() => f()\ntrap(g())")]
-#[case::passed_to_a_trap("attempt :: fn(f) => trap(f())\nattempt(fn() => A with B)")]
-#[case::never_built("println(A is (A with B))")]
-#[case::reassigned("C := B\nC = Fine\nD :: A with C")]
-#[case::parameter("f :: fn(B) => A with B\nf(Fine)")]
-#[case::written_back("set :: { ; args[1] = Fine }\nC := B\nset(C)\nD :: A with C")]
-#[case::specialized_by_alias("P :: {}\nq := P\nq :: P : { y := 1 }\nR :: P : { refine y = 2 }")]
-#[case::specialized_after_alias("P :: {}\nq := P\nP :: P : { y := 1 }\nR :: q : { refine y = 2 }")]
-#[case::branches("if true\n y :: int\nelse\n y :: string\nend")]
-#[case::removed("y :: int\nremove y\ny :: string")]
-#[case::replaced_type("N :: { let T = B }\nM :: N overlay { let T = Fine }\nC :: A with M.T")]
-#[case::hidden_by_inherited("N :: { B :: Fine }\nM :: N : { C :: A with B }")]
-#[case::unknown_parent("f :: fn(Base) => Base : { C :: A with B }\nf({ B :: Fine })")]
-#[case::later_layer("P :: { m :: fn() => n() }\nQ :: P : { n :: fn() => 1 }\nQ.m()")]
-#[case::added_member("P :: { m :: fn() => extra }\nP.extra := 1\nP.m()")]
-#[case::function_as_layer("f :: A : fn() => x\nf()")]
-#[case::assigned_not_shadowed("C :: A : { x = 2 }")]
-#[case::shadowed_on_purpose("C :: A : { x :: any = 2 }\nP :: { x := 1 }\nQ :: A : P")]
-#[case::fresh_in_loop("for i in [1, 2]\n a := new A\n n :: int\nend\nf :: fn() { for i in [1, 2], a :: A, end }")]
-#[case::ordered_variants("variant m :: fn(a :: number) => 1\nvariant m :: fn(a :: int) => 2")]
-#[case::settled_variants(
-    "variant m :: fn(a :: int, b) => 1\nvariant m :: fn(a, b :: int) => 2\nvariant m :: fn(a :: int, b :: int) => 3"
-)]
-#[case::unrelated_variants("variant m :: fn(a :: A) => 1\nvariant m :: fn(a :: Fine) => 2")]
-fn says_nothing_of_a_program_that_runs(#[case] program: &str) {
-    let program = format!("{CLASH}{program}");
-    assert_eq!(findings_in(&program), [""; 0]);
-    let run = yalo(folder_with(&[("main.yalo", &program)]).path(), &["run", "main.yalo"]);
-    assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
-}
-
-#[rstest]
-#[case("A :: { x := 1 }\nB :: A : {\n x := 2\n}\nC :: B : {}", "3 shadowed-field")]
-#[case("Point :: { x := 0 }\nfor i in [1, 3]\n p :: Point\nend", "3 reused-object")]
-#[case("variant m :: fn(a :: int, b) => 1\nvariant m :: fn(a, b :: int) => 2", "2 ambiguous-variant")]
-#[case("variant m :: fn(a :: int or bool) => 1\nvariant m :: fn(a :: int?) => 2", "2 ambiguous-variant")]
-#[case(
-    "A :: {}, B :: {}, C :: A with B\nvariant m :: fn(a :: A) => 1\nvariant m :: fn(b :: B) => 2",
-    "3 ambiguous-variant"
-)]
-fn warns_and_succeeds(#[case] program: &str, #[case] expected: &str) {
-    assert_eq!(findings_in(program), [expected]);
-    let output = yalo(folder_with(&[("main.yalo", program)]).path(), &["check", "main.yalo"]);
-    assert!(output.status.success() && output.stderr.starts_with(b"warning["), "{output:?}");
-}
-
-#[rstest]
-#[case::syntax("x := )\ny := 1 +* 2\nprintln(x, y, zed)", &["1 syntax", "2 syntax", "3 undefined-name"])]
-#[case::refusals("let a = 1, let a = 2\nlet b = 1\nlet b = 2", &["1 duplicate-definition", "3 duplicate-definition"])]
-#[case::each_use("println(nope)\nprintln(nope)", &["1 undefined-name", "2 undefined-name"])]
-#[case::inherited_once("A :: {}\nB :: A : { refine x = 1 }\nC :: B : {}\nD :: C : {}", &["2 nothing-to-override"])]
-#[case::computed_path("use script(\"a\" + \".yalo\")\nprintln(anything)", &[])]
-#[case::endless("A :: { let next = (A : {}).next }\nB :: A.next : B\nlet c = d, let d = c\nE :: c : {}", &["2 undefined-name"])]
-fn reports_each_mistake_once(#[case] program: &str, #[case] expected: &[&str]) {
-    assert_eq!(findings_in(program), expected);
-}
-
-#[test]
-fn runs_nothing() {
-    let output = yalo(folder_with(&[("main.yalo", "println(1)\nexit(3)")]).path(), &["check", "main.yalo"]);
-    assert_eq!((output.status.code(), output.stdout.len(), output.stderr.len()), (Some(0), 0, 0));
-}
-
-#[test]
-fn reads_lineages_from_imports() {
-    let main = "import shapes\nuse shapes\nA :: shapes.Box with { w :: bool }\nB :: Box : { refine h = 1 }\n\
-                c := script(\"shapes.yalo\")(sise = 2)\nimport broken";
-    let shapes = "size := 1\nBox :: { w :: int }";
-    let folder = folder_with(&[("main.yalo", main), ("shapes.yalo", shapes), ("broken.yalo", "x := )")]);
-    let expected = [
-        "main.yalo:3 slot-conflict",
-        "main.yalo:4 nothing-to-override",
-        "main.yalo:5 no-such-member",
-        "broken.yalo:1 syntax",
-    ];
-    assert_eq!(findings(folder.path(), &["main.yalo"]), expected);
-    assert_eq!(findings(folder.path(), &["main.yalo", "broken.yalo"]), expected);
-}
-
-#[test]
-fn shows_a_cycle_of_imports() {
-    let folder = folder_with(&[("a.yalo", "import b"), ("b.yalo", "import a")]);
-    let found = entries(folder.path(), &["a.yalo"]);
-    assert_eq!(found[0]["message"], "scripts import each other in a cycle: a.yalo -> b.yalo -> a.yalo");
-}
-
-#[test]
-fn a_file_written_as_a_layer_is_judged_where_it_is_joined() {
-    let main = "A :: { x := 1, y := 2 } overlay script(\"part.yalo\")";
-    let folder = folder_with(&[("main.yalo", main), ("part.yalo", "override x := y")]);
-    assert_eq!(findings(folder.path(), &["."]), [""; 0]);
-    assert!(findings(folder.path(), &["part.yalo"]).contains(&"part.yalo:1 nothing-to-override".to_owned()));
-}
-
-#[test]
-fn follows_the_chosen_model() {
-    let folder = folder_with(&[("main.yalo", "A :: { x :: int }\nB :: A : { x :: string }")]);
-    let under = |model| findings(folder.path(), &["--semantics", model, "main.yalo"]);
-    assert_eq!(under("yalo"), [""; 0]);
-    assert_eq!(under("yazoo"), ["main.yalo:2 type-mismatch"]);
-    assert_eq!(under("odl"), ["main.yalo:2 slot-conflict"]);
-}
-
-#[test]
-fn json_has_the_documented_fields() {
-    let folder = folder_with(&[("main.yalo", "größe := 1, println(gröse)")]);
-    let expected = json!({
-        "severity": "error", "kind": "undefined-name", "message": "`gröse` is not defined",
-        "file": "main.yalo", "line": 1, "column": 21, "end_line": 1, "end_column": 26,
-        "related": [], "notes": [], "help": "did you mean `größe`?",
-    });
-    assert_eq!(entries(folder.path(), &["main.yalo"]), [expected]);
-}
-
-#[test]
-fn bad_files_are_reported() {
-    let folder = folder_with(&[]);
-    fs::write(folder.path().join("binary.yalo"), b"x := \"\xff\"").unwrap();
-    assert_eq!(findings(folder.path(), &["binary.yalo"]), ["binary.yalo:1 syntax"]);
-    assert_eq!(yalo(folder.path(), &["check", "missing.yalo"]).status.code(), Some(2));
-}
-
-fn programs_under(folder: &Path) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let is_program = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "yalo");
-    paths.flat_map(|path| if path.is_dir() { programs_under(&path) } else { vec![path] }).filter(is_program).collect()
-}
-
-#[test]
-fn no_valid_program_in_the_repository_has_an_error() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let all = ["tests", "examples", "stdlib", "benches"].iter().flat_map(|folder| programs_under(&root.join(folder)));
-    // A file whose name starts with `_` is checked as a part of the program that imports it.
-    let is_valid = |path: &PathBuf| {
-        let text = String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned();
-        let is_meant_to_fail =
-            text.contains("| expect error") || text.contains("| under ") && !text.contains("| expect");
-        !path.file_name().unwrap().to_string_lossy().starts_with('_') && !is_meant_to_fail
-    };
-    let valid: Vec<PathBuf> = all.filter(is_valid).collect();
-    assert!(valid.len() > 500, "only {} programs were found", valid.len());
-    // Windows limits the length of a command line.
-    for some in valid.chunks(100) {
-        let paths: Vec<&str> = some.iter().map(|path| path.strip_prefix(root).unwrap().to_str().unwrap()).collect();
-        let errors: Vec<Value> = entries(root, &paths).into_iter().filter(|it| it["severity"] == "error").collect();
-        assert!(errors.is_empty(), "{errors:#?}");
-    }
 }

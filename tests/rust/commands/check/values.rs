@@ -1,14 +1,11 @@
 //! What `yalo check` infers about values: the slips that it finds, and the right programs that it leaves alone.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::Path;
 
 use rstest::rstest;
 
-use super::{entries, findings, findings_in, folder_with, programs_under, yalo};
-
-const KINDS: [&str; 5] = ["no-such-member", "wrong-arguments", "type-mismatch", "not-callable", "no-variant"];
+use super::{entries, findings, findings_in};
+use crate::harness::Folder;
 
 const ANIMALS: &str = r#"Animal :: {
     name := "", legs :: int = 4, local secret := 1
@@ -20,7 +17,7 @@ Cat :: Animal : { purr :: fn() => 1 }
 "#;
 
 fn errors_in(program: &str) -> Vec<serde_json::Value> {
-    let found = entries(folder_with(&[("main.yalo", program)]).path(), &["main.yalo"]);
+    let found = entries(&Folder::with_main(program), &["main.yalo"]);
     found.into_iter().filter(|entry| entry["severity"] == "error").collect()
 }
 
@@ -93,9 +90,7 @@ fn finds_the_slip_that_a_run_ends_with(#[case] program: &str, #[case] kind: &str
     let found = errors_in(&program);
     assert!(found.len() == 1 && found[0]["kind"] == kind, "{found:#?}");
     assert!(found[0]["help"].as_str().unwrap().contains(advice), "{found:#?}");
-    let run = yalo(folder_with(&[("main.yalo", &program)]).path(), &["run", "main.yalo"]);
-    let said = String::from_utf8_lossy(&run.stderr);
-    assert!(said.contains(&format!("error[{kind}]")), "{said}");
+    Folder::with_main(&program).yalo(&["run", "main.yalo"]).fails(1, &format!("error[{kind}]"));
 }
 
 #[rstest]
@@ -159,8 +154,7 @@ fn finds_the_slip_that_a_run_ends_with(#[case] program: &str, #[case] kind: &str
 #[case::expected("import test\ntest.raises(\"no-such-member\", fn() { d := Dog, d.brak() })")]
 fn leaves_a_right_program_alone(#[case] program: &str) {
     let program = format!("{ANIMALS}{program}");
-    let run = yalo(folder_with(&[("main.yalo", &program)]).path(), &["run", "main.yalo"]);
-    assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
+    Folder::with_main(&program).yalo(&["run", "main.yalo"]).succeeds();
     let found = errors_in(&program);
     assert!(found.is_empty(), "{found:#?}");
 }
@@ -168,18 +162,18 @@ fn leaves_a_right_program_alone(#[case] program: &str) {
 #[test]
 fn follows_the_chosen_model() {
     let program = "A :: { v := 1, m :: fn(a = 1) => a }\nB :: A : { m :: fn(a) => a }\nB.m()";
-    let folder = folder_with(&[("main.yalo", program)]);
-    assert_eq!(findings(folder.path(), &["main.yalo"]), [""; 0]);
-    assert_eq!(findings(folder.path(), &["--semantics", "ooplai", "main.yalo"]), ["main.yalo:3 wrong-arguments"]);
+    let folder = Folder::with(&[("main.yalo", program)]);
+    assert_eq!(findings(&folder, &["main.yalo"]), [""; 0]);
+    assert_eq!(findings(&folder, &["--semantics", "ooplai", "main.yalo"]), ["main.yalo:3 wrong-arguments"]);
 }
 
 #[test]
 fn a_script_is_judged_with_the_program_that_imports_it() {
     let library = "total :: fn(shape) => shape.area()\nBox :: { side := 1 }\nf :: fn() => Box.sied";
     let main = "import shapes\nshapes.total({ area :: fn() => 1 })\nshapes.total()";
-    let folder = folder_with(&[("main.yalo", main), ("shapes.yalo", library)]);
+    let folder = Folder::with(&[("main.yalo", main), ("shapes.yalo", library)]);
     let expected = ["main.yalo:3 wrong-arguments", "shapes.yalo:3 no-such-member"];
-    assert_eq!(findings(folder.path(), &["."]).iter().map(|it| it.replace("./", "")).collect::<Vec<_>>(), expected);
+    assert_eq!(findings(&folder, &["."]).iter().map(|it| it.replace("./", "")).collect::<Vec<_>>(), expected);
 }
 
 #[test]
@@ -196,8 +190,7 @@ fn operators_are_refused_just_where_a_run_refuses_them() {
         "Plain :: {{}}\n{}",
         uses.iter().map(|it| format!("println(trap({it}) is Error)\n")).collect::<String>()
     );
-    let run = yalo(folder_with(&[("main.yalo", &tried)]).path(), &["run", "main.yalo"]);
-    let outcomes = String::from_utf8(run.stdout).unwrap();
+    let outcomes = Folder::with_main(&tried).yalo(&["run", "main.yalo"]).out;
     let refused: BTreeSet<&String> =
         uses.iter().zip(outcomes.lines()).filter(|(_, it)| *it == "true").map(|it| it.0).collect();
     let found = errors_in(&program(|it| format!("_ := fn() {{ {it} }}")));
@@ -214,69 +207,4 @@ fn long_chains_are_followed_to_their_end() {
     let program =
         format!("L0 :: {{ size := 1 }}\n{layers}{calls}f5000 :: fn() => 1\na := f0() + 1\nb := L999.m1() + \"a\"");
     assert_eq!(findings_in(&program), ["6003 type-mismatch"]);
-}
-
-/// The text of each `yalo` block in the documentation.
-fn documented_programs(root: &Path) -> Vec<String> {
-    let files = [root.to_owned(), root.join("docs")].into_iter().flat_map(|folder| fs::read_dir(folder).unwrap());
-    let pages = files.map(|file| file.unwrap().path()).filter(|path| path.extension().is_some_and(|it| it == "md"));
-    let blocks = |page: String| -> Vec<String> {
-        page.split("```yalo").skip(1).map(|rest| rest.split("```").next().unwrap().to_owned()).collect()
-    };
-    pages.flat_map(|page| blocks(fs::read_to_string(page).unwrap())).collect()
-}
-
-#[test]
-fn in_the_repository_only_lines_that_fail_are_reported() {
-    let (root, documented) = (Path::new(env!("CARGO_MANIFEST_DIR")), folder_with(&[]));
-    for (number, program) in documented_programs(root).iter().enumerate() {
-        fs::write(documented.path().join(format!("block_{number}.yalo")), program).unwrap();
-    }
-    let found = entries(root, &["tests", "examples", "benches", "stdlib", documented.path().to_str().unwrap()]);
-    let found: Vec<_> = found.iter().filter(|entry| KINDS.iter().any(|kind| entry["kind"] == *kind)).collect();
-    assert!(found.len() > 20, "only {} of the failures were found", found.len());
-    for entry in found {
-        let text = fs::read_to_string(root.join(entry["file"].as_str().unwrap())).unwrap();
-        let line = text.lines().nth(entry["line"].as_u64().unwrap() as usize - 1).unwrap();
-        assert!(line.contains(&format!("| expect error: {}", entry["kind"].as_str().unwrap())), "{entry:#?}");
-    }
-}
-
-/// Where the name starts and ends in each `.name(` that is not in a comment.
-fn method_calls(text: &str) -> Vec<(usize, usize)> {
-    let calls = text.match_indices('.').filter_map(|(dot, _)| {
-        let end = dot + 1 + text[dot + 1..].find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')?;
-        let line = &text[text[..dot].rfind('\n').map_or(0, |at| at + 1)..dot];
-        let is_comment = line.match_indices('|').any(|(bar, _)| line[..bar].matches('"').count() % 2 == 0);
-        (end > dot + 1 && text[end..].starts_with('(') && !is_comment).then_some((dot + 1, end))
-    });
-    calls.collect()
-}
-
-/// Leaves a letter out, swaps two, or adds one, in turn.
-fn misspell(name: &str, turn: usize) -> String {
-    match turn % 3 {
-        0 => format!("{}{}", &name[..name.len() / 2], &name[name.len() / 2 + 1..]),
-        1 if name.len() > 1 => format!("{}{}{}", &name[1..2], &name[..1], &name[2..]),
-        _ => format!("{name}x"),
-    }
-}
-
-#[test]
-fn finds_nine_misspelt_calls_in_ten() {
-    let (root, folder, mut wanted) = (Path::new(env!("CARGO_MANIFEST_DIR")), folder_with(&[]), BTreeSet::new());
-    for path in ["examples", "benches"].iter().flat_map(|folder| programs_under(&root.join(folder))) {
-        let text = fs::read_to_string(&path).unwrap();
-        for (start, end) in method_calls(&text) {
-            let file = format!("{}_{}.yalo", path.file_stem().unwrap().to_str().unwrap(), wanted.len());
-            let misspelt = format!("{}{}{}", &text[..start], misspell(&text[start..end], wanted.len()), &text[end..]);
-            fs::write(folder.path().join(&file), misspelt).unwrap();
-            wanted.insert(format!("{file}:{} no-such-member", text[..start].matches('\n').count() + 1));
-        }
-    }
-    let found: BTreeSet<String> =
-        findings(folder.path(), &["."]).iter().map(|it| it.replace("./", "").replace(".\\", "")).collect();
-    let missed: Vec<_> = wanted.difference(&found).collect();
-    println!("found {} of {}, and missed {missed:?}", wanted.len() - missed.len(), wanted.len());
-    assert!(wanted.len() > 200 && missed.len() * 10 <= wanted.len());
 }

@@ -1,12 +1,12 @@
 //! The pages of `--html`, laid out by headless Chromium in light and dark, wide and narrow.
 
 use std::fs;
-use std::path::Path;
-use std::time::Duration;
+use std::process::Command;
 
-use assert_cmd::Command;
 use rstest::rstest;
 use serde_json::{Value, json};
+
+use crate::harness::{Folder, Run, installed};
 
 const MARKUP: &str = "</title></svg><img id=made src=x><script>document.title='ran'</script>&lt;";
 const WIDTHS: [u32; 2] = [1200, 340];
@@ -51,59 +51,47 @@ const frames = PAGES.flatMap((page) => WIDTHS.map((width) => {
 onload = () => { document.getElementById("found").textContent = JSON.stringify(frames.map(measure)); };
 "##;
 
-fn chromium() -> Option<&'static str> {
-    let runs = |name: &&str| Command::new(name).arg("--version").output().is_ok_and(|run| run.status.success());
-    let found = ["chromium", "chromium-browser", "google-chrome"].into_iter().find(runs);
-    assert!(found.is_some() || std::env::var("YALO_REQUIRE_TOOLS").as_deref() != Ok("1"), "Chromium is not installed");
-    found
-}
-
 /// Chromium will not start its sandbox as root.
 fn is_root() -> bool {
     Command::new("id").arg("-u").output().is_ok_and(|run| run.stdout.trim_ascii() == b"0")
 }
 
-fn page(folder: &Path, words: &[&str]) -> String {
-    let mut yalo = Command::new(env!("CARGO_BIN_EXE_yalo"));
-    yalo.args(words).args(["--html", "page.html"]).current_dir(folder).assert().success();
+fn page(folder: &Folder, line: &str) -> String {
+    folder.yalo_line(&format!("{line} --html page.html")).succeeds();
     // The policy is a second guard. Without it, markup that got through would act.
-    let page = fs::read_to_string(folder.join("page.html")).unwrap();
+    let page = folder.read("page.html");
     page.lines().filter(|line| !line.contains("Content-Security-Policy")).collect::<Vec<_>>().join("\n")
 }
 
 fn measurements(browser: &str, is_dark: bool) -> Vec<Value> {
-    let folder = tempfile::tempdir().unwrap();
     let program = format!(
         "| {MARKUP}\nParent :: {{ x := \"{MARKUP}\", a_name_that_is_too_long_for_its_box :: fn() => x }}\n\
          Child :: Parent : {{ x := 5 }}\nprintln(Child.a_name_that_is_too_long_for_its_box())\nthrow \"{MARKUP}\""
     );
-    fs::write(folder.path().join("main.yalo"), program).unwrap();
-    let pages =
-        [page(folder.path(), &["compare", "main.yalo"]), page(folder.path(), &["explain", "main.yalo", "Child"])];
+    let folder = Folder::with_main(&program);
+    let pages = [page(&folder, "compare main.yalo"), page(&folder, "explain main.yalo Child")];
     let pages = json!(pages).to_string().replace('<', "\\u003c");
-    let probe = folder.path().join("probe.html");
+    let probe = folder.join("probe.html");
     let script = format!("const PAGES = {pages}, WIDTHS = {WIDTHS:?};{PROBE}");
     fs::write(&probe, format!("<!doctype html><meta charset=utf-8><pre id=found></pre><script>{script}</script>"))
         .unwrap();
-    let run = Command::new(browser)
+    let mut command = Command::new(browser);
+    command
         .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"])
         .args(["--disable-component-update", "--disable-sync", "--dump-dom"])
         .args(is_root().then_some("--no-sandbox"))
-        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
+        .arg(format!("--user-data-dir={}", folder.join("profile").display()))
         .arg(format!("--blink-settings=preferredColorScheme={}", u8::from(!is_dark)))
-        .arg(format!("file://{}", probe.display()))
-        .timeout(Duration::from_secs(180))
-        .output()
-        .unwrap();
-    let dom = String::from_utf8(run.stdout).unwrap();
-    let found = dom.split_once("<pre id=\"found\">").and_then(|(_, rest)| rest.split_once("</pre>"));
-    let (found, _) = found.unwrap_or_else(|| panic!("Chromium failed: {}", String::from_utf8_lossy(&run.stderr)));
+        .arg(format!("file://{}", probe.display()));
+    let run = Run::of(command, "");
+    let found = run.out.split_once("<pre id=\"found\">").and_then(|(_, rest)| rest.split_once("</pre>"));
+    let (found, _) = found.unwrap_or_else(|| panic!("Chromium failed: {}", run.err));
     serde_json::from_str(&html_escape::decode_html_entities(found)).expect("the probe did not finish")
 }
 
 #[rstest]
 fn pages_are_readable_and_show_a_program_as_text(#[values(false, true)] is_dark: bool) {
-    let Some(browser) = chromium() else { return eprintln!("skipped: Chromium is not installed") };
+    let Some(browser) = installed(&["chromium", "chromium-browser", "google-chrome"], "--version") else { return };
     let found = measurements(browser, is_dark);
     let titles: Vec<&str> = found.iter().map(|page| page["title"].as_str().unwrap()).collect();
     assert_eq!(titles, ["main.yalo", "main.yalo", "Child", "Child"]);

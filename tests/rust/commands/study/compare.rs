@@ -1,13 +1,16 @@
+//! `yalo compare`.
+
 use rstest::rstest;
 use serde_json::{Value, json};
 
-use super::{Program, assert_fits, assert_says};
+use crate::harness::{Folder, assert_fits, assert_says};
 
 /// `B.seen()` is 1 where data shadows, and 2 where it is one member.
 const FIELDS: &str = "A :: { x := 1, seen :: fn() => x }\nB :: A : { x := 2 }\n";
 
 fn compared(text: &str, flags: &str) -> Value {
-    serde_json::from_str(&Program::new(text).output(format!("compare main.yalo --json {flags}").trim_end())).unwrap()
+    serde_json::from_str(&Folder::with_main(text).yalo_line(&format!("compare main.yalo --json {flags}")).output())
+        .unwrap()
 }
 
 /// What `model` did at each name that is defined again.
@@ -20,8 +23,8 @@ fn actions(report: &Value, model: &str) -> Vec<Value> {
 
 #[test]
 fn models_that_agree_share_a_column_and_only_differing_rows_are_marked() {
-    let program = Program::new(&format!("{FIELDS}println(B.x)\nprintln(B.seen())"));
-    let table = program.output("compare main.yalo --models yalo,odl,ooplai,yalo");
+    let program = Folder::with_main(&format!("{FIELDS}println(B.x)\nprintln(B.seen())"));
+    let table = program.yalo_line("compare main.yalo --models yalo,odl,ooplai,yalo").output();
     let expected = "\
 line  statement          yalo    odl
                          ooplai
@@ -150,7 +153,10 @@ fn an_error_is_listed_once_for_each_throw(#[case] text: &str, #[case] lines_and_
     "(49 lines alike) (49 lines alike) 50 50 x1 x2"
 )]
 fn a_difference_is_never_hidden(#[case] ending: &str, #[case] cells: &str) {
-    assert_says(&Program::new(&format!("{FIELDS}{ending}")).output("compare main.yalo --models yalo,odl"), cells);
+    assert_says(
+        &Folder::with_main(&format!("{FIELDS}{ending}")).yalo_line("compare main.yalo --models yalo,odl").output(),
+        cells,
+    );
 }
 
 #[rstest]
@@ -164,13 +170,13 @@ fn a_difference_is_never_hidden(#[case] ending: &str, #[case] cells: &str) {
      E :: { n := 1, m := n } : { n := 2 }\nprintln(B.seen(), E.m)"
 )]
 fn any_table_fits_80_columns_without_colour(#[case] ending: &str) {
-    assert_fits(&Program::new(&format!("{FIELDS}{ending}")).output("compare main.yalo"));
+    assert_fits(&Folder::with_main(&format!("{FIELDS}{ending}")).yalo_line("compare main.yalo").output());
 }
 
 #[test]
 fn a_script_that_is_imported_is_compared_too() {
-    let program = Program::new("import lib\nprintln(lib.B.seen())").with("lib.yalo", FIELDS);
-    let table = program.output("compare main.yalo --models yalo,odl");
+    let program = Folder::with_main("import lib\nprintln(lib.B.seen())").and("lib.yalo", FIELDS);
+    let table = program.yalo_line("compare main.yalo --models yalo,odl").output();
     assert_says(&table, "println(lib.B.seen()) 1 2");
     assert_says(&table, "`x` of B (lib.yalo:2) meets that of A (lib.yalo:1)");
 }
@@ -179,16 +185,18 @@ fn a_script_that_is_imported_is_compared_too() {
 #[case("compare main.yalo")]
 #[case("explain main.yalo A")]
 fn a_program_cannot_change_files(#[case] command: &str) {
-    let program = Program::new("import io\nA :: { }\nio.write(\"notes.txt\", \"lost\")").with("notes.txt", "kept");
-    assert_says(&program.output(command), "at line 3");
+    let program = Folder::with_main("import io\nA :: { }\nio.write(\"notes.txt\", \"lost\")").and("notes.txt", "kept");
+    assert_says(&program.yalo_line(command).output(), "at line 3");
     assert_eq!(program.read("notes.txt"), "kept");
-    program.output("run main.yalo");
+    program.yalo_line("run main.yalo").succeeds();
     assert_eq!(program.read("notes.txt"), "lost");
 }
 
 #[test]
 fn chance_is_not_blamed_on_a_model() {
-    let table = Program::new("import random\nprintln(random.int(1, 1_000_000_000_000))").output("compare main.yalo");
+    let table = Folder::with_main("import random\nprintln(random.int(1, 1_000_000_000_000))")
+        .yalo_line("compare main.yalo")
+        .output();
     assert_says(&table, "Two runs under yalo also differ");
 }
 
@@ -201,25 +209,25 @@ fn chance_is_not_blamed_on_a_model() {
 #[case("A :: { }", "compare main.yalo --html ./main.yalo", 2, "over a program")]
 #[case("A :: { }", "explain main.yalo A --html main.yalo", 2, "over a program")]
 fn bad_input_is_refused(#[case] text: &str, #[case] command: &str, #[case] status: i32, #[case] phrase: &str) {
-    let program = Program::new(text);
-    let answer = program.run(command);
-    assert_eq!((answer.status, answer.output.as_str()), (status, ""));
-    assert_says(&answer.errors, phrase);
+    let program = Folder::with_main(text);
+    let run = program.yalo_line(command);
+    assert_eq!((run.status, run.out.as_str()), (status, ""));
+    assert_says(&run.err, phrase);
     assert_eq!(program.read("main.yalo"), text);
 }
 
 #[test]
 fn a_silent_program_says_so() {
     assert_eq!(
-        Program::new("").output("compare main.yalo"),
+        Folder::with_main("").yalo_line("compare main.yalo").output(),
         "Nothing was printed and nothing failed, under 8 models.\n"
     );
 }
 
 #[test]
 fn the_page_has_one_diagram_for_each_way_of_building() {
-    let program = Program::new(&format!("{FIELDS}BuiltAlike :: A : {{ }}"));
-    program.output("compare main.yalo --models yalo,ooplai,odl --html page.html");
+    let program = Folder::with_main(&format!("{FIELDS}BuiltAlike :: A : {{ }}"));
+    program.yalo_line("compare main.yalo --models yalo,ooplai,odl --html page.html").succeeds();
     let page = program.read("page.html");
     let diagrams: Vec<&str> = page.split("<svg").skip(1).collect();
     assert_eq!(diagrams.iter().map(|svg| svg.matches("<rect class=\"slot").count()).collect::<Vec<_>>(), [2, 1]);

@@ -1,7 +1,8 @@
-use assert_cmd::Command;
+//! `yalo explain`.
+
 use rstest::rstest;
 
-use super::{Program, assert_fits, assert_says};
+use crate::harness::{Folder, Run, assert_fits, assert_says, installed};
 
 const FAMILY: &str = r#"Named :: {
     const id :: int = 1 where it > 0
@@ -43,14 +44,14 @@ count := 3
 #[case::variants("=> fn(x :: int) runs Left's body => fn(x :: string) runs Right's body")]
 #[case::abstract_method("=> fn() is abstract")]
 fn an_object_is_taken_apart(#[case] phrase: &str) {
-    let report = Program::new(FAMILY).output("explain main.yalo Both");
+    let report = Folder::with_main(FAMILY).yalo_line("explain main.yalo Both").output();
     assert_says(&report, phrase);
     assert_fits(&report);
 }
 
 #[test]
 fn the_model_changes_the_answer() {
-    let report = Program::new(FAMILY).output("explain main.yalo shelf.item --semantics shared-fields");
+    let report = Folder::with_main(FAMILY).yalo_line("explain main.yalo shelf.item --semantics shared-fields").output();
     assert_says(&report, "shelf.item is Named : Left, under shared-fields");
     assert_says(&report, "name = \"left\" (slot 2)");
     assert!(!report.contains("ensures `it /= \"\"`"), "an unchecked override inherits no contract:\n{report}");
@@ -64,7 +65,7 @@ fn the_model_changes_the_answer() {
 #[case("Left shelf.item", "They have the same layers.")]
 #[case("Left shelf", "They share no first layer")]
 fn two_names_are_related(#[case] names: &str, #[case] phrase: &str) {
-    assert_says(&Program::new(FAMILY).output(&format!("explain main.yalo {names}")), phrase);
+    assert_says(&Folder::with_main(FAMILY).yalo_line(&format!("explain main.yalo {names}")).output(), phrase);
 }
 
 #[rstest]
@@ -82,8 +83,8 @@ fn two_names_are_related(#[case] names: &str, #[case] phrase: &str) {
 #[case::customized("let b = A(x = 4)", "b", "2 overlay {} line 2 a customization")]
 #[case::function("f :: { calls := 0; calls += 1 }\nf()", "f", "calls = 1")]
 fn unusual_objects_and_failed_runs_are_explained(#[case] rest: &str, #[case] words: &str, #[case] phrase: &str) {
-    let program = Program::new(&format!("A :: {{ x := 1, m :: fn(n) => 1 }}\n{rest}"));
-    assert_says(&program.output(&format!("explain main.yalo {words}")), phrase);
+    let program = Folder::with_main(&format!("A :: {{ x := 1, m :: fn(n) => 1 }}\n{rest}"));
+    assert_says(&program.yalo_line(&format!("explain main.yalo {words}")).output(), phrase);
 }
 
 #[rstest]
@@ -92,17 +93,16 @@ fn unusual_objects_and_failed_runs_are_explained(#[case] rest: &str, #[case] wor
 #[case("shelf.itme", "error[no-such-member]")]
 #[case("Late", "the program stopped here, before it built `Late`")]
 fn a_name_that_is_no_object_is_refused(#[case] name: &str, #[case] phrase: &str) {
-    let answer =
-        Program::new(&format!("{FAMILY}throw \"no\"\nLate :: {{ }}")).run(&format!("explain main.yalo {name}"));
-    assert_eq!(answer.status, 1);
-    assert_says(&answer.errors, phrase);
+    let run = Folder::with_main(&format!("{FAMILY}throw \"no\"\nLate :: {{ }}"))
+        .yalo_line(&format!("explain main.yalo {name}"));
+    assert_eq!(run.status, 1);
+    assert_says(&run.err, phrase);
 }
 
 #[test]
 fn the_repl_explains_its_workspace() {
     let session = "A :: { x := 1 }\nB :: A : { x := 2 }\n:explain B\n:explain A B\nprintln(B.x + 40)\n";
-    let run = Command::new(env!("CARGO_BIN_EXE_yalo")).arg("repl").write_stdin(session).output().unwrap();
-    let output = String::from_utf8(run.stdout).unwrap();
+    let output = Folder::empty().feed(&["repl"], session).out;
     for phrase in ["x = 1 (slot 1, shadowed by B's)", "A may be specialized to B.", "42"] {
         assert_says(&output, phrase);
     }
@@ -110,15 +110,12 @@ fn the_repl_explains_its_workspace() {
 
 #[test]
 fn graphviz_draws_the_programs_text_as_text() {
-    let program = Program::new(r#"A :: { x := "\"]; made [label=\\N &lt;" }, B :: A : { x := 2 }"#);
-    let graph = program.output("explain main.yalo B --dot");
+    let folder = Folder::with_main(r#"A :: { x := "\"]; made [label=\\N &lt;" }, B :: A : { x := 2 }"#);
+    let graph = folder.yalo_line("explain main.yalo B --dot").output();
     assert_says(&graph, "layer_0_1 -> member_0_1 [label=\"shadows\"");
-    let Ok(drawn) = Command::new("dot").arg("-Tjson").write_stdin(graph).output() else {
-        assert!(std::env::var("YALO_REQUIRE_TOOLS").as_deref() != Ok("1"), "Graphviz is not installed");
-        return eprintln!("skipped: Graphviz is not installed");
-    };
-    assert_eq!(String::from_utf8_lossy(&drawn.stderr), "");
-    let drawn: serde_json::Value = serde_json::from_slice(&drawn.stdout).unwrap();
+    let Some(dot) = installed(&["dot"], "-V") else { return };
+    let drawn = Run::of(folder.program(dot, &["-Tjson"]), graph);
+    let drawn: serde_json::Value = serde_json::from_str(&drawn.err_is("").out).unwrap();
     let nodes: Vec<_> =
         drawn["objects"].as_array().unwrap().iter().filter(|object| object["pos"].is_string()).collect();
     assert_eq!(nodes.len(), 4);

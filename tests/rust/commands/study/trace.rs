@@ -1,4 +1,6 @@
-use super::{Program, assert_says};
+//! `yalo run --trace`.
+
+use crate::harness::{Folder, assert_says};
 
 const CHAIN: &str = "\
 A :: { m :: fn() => 1, n :: fn() => 0 }
@@ -10,9 +12,9 @@ println(D.m(), D.n())
 
 #[test]
 fn constructors_sends_and_super_sends_go_to_standard_error() {
-    let answer = Program::new(CHAIN).run("run --trace main.yalo");
-    assert_eq!(answer.output, "20\n");
-    let lines: Vec<&str> = answer.errors.lines().filter(|line| !line.contains("main")).collect();
+    let run = Folder::with_main(CHAIN).yalo_line("run --trace main.yalo");
+    assert_eq!(run.out, "20\n");
+    let lines: Vec<&str> = run.err.lines().filter(|line| !line.contains("main")).collect();
     assert_eq!(
         lines[lines.len() - 7..],
         [
@@ -29,25 +31,28 @@ fn constructors_sends_and_super_sends_go_to_standard_error() {
 
 #[test]
 fn a_name_narrows_the_trace_to_one_member() {
-    let trace = Program::new(CHAIN).run("run --trace=n main.yalo").errors;
+    let trace = Folder::with_main(CHAIN).yalo_line("run --trace=n main.yalo").err;
     assert_says(&trace, "send n to D");
     assert!(trace.lines().all(|line| line.contains("send n ") || line.contains("construct A,")), "{trace}");
 }
 
 #[test]
 fn every_pass_of_a_loop_is_traced() {
-    let program = Program::new("A :: { m :: fn() => 1 }\nfor i in [1, 50], A.m(), end");
-    assert_eq!(program.run("run --trace=m main.yalo").errors.matches("send m to A").count(), 50);
+    let program = Folder::with_main("A :: { m :: fn() => 1 }\nfor i in [1, 50], A.m(), end");
+    assert_eq!(program.yalo_line("run --trace=m main.yalo").err.matches("send m to A").count(), 50);
 }
 
 #[test]
 fn the_trace_follows_the_model() {
-    let answer = Program::new(CHAIN).run("run --trace=m --semantics dynamic-super --max-steps 200 main.yalo");
-    assert_says(&answer.errors, "super.m from C on D: found in C");
+    let run = Folder::with_main(CHAIN).yalo_line("run --trace=m --semantics dynamic-super --max-steps 200 main.yalo");
+    assert_says(&run.err, "super.m from C on D: found in C");
 }
 
 #[test]
 fn the_chosen_variant_is_named() {
-    let program = Program::new("A :: { m :: fn(x :: int) => 1 }\nB :: A : { m :: fn(x :: string) => 2 }\nB.m(1)");
-    assert_says(&program.run("run --trace=m --semantics odl main.yalo").errors, "chose the variant fn(x :: int) of A");
+    let program = Folder::with_main("A :: { m :: fn(x :: int) => 1 }\nB :: A : { m :: fn(x :: string) => 2 }\nB.m(1)");
+    assert_says(
+        &program.yalo_line("run --trace=m --semantics odl main.yalo").err,
+        "chose the variant fn(x :: int) of A",
+    );
 }

@@ -3,7 +3,9 @@
 //! A line `| script NAME` starts a file that entries can import, and a line `| entry` starts an entry.
 
 use tempfile::TempDir;
-use yalo::{Builder, Capture, Grant, Handle, Progress, Script};
+use yalo::{Builder, Error, Grant, Handle, Progress, Script, Vm};
+
+use crate::harness::in_process;
 
 pub struct Session {
     entries: Vec<Script>,
@@ -12,13 +14,13 @@ pub struct Session {
 }
 
 #[derive(Debug, PartialEq)]
-pub struct Run {
+pub struct Transcript {
     pub output: String,
     /// The kind of each entry's error, and all that it prints.
     pub errors: Vec<(String, String)>,
 }
 
-impl Run {
+impl Transcript {
     pub fn has_error(&self, kind: &str) -> bool {
         self.errors.iter().any(|(found, _)| found == kind)
     }
@@ -45,18 +47,16 @@ impl Session {
     }
 
     /// Runs every entry, whether or not the one before failed, and pauses after each `slice` steps.
-    pub fn run(&self, builder: Builder, slice: u64) -> Run {
-        let output = Capture::new();
+    pub fn run(&self, builder: Builder, slice: u64) -> Transcript {
         let builder = if self.folder.is_some() { builder.grant(Grant::ReadFiles) } else { builder };
-        let mut vm = builder.output(output.clone()).max_memory(16 << 20).build();
-        let mut errors = Vec::new();
-        for entry in &self.entries {
-            let ending = vm.start(entry.clone()).and_then(|()| {
-                while let Progress::Paused = vm.resume::<Handle>(slice)? {}
-                Ok(())
-            });
-            errors.extend(ending.err().map(|error| (error.kind().to_owned(), error.to_string())));
-        }
-        Run { output: output.take(), errors }
+        let run_entry = |vm: &mut Vm, entry: &Script| {
+            vm.start(entry.clone())?;
+            while let Progress::Paused = vm.resume::<Handle>(slice)? {}
+            Ok(())
+        };
+        let (output, errors): (_, Vec<Error>) = in_process::drive(builder.max_memory(16 << 20), |vm| {
+            self.entries.iter().filter_map(|entry| run_entry(vm, entry).err()).collect()
+        });
+        Transcript { output, errors: errors.iter().map(|error| (error.kind().to_owned(), error.to_string())).collect() }
     }
 }

@@ -1,0 +1,78 @@
+//! Running the program of each seed in several ways, which must agree.
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use fastrand::Rng;
+use yalo::{Builder, Semantics, Vm};
+
+use super::generator::session::{Session, Transcript};
+use super::generator::shrink::shrink;
+
+/// A name, what it sets, and the number of steps between pauses.
+pub type Way = (&'static str, fn(Builder) -> Builder, u64);
+
+const USUAL: Way = ("as usual", |builder| builder, u64::MAX);
+pub const STEP_ALONE: Way = ("without fast paths", Builder::without_fast_paths, u64::MAX);
+pub const COLLECTING: Way = ("with forced collection", Builder::stress_collector, u64::MAX);
+/// Code is fused where it pauses, so this also fuses code that is not hot.
+pub const PAUSING: Way = ("with pauses", |builder| builder, 2);
+pub const OTHER_WAYS: &[Way] = &[STEP_ALONE, COLLECTING, PAUSING];
+
+/// Runs a program as usual and in each other way, and gives the usual result if all agree.
+fn run_every_way(text: &str, semantics: Semantics, ways: &[Way]) -> Result<Transcript, String> {
+    let session = Session::of(text);
+    let attempt = |(way, settings, slice): Way| {
+        let run = || session.run(settings(Vm::builder().semantics(semantics).max_steps(100_000)), slice);
+        catch_unwind(AssertUnwindSafe(run)).map_err(|_| format!("it panics {way}"))
+    };
+    let usual = attempt(USUAL)?;
+    // The ways count steps differently, so they meet a limit at different points.
+    if usual.has_error("limit") || usual.has_error("syntax") && usual.output.is_empty() {
+        return Ok(usual);
+    }
+    for &way in ways {
+        let other = attempt(way)?;
+        if other != usual && !other.has_error("limit") {
+            let lines = usual.output.lines().zip(other.output.lines()).enumerate().find(|(_, (a, b))| a != b);
+            let errors = (usual.errors != other.errors).then_some((&usual.errors, &other.errors));
+            return Err(format!("it differs {}, in the output {lines:?} or in the errors {errors:?}", way.0));
+        }
+    }
+    Ok(usual)
+}
+
+pub fn seeds(count: u64) -> Range<u64> {
+    let Ok(range) = std::env::var("YALO_SEEDS") else { return 0..count };
+    let (first, end) = range.split_once("..").expect("YALO_SEEDS is a range, such as 100..200");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+/// Checks the program of each seed. One that fails is saved, since it is too long to print, and the first is shrunk.
+pub fn check_all(name: &str, count: u64, ways: &[Way], make: impl Fn(&mut Rng) -> String) -> Vec<Transcript> {
+    let (mut runs, mut faults) = (Vec::new(), Vec::new());
+    for seed in seeds(count) {
+        let mut rng = Rng::with_seed(seed);
+        let semantics = Semantics::ALL.get(rng.usize(..3 * Semantics::ALL.len())).copied().unwrap_or_default();
+        let text = make(&mut rng);
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}_{seed}.yalo"));
+        // It is written first, so that it is there even if the process dies.
+        std::fs::write(&path, &text).unwrap();
+        match run_every_way(&text, semantics, ways) {
+            Ok(run) => {
+                runs.push(run);
+                std::fs::remove_file(&path).unwrap();
+            }
+            Err(fault) => {
+                if faults.is_empty() {
+                    let short = shrink(&text, |text| run_every_way(text, semantics, ways).is_err());
+                    std::fs::write(path.with_extension("short.yalo"), short).unwrap();
+                }
+                faults.push(format!("{} under `{}`: {fault}", path.display(), semantics.name()));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    runs
+}
