@@ -40,12 +40,19 @@ impl Join {
 type JoinRuns = SmallVec<[(u16, Join); 2]>;
 
 /// A code in its position.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Layer {
     pub code: Rc<Code>,
     /// It came in through `opens`.
     pub is_borrowed: bool,
     joins: JoinRuns,
+}
+
+/// Each join copies every layer to its left, and the derived copy of the runs goes one by one.
+impl Clone for Layer {
+    fn clone(&self) -> Layer {
+        Layer { code: self.code.clone(), is_borrowed: self.is_borrowed, joins: JoinRuns::from_slice(&self.joins) }
+    }
 }
 
 impl Layer {
@@ -189,9 +196,12 @@ impl Lineages {
 
     /// Joins two lineages. It also gives the positions of the right one's layers that were appended.
     pub fn join(&mut self, left: &Lineage, join: Join, right: &Lineage) -> Ruling<(Lineage, Vec<usize>)> {
-        let mut layers = left.layers().to_vec();
-        // For each layer of the result, its position in the right operand if it has one.
-        let mut in_right: Vec<Option<usize>> = vec![None; layers.len()];
+        let mut layers = Vec::with_capacity(left.layers().len() + right.layers().len());
+        layers.extend_from_slice(left.layers());
+        // Only where a layer counts once can one on the left also be the right operand's.
+        let unshared = if join.counts_a_layer_once() { 0 } else { layers.len() };
+        // For each later layer of the result, its position in the right operand if it has one.
+        let mut in_right: Vec<Option<usize>> = vec![None; layers.len() - unshared];
         let mut appended = Vec::new();
         if join.counts_a_layer_once() {
             for (position, layer) in right.layers().iter().enumerate() {
@@ -211,7 +221,8 @@ impl Lineages {
         }
         for &position in &appended {
             let mut joins = JoinRuns::new();
-            for (at, origin) in in_right.iter().enumerate() {
+            joins.extend((unshared > 0).then_some((narrow(unshared), join)));
+            for (at, origin) in (unshared..).zip(&in_right) {
                 let between = origin.map_or(join, |origin| right.join_between(origin, position));
                 match joins.last_mut() {
                     Some((end, last)) if *last == between => *end += 1,
