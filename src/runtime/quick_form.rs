@@ -365,7 +365,7 @@ impl<'gc> QuickCode<'gc> {
     /// # Safety
     /// The handlers check nothing that a form states. Its registers, jumps, slots and captures must exist
     /// whenever it runs, so it must be replaced as soon as anything that it assumes stops being true.
-    pub unsafe fn set(&self, position: usize, form: Quick<'gc>) {
+    pub unsafe fn overwrite_form(&self, position: usize, form: Quick<'gc>) {
         self.forms[position].set(form);
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! `cargo test --test rust commands::fmt` runs one module.
 
+mod architecture;
 mod embedding;
 mod generated;
 mod harness;

@@ -96,7 +96,7 @@ fn install<'gc>(routine: &'gc Routine<'gc>, position: usize, form: Quick<'gc>) {
     }
     // SAFETY: its operands come from the verified `Op` or from a lookup that has just succeeded, and the
     // caller has recorded what that lookup assumes. The check above holds it to that.
-    unsafe { routine.code.set(position, form) }
+    unsafe { routine.code.overwrite_form(position, form) }
 }
 
 /// One instruction of one routine. Its methods say what the full instruction has found there.

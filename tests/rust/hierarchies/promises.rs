@@ -96,12 +96,7 @@ fn binding<'a>(all: &'a [Placed<'a>], model: Semantics) -> impl Iterator<Item = 
     let has_versions = all.iter().any(|placed| placed.method.form == Form::OtherSignature);
     all.iter().enumerate().filter(move |&(index, earlier)| {
         let keeps = |later: &Placed| {
-            let mut between = all[index..].iter().take_while(|other| other.position < later.position);
-            match later.operator_from(earlier) {
-                With => !later.is_exempt_from(earlier, model),
-                // A `:` checks a method against the nearest one alone.
-                _ => !has_versions && !between.any(|other| later.is_exempt_from(other, model)),
-            }
+            !later.is_exempt_from(earlier, model) && (later.operator_from(earlier) == With || !has_versions)
         };
         earlier.method.form != Form::OtherSignature && all[index + 1..].iter().all(keeps)
     })
