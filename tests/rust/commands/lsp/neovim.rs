@@ -41,7 +41,8 @@ fn neovim_works_with_the_documented_set_up() {
     let page = Folder::Project.read("docs/editors.md");
     let set_up = page.split("```lua").nth(1).unwrap().split("```").next().unwrap();
     let set_up = set_up.replace("/path/to/yalo", &Folder::Project.path().to_str().unwrap().replace('\\', "/"));
-    let text = "A :: { m :: fn() => 1 }\r\nB :: A : { m::fn() => \"😀\" + super.m() }\r\nprintln(\"😀é\", nope)\r\n";
+    let text =
+        "A :: { m :: fn() => \"a\" }\r\nB :: A : { m::fn() => \"😀\" + super.m() }\r\nprintln(\"😀é\", nope)\r\n";
     let folder = Folder::with(&[("init.lua", &set_up), ("steps.lua", NEOVIM_STEPS), ("main.yalo", text)]);
     let path = std::env::var_os("PATH").unwrap();
     let path = std::iter::once(Path::new(YALO).parent().unwrap().to_owned()).chain(std::env::split_paths(&path));

@@ -166,7 +166,8 @@ fn a_notification_that_cannot_be_read_is_logged() {
 
 #[test]
 fn a_waiting_request_can_be_cancelled() {
-    let mut server = Folder::Project.command(&["lsp"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut command = Folder::Project.command(&["lsp"]);
+    let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     // The first answer overfills its pipe, so the server waits there until the padding has been read too.
     let (long, cancel) = ("x".repeat(1 << 20), notice("$/cancelRequest", json!({ "id": "hover" })));
     let input = [request(1, &long, Value::Null), ask("hover", URI, 0, 0), cancel, notice(&long, Value::Null)];
