@@ -55,7 +55,7 @@ fn stressed() {
     assert_all_pass(&files, &["--stress-gc"]);
 }
 
-/// `step` alone is the definition of the language, and the quick forms must only agree with it.
+/// The full instructions are the definition of the language, and the quick forms must only agree with them.
 #[test]
 fn without_fast_paths() {
     assert_all_pass(&files(), &["--no-fast-paths"]);
