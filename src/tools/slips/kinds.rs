@@ -31,6 +31,7 @@ slips! {
     MisreadRange "misread-range"
     MissingReturn "missing-return"
     NoResult "no-result"
+    ReservedWord "reserved-word"
     ReusedObject "reused-object"
     SelfAssignment "self-assignment"
     ShadowedField "shadowed-field"
@@ -39,6 +40,7 @@ slips! {
     UncalledFunction "uncalled-function"
     UnknownWarning "unknown-warning"
     UnreachableCode "unreachable-code"
+    UntypedCatch "untyped-catch"
     UnusedValue "unused-value"
     ZeroIndex "zero-index"
 }

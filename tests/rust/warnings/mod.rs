@@ -1,5 +1,6 @@
 //! Warnings. The files in `tests/warnings/` show each kind, and run with the suite.
 
+mod advice;
 mod project_programs;
 mod who_gets_them;
 

@@ -71,7 +71,15 @@ impl<'a> Finder<'a> {
 
     fn warn_of_dropped(&mut self, expr: &Expr, is_last: bool) {
         let code = self.quote(expr.span);
+        let before = self.source.text[..expr.span.start as usize].trim_end_matches([' ', '\t']);
         let (note, help) = match &expr.kind {
+            _ if before.ends_with("else") => {
+                ("`else` takes no condition, so this is its first statement", format!("write `elseif {code}`"))
+            }
+            _ if code.starts_with("--") => (
+                "`--` negates twice, and changes nothing",
+                format!("write `{} -= 1`, or for a comment, `|`", &code[2..].trim()),
+            ),
             ExprKind::Binary(BinaryOp::Equal, left, right) if !is_last => {
                 ("`==` only compares", format!("write `{} = {}`", self.quote(left.span), self.quote(right.span)))
             }

@@ -4,6 +4,7 @@ mod bars;
 mod conditions;
 mod counting;
 mod dropped;
+mod misread_words;
 mod results;
 mod statements;
 mod strings;

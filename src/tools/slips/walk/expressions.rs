@@ -70,7 +70,8 @@ impl<'a> Finder<'a> {
         match &expr.kind {
             ExprKind::Name(name) => self.read(expr, name, role),
             ExprKind::Str(text) => self.string(expr, text, role),
-            ExprKind::Int(_) | ExprKind::Double(_) | ExprKind::Bool(_) | ExprKind::Nothing => {}
+            ExprKind::Int(_) | ExprKind::Double(_) => {}
+            ExprKind::Bool(_) | ExprKind::Nothing => self.check_reserved_value(self.source.slice(expr.span), expr.span),
             _ => with_stack(|| self.parts(expr, role)),
         }
         self.note_use(expr, role);
@@ -110,6 +111,7 @@ impl<'a> Finder<'a> {
             ExprKind::Slice(items, from, to) => self.index(items, &[from, to]),
             ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments),
             ExprKind::Trap(block) => {
+                self.check_reserved_call("trap", expr.span);
                 self.within(Standing { may_fail: true, ..self.at }, |this| block.iter().for_each(|it| this.stmt(it)));
             }
             _ => walk_expr(self, expr),
@@ -117,6 +119,7 @@ impl<'a> Finder<'a> {
     }
 
     fn note_self(&mut self, expr: &Expr) {
+        self.check_reserved_value("self", expr.span);
         let frames = &self.names.frames;
         let mut around = std::iter::successors(Some(self.at.frame), |&frame| frames[frame].parent);
         let owner = around.find(|&frame| frames[frame].function.is_none()).filter(|&frame| !frames[frame].is_function);

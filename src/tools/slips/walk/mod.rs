@@ -248,6 +248,7 @@ impl<'a> Finder<'a> {
             StmtKind::Try { body, catches, finally } => {
                 self.block(Standing { may_fail: true, ..at }, &[], body, is_last);
                 for catch in catches {
+                    self.check_catch(catch);
                     catch.ty.iter().for_each(|ty| self.ty(ty));
                     self.block(at, &[(catch.name.as_ref(), Origin::Other, Sort::Unknown)], &catch.body, is_last);
                 }
@@ -285,6 +286,7 @@ impl<'a> Finder<'a> {
                 self.unpack(stmt, targets, *defines, value);
             }
             StmtKind::Remove(target) => {
+                self.check_reserved_call("remove", stmt.span);
                 self.expr(target);
                 self.forget(target);
             }
@@ -324,7 +326,10 @@ impl<'a> Finder<'a> {
                 let role = |value: &Expr| if value.span == stmt.span { Role::Other } else { Role::Returned };
                 value.iter().for_each(|value| self.value(value, role(value)));
             }
-            StmtKind::Throw(error) => self.value(error, Role::Shown),
+            StmtKind::Throw(error) => {
+                self.check_reserved_call("throw", stmt.span);
+                self.value(error, Role::Shown);
+            }
             StmtKind::Break | StmtKind::Continue => self.check_finally_jump(stmt),
             _ => self.control(stmt, is_last),
         }
