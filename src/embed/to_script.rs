@@ -37,7 +37,7 @@ impl<'a, 'gc> Writer<'a, 'gc> {
     fn map(&mut self, keys_and_values: &[Value<'gc>]) -> Made<'gc> {
         let map = Map::new(&self.vm.heap);
         for &[key, value] in keys_and_values.as_chunks().0 {
-            self.vm.insert(map, key, value)?;
+            self.vm.insert_unreserved(map, key, value)?;
         }
         Ok(Value::Map(map))
     }

@@ -1,6 +1,7 @@
 //! Checks that `docs/library.md` names everything that a program can call.
 
-use super::{SOURCES, arrays, maps, module_names, numbers, prelude, source_text, strings};
+use super::values::{arrays, maps, numbers, strings};
+use super::{SOURCES, module_names, prelude, source_text};
 use crate::runtime::Native;
 
 const MANUAL: &str = include_str!("../../docs/library.md");

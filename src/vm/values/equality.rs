@@ -294,10 +294,26 @@ impl<'gc> Vm<'gc> {
 
     /// `map[key] = value`. It may call back.
     pub fn insert(&mut self, map: Gc<'gc, Map<'gc>>, key: Value<'gc>, value: Value<'gc>) -> Outcome<()> {
+        self.insert_after(map, key, value, |vm| vm.budget.reserve(&vm.heap, map.cost_of_adding()))
+    }
+
+    /// For code that cannot start again after a collection. The next collection holds the map to the memory limit.
+    pub fn insert_unreserved(&mut self, map: Gc<'gc, Map<'gc>>, key: Value<'gc>, value: Value<'gc>) -> Outcome<()> {
+        self.insert_after(map, key, value, |_| Ok(()))
+    }
+
+    #[inline(always)]
+    fn insert_after(
+        &mut self,
+        map: Gc<'gc, Map<'gc>>,
+        key: Value<'gc>,
+        value: Value<'gc>,
+        make_room: impl FnOnce(&mut Self) -> Outcome<()>,
+    ) -> Outcome<()> {
         match self.find_key(map, key)? {
             (_, Some(position)) => map.set_at(position, value),
             (hash, None) => {
-                self.budget.reserve(&self.heap, map.cost_of_adding())?;
+                make_room(self)?;
                 check_array_size(map.len() + 1)?;
                 map.add(&self.heap, hash, key, value);
             }

@@ -104,3 +104,14 @@ fn local_types_keep_nothing_alive(#[case] statements: &str) {
     );
     run_with(|builder| builder.max_memory(10 * MEGABYTE), &text).1.unwrap_or_else(|error| panic!("{error}"));
 }
+
+#[test]
+fn a_map_from_the_host_meets_the_limit_as_any_value_does() {
+    let mut vm = Vm::builder().max_memory(4 * MEGABYTE).build();
+    vm.register("table", |(): ()| Ok(std::collections::BTreeMap::from_iter((0..20_000).map(|key| (key, key)))))
+        .unwrap();
+    let count: i64 = vm.eval("n := 0, for i in [1, 20], n += table().len(), end, n").unwrap();
+    assert_eq!(count, 400_000);
+    let error = vm.eval::<()>("kept := [], for i in [1, 20], kept.push(table()), end").unwrap_err();
+    assert_eq!(error.kind(), "limit");
+}
