@@ -51,7 +51,7 @@ fn method_calls(text: &str) -> Vec<(usize, usize)> {
     let calls = text.match_indices('.').filter_map(|(dot, _)| {
         let end = dot + 1 + text[dot + 1..].find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')?;
         let line = &text[text[..dot].rfind('\n').map_or(0, |at| at + 1)..dot];
-        let is_comment = line.match_indices('|').any(|(bar, _)| line[..bar].matches('"').count() % 2 == 0);
+        let is_comment = line.match_indices('|').any(|(bar, _)| line[..bar].matches('"').count().is_multiple_of(2));
         (end > dot + 1 && text[end..].starts_with('(') && !is_comment).then_some((dot + 1, end))
     });
     calls.collect()
