@@ -12,8 +12,6 @@ pub enum FiberState<'gc> {
     Fresh(Value<'gc>),
     Paused(Stack<'gc>),
     Running,
-    /// It runs its `finally` blocks, and may not pause again.
-    Closing,
     Done,
 }
 

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use gc_arena::Collect;
 use gc_arena::collect::Trace;
 
-use super::{Callback, Heap, Instruction, Outcome, Quick, Register, Routine, Stop, Value, count_live, fail};
-use crate::compile::{Operand, Reg};
+use super::{Callback, Departure, Heap, Instruction, Outcome, Quick, Register, Routine, Stop, Value, count_live, fail};
+use crate::compile::{Operand, Pc, Reg};
 
 pub const MAX_FRAMES: usize = 400_000;
 const MAX_VALUES: usize = 1 << 24;
@@ -33,6 +33,16 @@ impl<'gc> Frame<'gc> {
     }
 }
 
+/// A `finally` block that is running for a departure, which goes on however the block ends.
+pub struct Cleanup<'gc> {
+    pub departure: Departure,
+    /// How many frames there are up to the block's own, and where it starts in that one.
+    pub depth: usize,
+    pub start: Pc,
+    /// What an earlier block threw, for whoever is left when the departure is over.
+    pub error: Option<Value<'gc>>,
+}
+
 /// Frames point into `values`, and are moved along when it grows.
 #[derive(Default)]
 pub struct Stack<'gc> {
@@ -41,6 +51,7 @@ pub struct Stack<'gc> {
     pub callbacks: Vec<Callback<'gc>>,
     /// What the fibers that wait for this one count against the depth limit.
     pub depth_below: usize,
+    pub cleanup: Option<Box<Cleanup<'gc>>>,
 }
 
 impl<'gc> Stack<'gc> {
@@ -106,6 +117,7 @@ unsafe impl<'gc> Collect<'gc> for Stack<'gc> {
         used.iter().for_each(|value| value.get().trace(tracer));
         unused.iter().for_each(|value| value.set(Value::Nothing));
         self.callbacks.trace(tracer);
+        self.cleanup.iter().for_each(|cleanup| cleanup.error.trace(tracer));
     }
 }
 

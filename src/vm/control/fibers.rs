@@ -54,16 +54,15 @@ impl<'gc> Fibers<'gc> {
         &mut self,
         stack: &mut Stack<'gc>,
         coroutine: Gc<'gc, Coroutine<'gc>>,
-        state: FiberState<'gc>,
     ) -> Outcome<Option<Value<'gc>>> {
         let depth_below = stack.depth_below + stack.frames.len() + WAITING_COST;
         if depth_below + WAITING_COST > MAX_FRAMES {
             return Err(overflow());
         }
-        let (entered, function) = match coroutine.0.replace(state) {
+        let (entered, function) = match coroutine.0.replace(FiberState::Running) {
             FiberState::Paused(paused) => (paused, None),
             FiberState::Fresh(function) => (Stack::default(), Some(function)),
-            FiberState::Running | FiberState::Closing | FiberState::Done => {
+            FiberState::Running | FiberState::Done => {
                 unreachable!("`resume` and `close` refuse these")
             }
         };
@@ -86,7 +85,7 @@ impl<'gc> Vm<'gc> {
     pub fn resume(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, value: Value<'gc>) -> Stop {
         match *coroutine.0.borrow() {
             FiberState::Done => return fail("fiber", "this fiber has ended").help("ask `is_done()` before `resume()`"),
-            FiberState::Running | FiberState::Closing => {
+            FiberState::Running => {
                 return fail("fiber", "this fiber is already running")
                     .help("`yield` to get back to the code that resumed it");
             }
@@ -100,7 +99,7 @@ impl<'gc> Vm<'gc> {
         let state = &mut *coroutine.0.borrow_mut();
         match state {
             FiberState::Fresh(_) | FiberState::Done => *state = FiberState::Done,
-            FiberState::Running | FiberState::Closing => {
+            FiberState::Running => {
                 return Err(fail("fiber", "a fiber cannot be closed while it is running")
                     .help("`return` from its function to end it, or close it after it has yielded"));
             }
@@ -113,12 +112,13 @@ impl<'gc> Vm<'gc> {
 
     /// The running call's result will be what the next `resume` passes in.
     pub fn yield_value(&mut self, value: Value<'gc>) -> Stop {
-        let Some((_, running)) = self.fibers.resumers.last() else {
+        if self.fibers.resumers.is_empty() {
             return fail("fiber", "`yield` was called outside any fiber")
                 .help("run the function with `new Fiber(function)`");
-        };
-        if matches!(*running.0.borrow(), FiberState::Closing) {
-            return fail("fiber", "a fiber cannot `yield` while it is being closed")
+        }
+        if let Some(cleanup) = &self.stack.cleanup {
+            let cause = if cleanup.departure == Departure::Close { "it is being closed" } else { "the program exits" };
+            return fail("fiber", format!("a fiber cannot `yield` while {cause}"))
                 .help("move the `yield` out of the `finally` block");
         }
         self.callbacks.switch(Signal::Yield(value))
@@ -126,7 +126,7 @@ impl<'gc> Vm<'gc> {
 
     pub(in crate::vm) fn switch_into(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, value: Value<'gc>) -> Outcome<()> {
         self.callbacks.end_instruction();
-        let Some(function) = self.fibers.swap_stacks(&mut self.stack, coroutine, FiberState::Running)? else {
+        let Some(function) = self.fibers.swap_stacks(&mut self.stack, coroutine)? else {
             deliver(&mut self.stack, value, false);
             return Ok(());
         };
@@ -135,7 +135,7 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(in crate::vm) fn switch_to_close(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>) -> Outcome<()> {
-        self.fibers.swap_stacks(&mut self.stack, coroutine, FiberState::Closing)?;
+        self.fibers.swap_stacks(&mut self.stack, coroutine)?;
         Err(Stop::Depart(Departure::Close))
     }
 

@@ -14,10 +14,10 @@ const MAX_HANDOVERS: usize = 64;
 
 /// The value of a range of doubles after some passes. One that misses the bound only by rounding is the bound.
 fn double_in_range([first, last, step]: [f64; 3], passes: f64) -> Option<f64> {
-    let next = first + passes * step;
+    let next = Some(if passes == 0.0 { first } else { first + passes * step }).filter(|next| next.is_finite())?;
     let rounding = (4.0 * f64::EPSILON * first.abs().max(next.abs())).min(step.abs() / 4.0);
     let next = if (next - last).abs() <= rounding { last } else { next };
-    (next.is_finite() && if step > 0.0 { next <= last } else { next >= last }).then_some(next)
+    (if step > 0.0 { next <= last } else { next >= last }).then_some(next)
 }
 
 /// Advances a loop over an array, a map or a string, and gives whether there was more.
@@ -66,7 +66,7 @@ pub fn start_range<'gc>(stack: &mut Stack<'gc>, heap: &Heap<'gc>, state: Reg, ex
             fail("wrong-arguments", "a range with `step 0` would never end").help("give a positive or a negative step")
         );
     }
-    let is_empty = compare_numbers(first, last)
+    let mut is_empty = compare_numbers(first, last)
         .flatten()
         .is_some_and(|order| if stride > 0.0 { order.is_gt() } else { order.is_lt() });
     if let (Value::Int(_), Value::Int(_)) = (first, step) {
@@ -75,9 +75,11 @@ pub fn start_range<'gc>(stack: &mut Stack<'gc>, heap: &Heap<'gc>, state: Reg, ex
         stack.set(state + 3, first);
     } else {
         // Multiplying the step by the count of passes keeps rounding errors from adding up.
-        let start = Value::from(first.as_number().unwrap_or_default());
-        stack.set(state, heap.array(vec![start, Value::Int(0)]));
-        stack.set(state + 3, start);
+        let [start, end] = [first, last].map(|bound| bound.as_number().unwrap_or_default());
+        let rounded = double_in_range([start, end, stride], 0.0).filter(|_| is_empty && start != end);
+        is_empty &= rounded.is_none();
+        stack.set(state, heap.array(vec![start.into(), Value::Int(0)]));
+        stack.set(state + 3, rounded.unwrap_or(start).into());
     }
     if is_empty {
         stack.jump(exit);

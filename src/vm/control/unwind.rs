@@ -5,7 +5,7 @@
 use super::fibers::deliver;
 use crate::compile::{Handler, Op};
 use crate::narrow::narrow;
-use crate::runtime::{Departure, Foreign, ForeignKind, Instruction, Outcome, Role, Stack, Stop, Value};
+use crate::runtime::{Cleanup, Departure, Foreign, ForeignKind, Instruction, Outcome, Role, Stack, Stop, Value};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::vm::Vm;
 use crate::vm::driver::host::Observation;
@@ -37,6 +37,23 @@ fn handlers_around<'gc>(stack: &Stack<'gc>) -> impl Iterator<Item = &'gc Handler
     handlers.into_iter().flatten()
 }
 
+/// The departure whose `finally` block an error is about to leave. A `catch` further out would undo it.
+fn departure_interrupted(stack: &Stack) -> Option<Departure> {
+    let cleanup = stack.cleanup.as_ref().filter(|cleanup| cleanup.depth == stack.frames.len())?;
+    handlers_around(stack)
+        .next()
+        .is_none_or(|handler| handler.covers.contains(&cleanup.start))
+        .then_some(cleanup.departure)
+}
+
+/// How far unwinding has come.
+enum Unwound<'gc> {
+    ToHandler,
+    ToEnd(Ending),
+    /// A fiber has closed, and its closer gets this error.
+    ToCloser(Value<'gc>),
+}
+
 impl<'gc> Vm<'gc> {
     /// Unwinds to the nearest handler. With none, the run has ended.
     pub(in crate::vm) fn raise(&mut self, failure: Failure<'gc>) -> Option<Ending> {
@@ -47,6 +64,27 @@ impl<'gc> Vm<'gc> {
             };
             self.observe(|vm| Observation::Thrown { places: vm.fibers.running_places(&vm.stack), error });
         }
+        let unwound = self.unwind_error(failure);
+        self.finish_unwinding(unwound)
+    }
+
+    /// Unwinds to the nearest `finally` block. With none, the run has ended, or the fiber has closed.
+    pub(in crate::vm) fn depart(&mut self, departure: Departure) -> Option<Ending> {
+        let unwound = self.unwind_departure(departure, None);
+        self.finish_unwinding(unwound)
+    }
+
+    fn finish_unwinding(&mut self, mut unwound: Unwound<'gc>) -> Option<Ending> {
+        loop {
+            unwound = match unwound {
+                Unwound::ToHandler => return None,
+                Unwound::ToEnd(ending) => return Some(ending),
+                Unwound::ToCloser(error) => self.unwind_error(Failure::Thrown(error)),
+            };
+        }
+    }
+
+    fn unwind_error(&mut self, failure: Failure<'gc>) -> Unwound<'gc> {
         self.callbacks.end_instruction();
         while let Some(frame) = self.stack.frames.last() {
             if frame.routine.plan.role == Role::Callback
@@ -55,13 +93,17 @@ impl<'gc> Vm<'gc> {
                 let error = self.error_object(failure);
                 self.end_callback(Err(error));
                 self.callbacks.restart();
-                return None;
+                return Unwound::ToHandler;
+            }
+            if let Some(departure) = departure_interrupted(&self.stack) {
+                let error = self.error_object(failure);
+                return self.unwind_departure(departure, Some(error));
             }
             if let Some(handler) = handlers_around(&self.stack).next() {
                 let error = self.error_object(failure);
                 self.stack.set(handler.error, error);
                 self.stack.jump(handler.target);
-                return None;
+                return Unwound::ToHandler;
             }
             self.abandon_frame();
         }
@@ -69,27 +111,29 @@ impl<'gc> Vm<'gc> {
             Failure::Raised(error) => error,
             Failure::Thrown(error) => self.diagnostic_of(error),
         };
-        Some(Ending::failed(error))
+        Unwound::ToEnd(Ending::failed(error))
     }
 
-    /// Unwinds to the nearest `finally` block. With none, the run has ended, or the fiber has closed.
-    pub(in crate::vm) fn depart(&mut self, departure: Departure) -> Option<Ending> {
+    fn unwind_departure(&mut self, departure: Departure, mut error: Option<Value<'gc>>) -> Unwound<'gc> {
         self.callbacks.end_instruction();
         let resumers = self.fibers.waiting().len();
         while !self.stack.frames.is_empty() {
+            error = error.or(self.stack.cleanup.take().and_then(|cleanup| cleanup.error));
             if let Some(handler) = handlers_around(&self.stack).find(|handler| handler.is_finally) {
+                let (depth, start) = (self.stack.frames.len(), handler.target);
+                self.stack.cleanup = Some(Box::new(Cleanup { departure, depth, start, error }));
                 self.stack.set(handler.error, Foreign::value(&self.heap, &DEPARTURE, departure, 0));
-                self.stack.jump(handler.target);
-                return None;
+                self.stack.jump(start);
+                return Unwound::ToHandler;
             }
             self.abandon_frame();
             if departure == Departure::Close && self.fibers.waiting().len() < resumers {
                 deliver(&mut self.stack, Value::Nothing, true);
-                return None;
+                return error.map_or(Unwound::ToHandler, Unwound::ToCloser);
             }
         }
         let Departure::Exit(status) = departure else { unreachable!("only a fiber is closed") };
-        Some(Ending::Exited(status))
+        Unwound::ToEnd(error.map_or(Ending::Exited(status), |error| Ending::failed(self.diagnostic_of(error))))
     }
 
     /// Pops the top frame without a result. If that empties a fiber, the one that resumed it goes on.

@@ -106,6 +106,7 @@ impl<'gc> Vm<'gc> {
         while !self.stack.frames.is_empty() {
             self.abandon_frame();
         }
+        self.stack.cleanup = None;
         self.callbacks.end_instruction();
     }
 

@@ -52,6 +52,20 @@ pub fn refusal_of_value<'gc>(
     )
 }
 
+/// The type that `owner.name :: T` has given to a member whose lineage states none.
+pub(super) fn type_from_outside<'gc>(
+    object: Gc<'gc, Object<'gc>>,
+    member: MemberId,
+) -> Option<Gc<'gc, TypeValue<'gc>>> {
+    let shape = object.shape.get();
+    let untyped =
+        shape.layout.members[member].definitions.iter().filter(|&&id| shape.layout.declaration(id).ty.is_none());
+    match object.slots.get(untyped.rev().find_map(|&id| shape.added_slot(Added::TypeOf(id)))?) {
+        Value::Type(ty) => Some(ty),
+        _ => None,
+    }
+}
+
 impl<'gc> Classes<'gc> {
     /// Notes the type that a definition was given as it ran: in the class, unless it has another there.
     pub(super) fn record_type(
@@ -216,11 +230,13 @@ impl<'gc> Vm<'gc> {
         if !object.slots.get(slot).is_defined() {
             return Err(empty_slot(&self.stack, object, Some(id), object.slots.get(slot), name));
         }
+        let added_type = type_from_outside(object, id);
+        let value = added_type.map_or(Ok(value), |ty| self.fit_variable(value, Value::Type(ty), Symbol::new(name)))?;
         let fitted = self
             .fit_member(object, (last.unwrap_or(member.last()), None), value)?
             .map_err(|refusal| refusal_of_value(object, value, refusal))?;
         object.slots.set(slot, fitted.value);
-        Ok(fitted.quick.map(|type_guard| (slot, type_guard)))
+        Ok(fitted.quick.filter(|_| added_type.is_none()).map(|type_guard| (slot, type_guard)))
     }
 
     /// `owner.name = value`, with the object's invariants checked after it. It may call back.

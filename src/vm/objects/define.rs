@@ -2,6 +2,7 @@
 
 use gc_arena::Gc;
 
+use super::assign::type_from_outside;
 use super::define_member::{is_wanted, own_definition};
 use super::members::Access;
 use super::templates::existing_object;
@@ -95,7 +96,7 @@ impl<'gc> Vm<'gc> {
                 let stated = last_typed(&shape.layout, member)
                     .map(|typed| self.definition_type(object, typed, false))
                     .transpose()?;
-                (object.slots.get(slot), stated.map(|stated| stated.ty))
+                (object.slots.get(slot), stated.map(|stated| stated.ty).or_else(|| type_from_outside(object, member)))
             }
             Access::Slot { slot, member: None } => {
                 match shape.added_slot(Added::TypeOfMember(name)).map(|slot| object.slots.get(slot)) {
@@ -255,13 +256,19 @@ impl<'gc> Vm<'gc> {
         let shape = object.shape.get();
         match (self.reach_public(object, name, false)?.map(|reached| (reached, reached.access)), ty) {
             (Some((_, Access::Slot { slot, member: Some(member) })), Some(ty)) => {
+                let typed = last_typed(&shape.layout, member);
                 // An object that was specialized in place is still the member's value.
                 if !value.is_hole() && !is_same(value, object.slots.get(slot)) {
                     self.set_member(owner, name, value)?;
                 }
                 let is_changeable = |&id: &DefId| !matches!(shape.class.member_code(id).ty, TypeCode::Builtin(_));
-                if let Some(typed) = last_typed(&shape.layout, member).filter(is_changeable) {
-                    let slot = self.classes.add_slot(&self.heap, object, Added::TypeOf(typed))?;
+                if typed.is_none() {
+                    self.optimizer.class_is_outgrown(&self.heap, shape.class);
+                }
+                if let Some(definition) =
+                    Some(typed.unwrap_or(shape.layout.members[member].last())).filter(is_changeable)
+                {
+                    let slot = self.classes.add_slot(&self.heap, object, Added::TypeOf(definition))?;
                     object.slots.set(slot, Value::Type(ty));
                 }
             }

@@ -16,8 +16,8 @@ const LONGEST_SPAN: usize = 4;
 
 #[derive(Clone, Copy)]
 pub enum Assumption<'gc> {
-    /// No object of the class has been specialized in place. A longer lineage may give a member another
-    /// type, qualifier or kind, and move the value that `super` reads. Once false, it stays so.
+    /// No object of the class has been specialized in place, or had an untyped member given a type. A longer lineage
+    /// may give a member another type, qualifier or kind, and move the value that `super` reads. Once false, it stays so.
     KeepsLineage(&'gc Class<'gc>),
     /// No `use`, used object or workspace entry has come to hide or move what this name was found to mean.
     StaysVisible(Symbol),
@@ -54,13 +54,20 @@ impl<'gc> Optimizer<'gc> {
     /// `object` is about to be given `class`, and to have its constructors run again.
     pub fn object_is_rebuilt(&mut self, heap: &Heap<'gc>, object: Gc<'gc, Object<'gc>>, class: &'gc Class<'gc>) {
         let old = object.shape.get().class;
-        if !std::ptr::eq(old, class) && !old.is_outgrown.replace(true) {
-            let stale = self.dependents.of_classes.remove(&std::ptr::from_ref(old).addr());
-            self.retract(heap, stale.unwrap_or_default());
+        if !std::ptr::eq(old, class) {
+            self.class_is_outgrown(heap, old);
         }
         // A file's `use` statements are among its constructors.
         if old.owner.get().is_some() || self.dependents.used.contains(&Gc::as_ptr(object).addr()) {
             self.retract_names(heap);
+        }
+    }
+
+    /// The class is about to stop saying all that holds of the members of one of its objects.
+    pub fn class_is_outgrown(&mut self, heap: &Heap<'gc>, class: &'gc Class<'gc>) {
+        if !class.is_outgrown.replace(true) {
+            let stale = self.dependents.of_classes.remove(&std::ptr::from_ref(class).addr());
+            self.retract(heap, stale.unwrap_or_default());
         }
     }
 
