@@ -136,6 +136,16 @@ impl<'a> Due<'a> {
     }
 }
 
+impl Due<'_> {
+    fn is_case(&self, callee: &str) -> bool {
+        let uses_test = |statement: &Stmt| matches!(&statement.kind, StmtKind::Use(used) if self.file.source.slice(used.span) == "test");
+        callee == "test.case"
+            || callee == "case"
+                && !self.mentions.functions.contains_key("case")
+                && self.file.statements.iter().any(uses_test)
+    }
+}
+
 impl<'a> Visitor<'a> for Due<'a> {
     fn stmt(&mut self, statement: &'a Stmt) {
         match (&statement.kind, defined_function(statement)) {
@@ -159,7 +169,7 @@ impl<'a> Visitor<'a> for Due<'a> {
             // The right side of `and` and `or` is conditional.
             ExprKind::Function(_) | ExprKind::Binary(..) => return,
             ExprKind::Braces(braces) => return walk_block(self, &braces.constructor),
-            ExprKind::Call(callee, arguments) if text(callee) == "test.case" => {
+            ExprKind::Call(callee, arguments) if self.is_case(text(callee)) => {
                 let name = match arguments.first() {
                     Some(Argument { value: Expr { kind: ExprKind::Str(name), .. }, .. }) => &**name,
                     _ => "",

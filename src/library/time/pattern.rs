@@ -50,7 +50,20 @@ pub fn read(pattern: &str, text: &str) -> Result<BrokenDownTime, String> {
     if let Some((century, year)) = year_from("%C").zip(year_from("%y")) {
         fields.set_year(Some(century + year % 100)).map_err(|error| error.to_string())?;
     }
+    fields.to_date().map_or(Ok(()), |date| check_date(&readings, date))?;
     Ok(fields)
+}
+
+/// A year, or a day of the year, that the date has left out of account.
+fn check_date(readings: &[Reading], date: jiff::civil::Date) -> Result<(), String> {
+    let disagrees = |Reading { piece, fields, .. }: &&Reading| match piece.chars().last() {
+        Some('Y') => fields.year().is_some_and(|year| year != date.year()),
+        Some('y') => fields.year().is_some_and(|year| year % 100 != date.year().rem_euclid(100)),
+        _ => fields.day_of_year().is_some_and(|day| day != date.day_of_year()),
+    };
+    readings.iter().find(disagrees).map_or(Ok(()), |Reading { piece, taken, .. }| {
+        Err(format!("`{piece}` reads `{taken}`, and the rest of the pattern reads {date}"))
+    })
 }
 
 fn full_width(piece: &str) -> Option<usize> {

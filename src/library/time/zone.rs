@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
 
 use crate::library::system::{make_room_for_files, quoted, require};
 use crate::runtime::{Outcome, fail};
@@ -15,9 +16,8 @@ pub fn zone_named(vm: &Vm, name: &str) -> Outcome<TimeZone> {
         "local" => return local_zone(vm),
         _ => match offset_in(name) {
             Some(offset) => DateTimeParser::new().parse_time_zone(offset).ok(),
-            // A POSIX rule is told by its dates. Without them, any word and number would pass, with its sign reversed.
             None if name.contains(',') => TimeZone::posix(name).ok(),
-            None => from_database(vm, name)?,
+            None => from_database(vm, name)?.or_else(|| by_abbreviation(name)),
         },
     };
     zone.ok_or_else(|| {
@@ -37,6 +37,22 @@ fn offset_in(name: &str) -> Option<String> {
 
 fn from_database(vm: &Vm, name: &str) -> Outcome<Option<TimeZone>> {
     with_files(vm, || TimeZone::get(name).ok().filter(|zone| !zone.is_unknown()))
+}
+
+/// A POSIX rule with no dates, as in `JST-9`. Any word and number would pass as one, with its sign reversed,
+/// so some zone must really go by that word at that offset.
+fn by_abbreviation(name: &str) -> Option<TimeZone> {
+    let (rule, now) = (TimeZone::posix(name).ok()?, Timestamp::now());
+    let stated = rule.to_offset_info(now);
+    let agrees = |zone: TimeZone| {
+        // Half a year on, for a zone that is in its other season.
+        [now, now + SignedDuration::from_hours(182 * 24)]
+            .map(|time| zone.to_offset_info(time))
+            .iter()
+            .any(|real| real.offset() == stated.offset() && real.abbreviation() == stated.abbreviation())
+    };
+    let is_real = jiff::tz::db().available().filter_map(|name| TimeZone::get(name.as_str()).ok()).any(agrees);
+    is_real.then(|| rule.clone())
 }
 
 /// A system with no zone keeps UTC, but a `TZ` that names none is a mistake.

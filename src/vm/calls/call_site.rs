@@ -99,7 +99,7 @@ impl<'gc> Vm<'gc> {
             }
             Located::Missing(level) => {
                 let understood = level
-                    .map(|level| self.call_not_understood(level.object, name.name, site, arguments))
+                    .map(|level| self.call_not_understood(level.object, name.name, site, arguments, false))
                     .transpose()?;
                 return if understood == Some(true) { Ok(()) } else { Err(self.missing_name(name, level)) };
             }
@@ -142,7 +142,13 @@ impl<'gc> Vm<'gc> {
             return Ok(());
         }
         let Some(reached) = self.reach_public(object, name, true)? else {
-            return if self.call_not_understood(object, name, site, arguments)? {
+            return if self.call_not_understood(
+                object,
+                name,
+                site,
+                arguments,
+                must_keep_invariants(&self.stack, object),
+            )? {
                 Ok(())
             } else {
                 Err(self.no_such_member(owner, name))
@@ -187,19 +193,24 @@ impl<'gc> Vm<'gc> {
         Ok(true)
     }
 
-    /// Gives whether the object has a `not_understood` to take the call.
+    /// Gives whether the object has a `not_understood` to take the call. Invariants follow one that `is_guarded`.
     fn call_not_understood(
         &mut self,
         object: Gc<'gc, Object<'gc>>,
         name: Symbol,
         site: &CallSite,
         arguments: &Arguments<'gc>,
+        is_guarded: bool,
     ) -> Outcome<bool> {
         let Some(handler) = self.protocol(Value::Object(object), Symbol::new("not_understood"))? else {
             return Ok(false);
         };
         let arguments =
             Arguments::from_iter([self.heap.literal(name.as_str()), self.heap.array(arguments.values().collect())]);
+        if is_guarded {
+            let question = Question { arguments, key: Some(GUARDED_CALL), ..Question::new(handler, &[]) };
+            return self.callbacks.answer_to(question).map(|_| true);
+        }
         self.call(handler, &arguments, above_frame(&self.stack, Some(site.to))).map(|()| true)
     }
 

@@ -57,10 +57,14 @@ fn a_right_suite_passes(#[case] text: &str, #[case] count: usize) {
 #[case::not_a_suite("Sums :: { test_sum :: fn() { } }", "a.yalo: test_sum")]
 #[case::bare_function("test_sum :: fn() { }", "nothing ran this function")]
 #[case::never_called(&format!("more :: fn() {{ {LATER} }}"), "a.yalo: later")]
+#[case::never_called_after_use("use test\nmore :: fn() { case(\"later\", fn() { }) }", "a.yalo: later")]
 #[case::never_resumed(&format!("more :: fn() {{ yield(1), {LATER} }}\n(new Fiber(more)).resume()"), "never reached")]
 #[case::no_cases("S :: test.Suite : { testSum :: fn() { } }\nS.run()", "has no cases")]
 #[case::stored_function("S :: test.Suite : { test_a := fn() { test.fail(\"no\") } }\nS.run()", "S.test_a")]
-#[case::lazy_function("S :: test.Suite : { test_a :: fn() { }, let test_b = fn() { test.fail(\"no\") } }\nS.run()", "S.test_b")]
+#[case::lazy_function(
+    "S :: test.Suite : { test_a :: fn() { }, let test_b = fn() { test.fail(\"no\") } }\nS.run()",
+    "S.test_b"
+)]
 #[cfg_attr(unix, case::killed(r#"test.case("a", fn() { os.run(["sh", "-c", "kill -9 $PPID"]) })"#, "SIGKILL"))]
 #[cfg_attr(
     unix,
