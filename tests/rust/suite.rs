@@ -17,7 +17,8 @@ fn faults_in(file: &Path, flags: &[&str]) -> Vec<String> {
         return Vec::from_iter((run.status != 0).then(|| format!("{}\n{}{}", file.display(), run.out, run.err)));
     }
     let flags = flags.iter().map(|&flag| flag.to_owned()).collect();
-    let runner = Runner { yalo: YALO.into(), flags, timeout: PATIENCE, filter: None };
+    // Without fast paths, a debug build needs two minutes of a whole core for the largest program.
+    let runner = Runner { yalo: YALO.into(), flags, timeout: 3 * PATIENCE, filter: None };
     let verdicts = runner.run_file(&Folder::Project.join(file));
     verdicts.into_iter().filter_map(|verdict| Some(verdict.name + "\n" + &verdict.fault?)).collect()
 }
