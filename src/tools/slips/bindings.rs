@@ -1,5 +1,6 @@
 //! What the walk records of definitions, reads and assignments.
 
+use super::Reading;
 use super::names::{FrameId, Home, Origin, VariableId, is_data};
 use super::sorts::{Sort, expression};
 use super::uses::Role;
@@ -17,6 +18,8 @@ pub struct Doubts<'a> {
     /// Reads of a variable from inside braces that may inherit its name.
     pub crossings: Vec<Crossing>,
 
+    /// The operands of `not`.
+    pub negated: Vec<Span>,
     pub ranges: Vec<&'a Stmt>,
     /// Each comparison with a written number, and its other side.
     pub comparisons: Vec<(&'a Expr, &'a Expr)>,
@@ -39,6 +42,15 @@ pub struct Crossing {
     pub span: Span,
     pub frame: FrameId,
     pub variable: VariableId,
+}
+
+/// The values of a list that is written out.
+fn parts_of(list: &Expr) -> Vec<&Expr> {
+    match &list.kind {
+        ExprKind::Array(items) => items.iter().collect(),
+        ExprKind::Braces(braces) => braces.constructor.iter().filter_map(expression).collect(),
+        _ => Vec::new(),
+    }
 }
 
 fn origin_of(definition: &Definition) -> Origin<'_> {
@@ -125,7 +137,9 @@ impl<'a> Finder<'a> {
         let variable = &mut self.names.variables[id];
         if variable.span != span {
             // Only `:=` merely assigns. After a second `::`, what was known of the name no longer holds.
-            let is_assignment = matches!(origin, Origin::Value(_));
+            // A later entry's `:=` drops a stated type, too.
+            let drops_type = self.reading == Reading::Entry && matches!(variable.origin, Origin::Typed { .. });
+            let is_assignment = matches!(origin, Origin::Value(_)) && !drops_type;
             variable.origin = if is_assignment { variable.origin } else { Origin::Other };
             return self.store(id, if is_assignment { sort } else { Sort::Unknown }, Some(stmt));
         }
@@ -144,12 +158,10 @@ impl<'a> Finder<'a> {
     }
 
     pub(super) fn unpack(&mut self, stmt: &'a Stmt, targets: &'a [Expr], defines: bool, value: &'a Expr) {
-        let parts: Vec<&Expr> = match &value.kind {
-            ExprKind::Array(items) => items.iter().collect(),
-            ExprKind::Braces(braces) => braces.constructor.iter().filter_map(expression).collect(),
-            _ => Vec::new(),
-        };
-        let frame = self.at.frame;
+        let (parts, frame) = (parts_of(value), self.at.frame);
+        if !defines {
+            self.check_self_unpacking(stmt, targets, &parts);
+        }
         // One unused part of several is no slip.
         let hides_all = targets.iter().filter_map(name_of).all(|name| self.names.find(name, frame).is_some());
         for (position, target) in targets.iter().enumerate() {
@@ -201,7 +213,11 @@ impl<'a> Finder<'a> {
                 if found.is_none_or(|(_, may_be_inherited)| may_be_inherited) {
                     self.names.change(name, sort);
                 }
-                found.into_iter().for_each(|(id, _)| self.store(id, sort, stmt));
+                if let Some((id, _)) = found {
+                    let is_first = !self.names.variables[id].is_assigned;
+                    self.store(id, sort, stmt);
+                    self.names.variables[id].only_assigned = value.filter(|_| is_first);
+                }
                 self.frame().has_effects |= found.is_none_or(|(id, _)| self.names.variables[id].frame != self.at.frame);
                 return;
             }
@@ -231,6 +247,7 @@ impl<'a> Finder<'a> {
     fn store(&mut self, id: VariableId, sort: Sort, stmt: Option<&'a Stmt>) {
         let (at, variable) = (self.at, &mut self.names.variables[id]);
         (variable.is_assigned, variable.sort) = (true, variable.sort.and(sort));
+        variable.only_assigned = None;
         // In a loop, a read further up may follow it.
         let is_once = variable.frame == at.frame && variable.loops == at.loops && !at.may_fail;
         variable.unread_assignment = stmt.filter(|_| is_once);

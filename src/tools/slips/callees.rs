@@ -6,7 +6,7 @@ use super::walk::Finder;
 use crate::library;
 use crate::syntax::ast::{Expr, ExprKind};
 
-/// The library's methods whose names hardly anyone gives to data.
+/// The library's methods that do the same in any object that has them.
 const UNMISTAKABLE: &[&str] =
     &["is_empty", "is_done", "len", "trim", "trim_start", "trim_end", "pad_start", "pad_end", "sort_by"];
 
@@ -48,6 +48,17 @@ fn is_listed(name: &str) -> bool {
 }
 
 impl<'a> Finder<'a> {
+    /// A file that runs nothing is imported, and may be handed any object.
+    pub fn meets_foreign_objects(&self) -> bool {
+        self.names.has_unknown_code || !self.names.frames[FILE].has_effects
+    }
+
+    /// For a member that is not called, and so may be another file's data.
+    pub fn names_library_method(&self, receiver: &'a Expr, name: &str) -> bool {
+        let is_plain = || matches!(self.names.sort_of(receiver), Sort::Text | Sort::Array | Sort::Map);
+        self.is_library_method(receiver, name) && (!self.meets_foreign_objects() || is_plain())
+    }
+
     /// Whether `receiver.name` surely is a method of a string, an array, a map or a fiber.
     pub fn is_library_method(&self, receiver: &'a Expr, name: &str) -> bool {
         if !is_listed(name) {
@@ -58,8 +69,7 @@ impl<'a> Finder<'a> {
             Sort::Text | Sort::Array | Sort::Map => true,
             _ if names.spelling(name).is_member() || names.spelling("not_understood").is_member() => false,
             _ if names.meaning(receiver).is_some_and(|it| matches!(it.origin, Origin::Import)) => false,
-            // A file that runs nothing is imported, and may be handed any object.
-            _ if names.has_unknown_code || !names.frames[FILE].has_effects => UNMISTAKABLE.contains(&name),
+            _ if self.meets_foreign_objects() => UNMISTAKABLE.contains(&name),
             _ => true,
         }
     }
@@ -87,7 +97,7 @@ impl<'a> Finder<'a> {
         let is_own =
             |owner: &'a Expr| matches!(owner.kind, ExprKind::SelfObject) || names.member_of(owner, name).is_some();
         // With nothing imported, every object is one of this file's, or an error.
-        let is_closed = !names.has_imports && !names.has_unknown_code && !library::is_known_name(name);
+        let is_closed = !names.has_imports && !self.meets_foreign_objects() && !library::is_known_name(name);
         (is_closed || owner.is_none_or(is_own)).then_some(method)
     }
 

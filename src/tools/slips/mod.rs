@@ -9,6 +9,7 @@ mod allow;
 mod ancestry;
 mod bindings;
 mod callees;
+mod certainty;
 mod kinds;
 mod leads;
 mod names;

@@ -69,6 +69,8 @@ pub struct Variable<'a> {
     /// What all its values have in common, unless it is [changed](Spelling::changed) from outside.
     pub sort: Sort,
     pub is_assigned: bool,
+    /// The value of its assignment, if it has just one.
+    pub only_assigned: Option<&'a Expr>,
     pub last_read: Option<u32>,
     pub is_captured: bool,
     /// It is read by the condition of a `while`.
@@ -163,6 +165,7 @@ impl<'a> Names<'a> {
             is_defined: false,
             sort: Sort::Unknown,
             is_assigned: false,
+            only_assigned: None,
             last_read: None,
             is_captured: false,
             steers_loop: false,

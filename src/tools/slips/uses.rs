@@ -100,6 +100,7 @@ impl<'a> Finder<'a> {
             (_, Tested | Preferred | Dropped { .. }) | (ExprKind::Call(..), Probed | Consumed | Shown | Owner) => true,
             (ExprKind::Call(callee, _), _) => matches!(callee.kind, ExprKind::Member(..)),
             (ExprKind::Member(..), Consumed | Shown) => true,
+            (ExprKind::Member(_, name), Returned) => matches!(&*name.text, "is_empty" | "len"),
             (ExprKind::Name(_), Shown) => true,
             _ => false,
         };
@@ -121,6 +122,7 @@ impl<'a> Finder<'a> {
             }
         }
         for used in &uses {
+            self.body_sifted(used.expr).into_iter().for_each(|body| self.names.frames[body].is_tested = true);
             match used.role {
                 Role::Dropped { is_last } => self.judge_dropped(used.expr, used.frame, is_last),
                 role if role.is_test() => {
@@ -146,7 +148,7 @@ impl<'a> Finder<'a> {
             (_, Role::Tested) if self.is_function(expr) => {
                 self.warn_of_uncalled(expr, "a function passes every condition")
             }
-            (_, Role::Consumed | Role::Shown) if self.is_query(expr) => {
+            (_, Role::Consumed | Role::Shown | Role::Returned) if self.is_query(expr) => {
                 self.warn_of_uncalled(expr, "without `( )` this is the function itself, and not its result");
             }
             _ => {}

@@ -58,6 +58,15 @@ fn the_sandbox_reads_no_script_for_a_warning() {
 #[case::a_slip("a := 1, b := 2\na, b = b, a", &["<entry 2>:1 comma-list"])]
 #[case::an_earlier_parent(&[PARENT, "Pet :: Animal : { }\nBird :: Pet : {\nlegs := 2\n}\n1"].concat(), &["<entry 3>:2 shadowed-field"])]
 #[case::a_replaced_parent(&[PARENT, "Animal :: { }\n", CHILD].concat(), &[])]
+#[case::an_earlier_variable("m := 0\nfor n in [4, 7], if n > m, m := n, end, end", &["<entry 2>:1 hidden-variable"])]
+#[case::names_in_a_comment("R := 4\nW := 2\nmode := R | W\nmode", &["<entry 3>:1 bar-comment"])]
+#[case::an_earlier_method("D :: { ok :: fn() => false }\nif D.ok, print(1), end", &["<entry 2>:1 uncalled-function"])]
+#[case::an_earlier_number("n := 0\nif n, print(1), end", &["<entry 2>:1 constant-condition"])]
+#[case::a_changed_number("n := 0\nn = nothing\nif n, print(1), end", &[])]
+#[case::a_number_that_may_change("n := 0\nf :: fn() { if n, print(1), end }", &[])]
+#[case::an_earlier_field("Row :: { is_empty := false }\nf :: fn(r) { if r.is_empty, print(1), end }", &[])]
+#[case::a_dropped_type("n :: int = 0\nn := nothing\nif n, print(1), end", &[])]
+#[case::an_earlier_throw("throw \"no\"\nprint(1)", &[])]
 fn the_repl_warns_of_each_entry(#[case] entries: &str, #[case] expected: &[&str]) {
     assert_eq!(warnings_in(&Folder::empty().feed(&["repl"], entries).err), expected);
 }

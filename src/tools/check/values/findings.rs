@@ -123,17 +123,20 @@ impl<'a> Judge<'_, 'a> {
             return;
         }
         for position in positions {
-            self.number((position, standing.scope), "an index", standing);
+            let help = "`int(text)` reads a number from a string, and a map, written `[=>]`, takes any key";
+            self.number((position, standing.scope), "an index", help, standing);
         }
     }
 
-    fn number(&mut self, (expr, scope): Site<'a>, what: &str, standing: Standing) {
+    /// Gives whether it may be one.
+    fn number(&mut self, (expr, scope): Site<'a>, what: &str, help: &str, standing: Standing) -> bool {
         let known = self.inference.infer(expr, scope);
-        if known != Known::NEVER && !known.kinds.meets(Kinds::NUMBER) {
+        let may_be_number = known == Known::NEVER || known.kinds.meets(Kinds::NUMBER);
+        if !may_be_number {
             let message = format!("{what} must be a number, not {}", self.inference.describe(&known));
-            let help = "`int(text)` reads a number from a string, and a map, written `[=>]`, takes any key";
-            self.report(Diagnostic::error("type-mismatch", message).help(help), expr.span, standing);
+            self.report(Diagnostic::error("type-mismatch", message).help(help.to_owned()), expr.span, standing);
         }
+        may_be_number
     }
 
     /// Gives the kinds of a value that must hold others.
@@ -163,8 +166,11 @@ impl<'a> Judge<'_, 'a> {
             StmtKind::Define(definition) => self.definition(definition, standing),
             StmtKind::ForEach { items, .. } => _ = self.container(items, "looped over", standing),
             StmtKind::ForRange { from, to, step, .. } => {
+                let help = "to loop over two elements, write `([a, b])`; `int(text)` reads a number from a string";
                 for bound in [from, to].into_iter().chain(step) {
-                    self.number((bound, scope), "a bound of a range", standing);
+                    if !self.number((bound, scope), "a bound of a range", help, standing) {
+                        break;
+                    }
                 }
             }
             StmtKind::Return(Some(value)) => self.result(value, standing),

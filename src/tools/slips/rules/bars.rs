@@ -126,16 +126,35 @@ impl<'a> Finder<'a> {
             _ if bar.text.starts_with('=') => {
                 let is_assignment = shape(before) == Shape::Name && matches!(role, Role::Alone | Role::Dropped { .. });
                 let value = Some(bar.text[1..].trim()).filter(|value| is_assignment && !value.starts_with(['=', '>']));
-                value.map(|value| format!("write `{code} = that bor {value}`, or for conditions, `that or {value}`"))
+                value.map(|value| match self.is_set(before) {
+                    true => format!("write `{code} = {code}.union({value})`"),
+                    false => format!("write `{code} = that bor {value}`, or for conditions, `that or {value}`"),
+                })
             }
             _ if role == Role::Type || matches!(before.kind, ExprKind::Is(..)) => self.type_advice(before, text),
             _ if text == "0" && matches!(before.kind, ExprKind::Binary(BinaryOp::Divide, ..)) => {
                 Some(format!("write `int({code})`"))
             }
             _ if matches!(role, Role::Alone | Role::Dropped { .. } | Role::Consumed) => None,
-            _ => self.operator_advice(before, role, text).map(|operator| format!("write `{code} {operator} {text}`")),
+            _ => self.operator_advice(before, role, text).map(|operator| match self.is_set(before) {
+                true => format!("write `{code}.union({text})`"),
+                false => format!("write `{code} {operator} {text}`"),
+            }),
         };
         help.into_iter().for_each(|help| self.warn_of_bar(&bar, help));
+    }
+
+    fn is_set(&self, expr: &Expr) -> bool {
+        let variable = name_of(expr).and_then(|name| self.names.find(name, self.at.frame));
+        match variable.map(|id| self.names.variables[id].origin) {
+            Some(Origin::Value(Expr { kind: ExprKind::New(ty, _), .. })) => self.names_set(ty),
+            Some(Origin::Typed { ty, .. } | Origin::Parameter(Some(ty))) => self.names_set(ty),
+            _ => false,
+        }
+    }
+
+    fn names_set(&self, ty: &Expr) -> bool {
+        matches!(self.source.slice(ty.span), "Set" | "collections.Set")
     }
 
     fn pipe_advice(&self, value: &str, piped: &str) -> Option<String> {
@@ -207,6 +226,13 @@ impl<'a> Finder<'a> {
             (Shape::Call, Shape::Call) => !matches!(role, Role::Shown),
             (Shape::Int, Shape::Name) => is_value && is_constant(text),
             (Shape::Name, Shape::Int) => is_updated || is_flag && (name_of(before).is_some() || text.starts_with("0x")),
+            // Without the parentheses, the comment may well give the value.
+            (Shape::Bits, Shape::Int) => {
+                let (opening, closing) = self.source.text.split_at(before.span.start as usize);
+                opening.ends_with('(')
+                    && closing.strip_prefix(code).is_some_and(|rest| rest.starts_with(')'))
+                    && !code.contains(')')
+            }
             (Shape::Int, Shape::Int) => {
                 let (a, b) = (written_int(before)?, written_int(after)?);
                 is_flag

@@ -8,6 +8,23 @@ use crate::tools::slips::names::Origin;
 use crate::tools::slips::sorts::{Sort, is_literal, method_call, written_int};
 use crate::tools::slips::walk::Finder;
 
+/// A longer chain of literals is not followed to its start.
+const MOST_ALTERNATIVES: usize = 32;
+
+/// What stands before the literals that `join` adds to the end of `chain`, and those literals.
+fn trailing_literals(mut chain: &Expr, join: BinaryOp) -> (&Expr, Vec<&Expr>) {
+    let mut literals = Vec::new();
+    while let ExprKind::Binary(op, left, right) = &chain.kind
+        && *op == join
+        && is_literal(right)
+        && literals.len() < MOST_ALTERNATIVES
+    {
+        literals.insert(0, &**right);
+        chain = left;
+    }
+    (chain, literals)
+}
+
 impl<'a> Finder<'a> {
     /// `is_preferred`: it is the left side of an `or` that chooses a value.
     pub fn judge_condition(&mut self, condition: &'a Expr, is_preferred: bool, steers_loop: bool) {
@@ -15,26 +32,33 @@ impl<'a> Finder<'a> {
             let parameter = self.names.meaning(condition).filter(|it| matches!(it.origin, Origin::Parameter(None)));
             parameter.filter(|it| steers_loop && it.sort == Sort::Number).map(|it| it.sort)
         };
-        let sort = counted_down().unwrap_or_else(|| self.names.sort_of(condition));
+        let sort = counted_down().unwrap_or_else(|| self.certain_sort(condition));
         // `while 1` does what it would anywhere, and `int or string` is a type.
         let is_endless = steers_loop && written_int(condition).is_some_and(|int| int != 0);
         if is_endless || name_of(condition).and_then(Builtin::named).is_some() && is_preferred {
             return;
         }
         let code = self.quote(condition.span);
+        let is_negated = sort != Sort::Unknown && self.doubts.negated.contains(&condition.span);
+        let (sign, not) = if is_negated { ("==", "") } else { ("/=", "not ") };
+        let emptiness = || match condition.kind {
+            ExprKind::Binary(..) => format!("{not}({code}).is_empty()"),
+            _ => format!("{not}{code}.is_empty()"),
+        };
         let (noun, blank, test) = match sort {
             Sort::Number if matches!(condition.kind, ExprKind::Int(_)) && !is_preferred => {
                 ("a number", "0", "false".into())
             }
-            Sort::Number => ("a number", "0", format!("{code} /= 0")),
-            Sort::Text => ("a string", "`\"\"`", format!("{code} /= \"\"")),
-            Sort::Array => ("an array", "an empty one", format!("not {code}.is_empty()")),
-            Sort::Map => ("a map", "an empty one", format!("not {code}.is_empty()")),
+            Sort::Number => ("a number", "0", format!("{code} {sign} 0")),
+            Sort::Text => ("a string", "`\"\"`", format!("{code} {sign} \"\"")),
+            Sort::Array => ("an array", "an empty one", emptiness()),
+            Sort::Map => ("a map", "an empty one", emptiness()),
             Sort::Kept | Sort::Unknown => return,
         };
         let (message, help) = match is_preferred {
             true => ("so `or` never gives its other side", format!("write `{test} and {code} or ...`")),
             false if test == "false" => ("so it always passes", "write `true` or `false`".to_owned()),
+            false if is_negated => ("so its `not` always fails", format!("test `{test}`, with no `not`")),
             false => ("so it always passes", format!("test `{test}`")),
         };
         let warning = Slip::ConstantCondition
@@ -47,28 +71,31 @@ impl<'a> Finder<'a> {
     /// `x == 1 or 2`, and `x == (1 or 2)`.
     pub fn check_alternatives(&mut self, whole: &Expr, op: BinaryOp, left: &Expr, right: &Expr) {
         use BinaryOp::*;
-        let (subject, comparison, first, join, second) = match (op, &left.kind, &right.kind) {
-            (Or | And, ExprKind::Binary(comparison, subject, first), _) => {
-                (&**subject, *comparison, &**first, op, right)
+        let (subject, comparison, join, values) = match (op, &right.kind) {
+            (Or, _) if is_literal(right) => {
+                let (rest, mut values) = trailing_literals(whole, Or);
+                let nearest = if let ExprKind::Binary(Or, _, nearest) = &rest.kind { nearest } else { rest };
+                let ExprKind::Binary(Equal, subject, first) = &nearest.kind else { return };
+                values.insert(0, first);
+                (&**subject, Equal, Or, values)
             }
-            (Equal | NotEqual, _, ExprKind::Binary(Or | And, first, second)) => {
-                (left, op, &**first, if op == Equal { Or } else { And }, &**second)
+            (Equal | NotEqual, ExprKind::Binary(written @ (Or | And), ..)) => {
+                let (first, mut values) = trailing_literals(right, *written);
+                values.insert(0, first);
+                (left, op, if op == Equal { Or } else { And }, values)
             }
             _ => return,
         };
-        // `x == 1 and 2 or 3` chooses a value.
-        let is_list = matches!((comparison, join), (Equal, Or)) || op == NotEqual;
-        if !is_list || !is_literal(first) || !is_literal(second) {
-            return;
-        }
+        let [first, second, ..] = values[..] else { return };
         let sort = self.names.sort_by_form(first);
-        if sort != Sort::Unknown && sort == self.names.sort_by_form(second) {
-            let [subject, first, second] = [subject, first, second].map(|expr| self.quote(expr.span));
-            let (comparison, join) = (comparison.symbol(), join.symbol());
+        if is_literal(first) && sort != Sort::Unknown && values.iter().all(|it| self.names.sort_by_form(it) == sort) {
+            let subject = self.quote(subject.span);
+            let test = |value: &&Expr| format!("{subject} {} {}", comparison.symbol(), self.quote(value.span));
+            let tests = values.iter().map(test).collect::<Vec<_>>().join(&format!(" {} ", join.symbol()));
             let warning = Slip::ConstantCondition
-                .warning(format!("`{subject}` is never compared with `{second}`"))
+                .warning(format!("`{subject}` is never compared with `{}`", self.quote(second.span)))
                 .note("`or` and `and` join whole conditions, and any number or string passes as one")
-                .help(format!("write `{subject} {comparison} {first} {join} {subject} {comparison} {second}`"));
+                .help(format!("write `{tests}`"));
             self.warn(whole.span, warning);
         }
     }
@@ -90,7 +117,7 @@ impl<'a> Finder<'a> {
             };
             let is_typed_in =
                 self.names.prelude_call(value) == Some("input") && variable.is_none_or(|it| self.names.is_fixed(it));
-            if is_typed_in || self.names.sort_of(left) == Sort::Text {
+            if is_typed_in || self.certain_sort(left) == Sort::Text {
                 let code = self.quote(left.span);
                 let warning = Slip::ConstantCondition
                     .warning(format!("`{code}` is a string, and never equals a number"))

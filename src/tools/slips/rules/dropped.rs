@@ -1,7 +1,7 @@
 //! Expressions that stand alone, and whose values go nowhere.
 
 use crate::compile::survey::name_of;
-use crate::syntax::ast::{BinaryOp, Expr, ExprKind, StmtKind};
+use crate::syntax::ast::{Argument, BinaryOp, Expr, ExprKind, Stmt, StmtKind};
 use crate::tools::slips::callees::PURE_METHODS;
 use crate::tools::slips::names::{FILE, FrameId, Origin};
 use crate::tools::slips::sorts::{Sort, expression, is_literal, method_call, written_int};
@@ -11,6 +11,30 @@ use crate::tools::slips::{Reading, Slip};
 
 /// The prelude's functions that only give a value.
 const PURE_FUNCTIONS: &[&str] = &["abs", "sqrt", "min", "max", "floor", "ceil", "round", "string", "copy"];
+
+/// The pure methods and functions whose result can stand in for what they were given.
+const REWRITERS: &[&str] = &[
+    "upper",
+    "lower",
+    "trim",
+    "trim_start",
+    "trim_end",
+    "pad_start",
+    "pad_end",
+    "replace",
+    "repeat",
+    "filter",
+    "unique",
+    "map",
+    "abs",
+    "sqrt",
+    "min",
+    "max",
+    "floor",
+    "ceil",
+    "round",
+    "string",
+];
 
 /// Whether evaluating it may be the whole point.
 fn acts(mut expr: &Expr) -> bool {
@@ -47,6 +71,7 @@ impl<'a> Finder<'a> {
                 let may_continue = matches!(expr.kind, ExprKind::Unary(..)) && frame.statements[0].span != expr.span;
                 is_literal(expr) && !may_continue
             }
+            _ if self.seems_to_subtract(expr, frame.statements) => false,
             _ => {
                 !compares
                     || frame.statements.iter().filter_map(expression).nth(1).is_some()
@@ -61,12 +86,36 @@ impl<'a> Finder<'a> {
             && !is_member
             && !is_description
             && (!may_fail || compares && (at.is_in_block || frame.is_function));
-        let is_judged_later =
-            matches!(expr.kind, ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Call(..) | ExprKind::New(..));
+        let is_judged_later = matches!(
+            expr.kind,
+            ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Super(_) | ExprKind::Call(..) | ExprKind::New(..)
+        );
+        let is_last = is_last && !(is_dropped && self.is_in_init());
         if is_dropped && !acts && !is_judged_later {
             self.warn_of_dropped(expr, is_last);
         }
         self.value(expr, if is_dropped && is_judged_later { Role::Dropped { is_last } } else { Role::Alone });
+    }
+
+    /// Whether it is a line that starts with `- `, below a definition.
+    fn seems_to_subtract(&self, expr: &Expr, statements: &[Stmt]) -> bool {
+        let follows_definition = || {
+            let earlier = &statements[..statements.partition_point(|stmt| stmt.span.end <= expr.span.start)];
+            earlier.last().is_some_and(|stmt| {
+                let gap = &self.source.text[stmt.span.end as usize..expr.span.start as usize];
+                matches!(stmt.kind, StmtKind::Define(_)) && !gap.trim_start().starts_with(',')
+            })
+        };
+        self.source.slice(expr.span).starts_with("- ") && follows_definition()
+    }
+
+    /// Nothing uses what `init` returns.
+    fn is_in_init(&self) -> bool {
+        let init = self.names.find("init", self.at.frame).map(|id| &self.names.variables[id]);
+        match (init.filter(|it| it.frame != FILE).map(|it| it.origin), self.names.frames[self.at.frame].function) {
+            (Some(Origin::Function(Expr { kind: ExprKind::Function(init), .. })), Some(own)) => init.span == own.span,
+            _ => false,
+        }
     }
 
     fn warn_of_dropped(&mut self, expr: &Expr, is_last: bool) {
@@ -81,7 +130,9 @@ impl<'a> Finder<'a> {
                 format!("write `{} -= 1`, or for a comment, `|`", &code[2..].trim()),
             ),
             ExprKind::Binary(BinaryOp::Equal, left, right) if !is_last => {
-                ("`==` only compares", format!("write `{} = {}`", self.quote(left.span), self.quote(right.span)))
+                let (target, value) = (self.quote(left.span), self.quote(right.span));
+                let owner = if name_of(left) == Some(value) { "self." } else { "" };
+                ("`==` only compares", format!("write `{owner}{target} = {value}`"))
             }
             _ if !is_last && self.source.slice(expr.span).starts_with('-') => (
                 "a line that starts with `-` is a statement of its own",
@@ -96,7 +147,9 @@ impl<'a> Finder<'a> {
                     format!("write `{left} {}= {right}`", op.symbol()),
                 )
             }
-            ExprKind::Binary(BinaryOp::Equal, left, right) if name_of(left).is_some() => {
+            ExprKind::Binary(BinaryOp::Equal, left, right)
+                if matches!(left.kind, ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Index(..)) =>
+            {
                 let assignment = format!("{} = {}", self.quote(left.span), self.quote(right.span));
                 (
                     "a body in braces gives only what it returns",
@@ -116,17 +169,22 @@ impl<'a> Finder<'a> {
     pub fn judge_dropped(&mut self, expr: &'a Expr, frame: FrameId, is_last: bool) {
         match &expr.kind {
             ExprKind::Call(_, arguments) => {
-                let changed = match (method_call(expr), self.names.prelude_call(expr), &arguments[..]) {
-                    (Some((receiver, name)), ..) if self.is_pure_method(receiver, name) => receiver,
+                let (changed, name) = match (method_call(expr), self.names.prelude_call(expr), &arguments[..]) {
+                    (Some((receiver, name)), ..) if self.is_pure_method(receiver, name) => (receiver, name),
+                    (Some((receiver, name @ "map")), _, [callback])
+                        if self.only_computes(callback) && self.is_library_method(receiver, name) =>
+                    {
+                        (receiver, name)
+                    }
                     (_, Some(name), [first, ..]) if PURE_FUNCTIONS.contains(&name) && self.sees_only_prelude(name) => {
-                        &first.value
+                        (&first.value, name)
                     }
                     _ => return,
                 };
                 let code = self.quote(expr.span);
                 let help = match changed.kind {
                     _ if is_last => format!("write `return {code}`, or assign it"),
-                    ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Index(..) => {
+                    ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Index(..) if REWRITERS.contains(&name) => {
                         format!("write `{} = {code}`", self.quote(changed.span))
                     }
                     _ => format!("write `result := {code}`"),
@@ -152,6 +210,13 @@ impl<'a> Finder<'a> {
             _ if !is_last && self.names.meaning(expr).is_some_and(|it| matches!(it.origin, Origin::Other)) => {}
             _ => self.warn_of_dropped(expr, is_last),
         }
+    }
+
+    /// Whether it is a function that does nothing but give a value.
+    fn only_computes(&self, callback: &'a Argument) -> bool {
+        let ExprKind::Function(function) = &callback.value.kind else { return false };
+        let Some([Stmt { kind: StmtKind::Return(Some(result)), .. }]) = function.body.as_deref() else { return false };
+        !acts(result) || method_call(result).is_some_and(|(receiver, name)| self.is_pure_method(receiver, name))
     }
 
     fn is_pure_method(&self, receiver: &'a Expr, name: &str) -> bool {

@@ -1,5 +1,6 @@
 //! Results that are used, and are not there.
 
+use crate::compile::survey::mentions;
 use crate::syntax::ast::{BinaryOp, Block, Expr, ExprKind, Stmt, StmtKind};
 use crate::syntax::with_stack;
 use crate::tools::slips::Slip;
@@ -27,6 +28,13 @@ impl<'a> Finder<'a> {
                 && let Some(body) = self.body_given(callback)
             {
                 self.judge_result(body, callback, &format!("`{name}` uses what this function gives"));
+                // A function that is written in the call has been judged already.
+                if let [Stmt { kind: StmtKind::Return(Some(result)), .. }] = self.names.frames[body].statements
+                    && TAKE_TESTS.contains(&name)
+                    && !matches!(callback.kind, ExprKind::Function(_))
+                {
+                    self.judge_condition(result, false, false);
+                }
                 if TAKE_RESULTS.contains(&name) && !name.starts_with("sort") {
                     self.judge_paths(body, Some(callback));
                 }
@@ -36,6 +44,13 @@ impl<'a> Finder<'a> {
             self.judge_result(body, call, "this call's result is used");
             self.judge_paths(body, Some(call));
         }
+    }
+
+    /// In `items.map(f).filter(...)`, the body of `f`, whose results are tested.
+    pub fn body_sifted(&self, call: &'a Expr) -> Option<FrameId> {
+        let (mapped, _) = method_call(call).filter(|(_, name)| TAKE_TESTS.contains(name))?;
+        let (Some((_, "map")), ExprKind::Call(_, arguments)) = (method_call(mapped), &mapped.kind) else { return None };
+        self.body_given(&arguments.last()?.value)
     }
 
     fn body_given(&self, callback: &'a Expr) -> Option<FrameId> {
@@ -141,8 +156,12 @@ impl<'a> Finder<'a> {
         match &last.kind {
             StmtKind::Return(_) | StmtKind::Throw(_) => None,
             StmtKind::If { branches, otherwise } => {
-                let skipped =
-                    || otherwise.as_ref().map_or_else(|| (!self.may_cover_all(branches)).then_some(last), within);
+                let may_be_skipped = || {
+                    let own: Vec<&Expr> = branches.iter().map(|(condition, _)| condition).collect();
+                    let earlier = || self.exits_related_to(own[0], &block[..block.len() - 1], calls);
+                    !self.may_cover_all(&own) && !self.may_cover_all(&[&earlier()[..], &own].concat())
+                };
+                let skipped = || otherwise.as_ref().map_or_else(|| may_be_skipped().then_some(last), within);
                 branches.iter().find_map(|(_, body)| within(body)).or_else(skipped)
             }
             StmtKind::Try { body, catches, finally } => {
@@ -171,10 +190,23 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// Whether the conditions of an `if` with no `else` look as though one of them always holds.
-    fn may_cover_all(&self, branches: &[(Expr, Block)]) -> bool {
+    /// The conditions on which the `if`s in `earlier` leave the function, if they test what `condition` does.
+    fn exits_related_to(&self, condition: &Expr, earlier: &'a [Stmt], calls: usize) -> Vec<&'a Expr> {
+        let branches = earlier.iter().flat_map(|stmt| match &stmt.kind {
+            StmtKind::If { branches, .. } => &branches[..],
+            _ => &[],
+        });
+        let is_related = |other: &Expr| {
+            !mentions(condition, |_| true) || mentions(other, |name| mentions(condition, |own| own == name))
+        };
+        let leaves = |body: &'a Block| !body.is_empty() && with_stack(|| self.ending(body, calls)).is_none();
+        branches.filter(|(other, body)| is_related(other) && leaves(body)).map(|(other, _)| other).collect()
+    }
+
+    /// Whether it looks as though one of these conditions always holds.
+    fn may_cover_all(&self, conditions: &[&Expr]) -> bool {
         use BinaryOp::*;
-        let [.., (before, _), (last, _)] = branches else { return false };
+        let [.., before, last] = conditions else { return false };
         let compared = |condition: &Expr| match &condition.kind {
             ExprKind::Binary(op, left, right) if is_comparison(*op) => {
                 Some((*op, self.source.slice(left.span), self.source.slice(right.span)))
@@ -192,7 +224,7 @@ impl<'a> Finder<'a> {
             _ => 2,
         };
         let same_pair =
-            branches.iter().filter_map(|(condition, _)| compared(condition)).filter_map(|(op, a, b)| match (a, b) {
+            conditions.iter().filter_map(|condition| compared(condition)).filter_map(|(op, a, b)| match (a, b) {
                 _ if (a, b) == (left, right) => Some(outcomes(op)),
                 _ if (b, a) == (left, right) => Some(outcomes(op) & 2 | outcomes(op) >> 2 | (outcomes(op) & 1) << 2),
                 _ => None,

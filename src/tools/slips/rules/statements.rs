@@ -1,6 +1,6 @@
 //! Statements that end, or leave, somewhere else than they seem to.
 
-use crate::compile::survey::is_plain_function;
+use crate::compile::survey::{is_plain_function, mentions};
 use crate::syntax::ast::{Braces, Expr, ExprKind, Form, Function, Stmt, StmtKind};
 use crate::syntax::source::Span;
 use crate::tools::slips::sorts::{expression, is_literal};
@@ -21,6 +21,15 @@ fn binding(stmt: &Stmt) -> Option<(Span, &'static str, &Expr)> {
         },
         _ => None,
     }
+}
+
+/// `1,000` as `1000`.
+fn without_thousands_commas(values: &str) -> Option<String> {
+    let (whole, fraction) = values.split_once('.').unwrap_or((values, ""));
+    let (first, groups) = whole.trim_start_matches('-').split_once(',')?;
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_grouped = (1..=3).contains(&first.len()) && groups.split(',').all(|it| it.len() == 3 && is_digits(it));
+    (is_grouped && is_digits(first) && is_digits(fraction)).then(|| values.replace(',', ""))
 }
 
 fn jump_word(stmt: &Stmt) -> Option<&'static str> {
@@ -67,10 +76,14 @@ impl<'a> Finder<'a> {
     fn check_after_jump(&mut self, jump: &'a Stmt, word: &str, after: &'a [Stmt]) {
         if let (StmtKind::Return(Some(first)), [.., last]) = (&jump.kind, self.listed_after(jump, after)) {
             let values = self.quote(Span { start: jump.span.start + word.len() as u32, end: last.span.end }).trim();
+            let help = match without_thousands_commas(values) {
+                Some(number) => format!("write `return {number}`, or for several values, `return [{values}]`"),
+                None => format!("write `return [{values}]`, and take the result apart with `{{a, b}} := ...`"),
+            };
             let warning = Slip::CommaList
                 .warning(format!("this returns only `{}`", self.quote(first.span)))
                 .note("a comma ends a statement, so the other values are never reached")
-                .help(format!("write `return [{values}]`, and take the result apart with `{{a, b}} := ...`"));
+                .help(help);
             return self.warn(jump.span.to(last.span), warning);
         }
         let is_function = |stmt: &&Stmt| match &stmt.kind {
@@ -126,7 +139,7 @@ impl<'a> Finder<'a> {
         let left = self.quote(whole.to(target));
         let right = self.quote(Span { start: target.end, end: whole.end }).trim_start().trim_start_matches(sign).trim();
         let instead = match (targets, values) {
-            ([], _) => format!("{left} {sign} [{right}]"),
+            ([], _) => format!("{left} {sign} {}", without_thousands_commas(right).unwrap_or(format!("[{right}]"))),
             (_, []) => format!("{{{left}}} {sign} {right}"),
             _ => format!("{{{left}}} {sign} [{right}]"),
         };
@@ -150,7 +163,15 @@ impl<'a> Finder<'a> {
             expression(stmt).is_some_and(|it| is_literal(it) || is_place(it) || matches!(it.kind, ExprKind::Binary(..)))
         };
         let (values, frame) = (self.listed_after(stmt, after), &self.names.frames[self.at.frame]);
-        let may_be_meant = !frame.is_function && (frame.parent.is_some() || self.reading == Reading::Entry);
+        // Braces may list values as members, but hardly their own members again.
+        let reads_member = |stmt: &Stmt| match &stmt.kind {
+            StmtKind::Expr(value) | StmtKind::Return(Some(value)) => {
+                mentions(value, |name| self.names.member(self.at.frame, name).is_some())
+            }
+            _ => false,
+        };
+        let may_list = !frame.is_function && (frame.parent.is_some() || self.reading == Reading::Entry);
+        let may_be_meant = may_list && !(values.iter().any(reads_member) && reads_member(result));
         if let Some(last) = values.last().filter(|_| !may_be_meant && values.iter().all(is_value)) {
             let whole = result.span.to(last.span);
             let warning = Slip::CommaList

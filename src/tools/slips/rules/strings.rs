@@ -18,6 +18,10 @@ impl<'a> Finder<'a> {
         }
         self.barred_strings.push(string.span);
         let written = self.source.slice(string.span);
+        // Text with backquotes or a `#!` line is a program in a language that has such placeholders.
+        if text.starts_with("#!") || text.contains('`') && text.contains("${") {
+            return;
+        }
         for (at, sign) in written.match_indices(['{', '$']) {
             let (before, after) = (&written[..at], &written[at + 1..]);
             let name = leading_name(after);

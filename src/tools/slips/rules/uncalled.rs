@@ -56,7 +56,7 @@ impl<'a> Finder<'a> {
     /// Whether a name or a member surely is a function.
     pub fn is_function(&self, expr: &'a Expr) -> bool {
         match &expr.kind {
-            ExprKind::Member(owner, name) if self.is_library_method(owner, &name.text) => true,
+            ExprKind::Member(owner, name) if self.names_library_method(owner, &name.text) => true,
             _ => self.function_named(expr).is_some(),
         }
     }

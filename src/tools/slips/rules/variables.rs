@@ -77,6 +77,48 @@ impl<'a> Finder<'a> {
         true
     }
 
+    /// `{x, y} = [x, y]`
+    pub fn check_self_unpacking(&mut self, stmt: &Stmt, targets: &[Expr], parts: &[&Expr]) {
+        let is_same = |(target, part): (&Expr, &&Expr)| {
+            is_steady(target) && self.source.slice(target.span) == self.source.slice(part.span)
+        };
+        if targets.len() != parts.len() || !targets.iter().zip(parts).all(is_same) || self.at.may_fail {
+            return;
+        }
+        let help = match self.unpacking_to_members(stmt, self.at.frame) {
+            Some(instead) => format!("write `{instead}`"),
+            None => "put the values in the order that was meant, or remove the line".to_owned(),
+        };
+        let warning = Slip::SelfAssignment.warning("each of these is assigned to itself");
+        self.warn(stmt.span, warning.note("both sides list the same places in the same order").help(help));
+    }
+
+    /// `stmt` with `self.` before each target that is a parameter which hides a member, if it has such a target.
+    fn unpacking_to_members(&self, stmt: &Stmt, frame: FrameId) -> Option<String> {
+        let StmtKind::Unpack { targets, value, .. } = &stmt.kind else { return None };
+        let hides = |target: &Expr| {
+            let is_it = |it: &&Variable| it.frame == frame && name_of(target) == Some(it.name);
+            let variable = self.names.variables.iter().find(is_it);
+            variable.is_some_and(|it| matches!(it.origin, Origin::Parameter(_)) && self.hides_member(it))
+        };
+        let place = |target: &Expr| format!("{}{}", if hides(target) { "self." } else { "" }, self.quote(target.span));
+        let places = targets.iter().map(place).collect::<Vec<_>>().join(", ");
+        targets.iter().any(hides).then(|| format!("{{{places}}} = {}", self.quote(value.span)))
+    }
+
+    /// What to write for an assignment to `parameter` that was meant for the member that it hides.
+    fn assignment_to_member(&self, parameter: &Variable<'a>, stmt: &Stmt) -> String {
+        let name = parameter.name;
+        match &stmt.kind {
+            StmtKind::Assign { op: None, value, .. } if self.quote(value.span).strip_prefix("self.") == Some(name) => {
+                format!("self.{name} = {name}")
+            }
+            _ => self
+                .unpacking_to_members(stmt, parameter.frame)
+                .unwrap_or_else(|| format!("self.{}", self.quote(stmt.span).replacen(":=", "=", 1))),
+        }
+    }
+
     pub fn judge_variables(&mut self) {
         let mut found: Vec<(Span, Box<Diagnostic>)> = self.hidden_by_inherited();
         found.extend(self.doubts.locals.iter().filter_map(|local| self.hidden_by_local(local)));
@@ -159,6 +201,7 @@ impl<'a> Finder<'a> {
         let may_be_index = match variable.origin {
             Origin::Parameter(None) | Origin::Loop => true,
             Origin::Value(value) => self.names.sort_by_form(value) == Sort::Number || variable.last_read.is_none(),
+            Origin::Other if !variable.is_member && variable.last_read.is_none() => true,
             _ => self.names.sort_held(variable) == Sort::Number,
         };
         may_be_index.then(|| {
@@ -186,7 +229,7 @@ impl<'a> Finder<'a> {
             Origin::Parameter(_) if frame.reads_args => return None,
             Origin::Parameter(_) if self.hides_member(variable) => (
                 "the parameter hides the member of that name",
-                format!("write `self.{}`", self.quote(stmt.span).replacen(":=", "=", 1)),
+                format!("write `{}`", self.assignment_to_member(variable, stmt)),
             ),
             Origin::Parameter(_) if frame.result.is_none() && !frame.has_effects => (
                 "a parameter is the function's own, so the caller's variable does not change",
@@ -206,22 +249,29 @@ impl<'a> Finder<'a> {
 
     /// `[[0] * 3] * 3`, whose rows are one array.
     fn shared_element(&self, variable: &Variable<'a>, change: Span) -> Option<(Span, Box<Diagnostic>)> {
-        let (Origin::Value(value) | Origin::Typed { value: Some(value), .. }) = variable.origin else { return None };
+        let value = match variable.origin {
+            _ if variable.is_member && self.names.spelling_of(variable).changed.is_some() => return None,
+            _ if variable.is_assigned => variable.only_assigned?,
+            Origin::Value(value) | Origin::Typed { value: Some(value), .. } => value,
+            _ => return None,
+        };
         let ExprKind::Binary(BinaryOp::Multiply, repeated, count) = &value.kind else { return None };
         let ExprKind::Array(elements) = &repeated.kind else { return None };
         let [element] = &elements[..] else { return None };
         let may_be_refilled = variable.replaces_element || variable.is_member && self.reading == Reading::Entry;
-        if may_be_refilled || !self.names.is_fixed(variable) || written_int(count).is_some_and(|count| count < 2) {
+        if may_be_refilled || written_int(count).is_some_and(|count| count < 2) {
             return None;
         }
-        let is_container = matches!(self.names.sort_by_form(element), Sort::Array | Sort::Map);
+        let is_container = matches!(self.names.sort_of(element), Sort::Array | Sort::Map);
         (is_container || matches!(element.kind, ExprKind::New(..) | ExprKind::Braces(_))).then(|| {
+            let is_kept = is_steady(element);
             let (element, count) = (self.quote(element.span), self.quote(count.span));
+            let fresh = if is_kept { format!("copy({element})") } else { element.to_owned() };
             let warning = Slip::SharedElement
                 .warning(format!("every element of `{}` is the same `{element}`", variable.name))
                 .related(self.place(change), "so this changes all of them")
                 .note("`*` repeats a value, and does not copy it")
-                .help(format!("write `([0] * {count}).map(fn(_) => {element})`"));
+                .help(format!("write `([0] * {count}).map(fn(_) => {fresh})`"));
             (value.span, warning)
         })
     }

@@ -93,7 +93,10 @@ impl<'a> Finder<'a> {
             {
                 self.expr(operand)
             }
-            ExprKind::Unary(UnaryOp::Not, operand) => self.value(operand, Role::Tested),
+            ExprKind::Unary(UnaryOp::Not, operand) => {
+                self.doubts.negated.push(operand.span);
+                self.value(operand, Role::Tested);
+            }
             ExprKind::Unary(UnaryOp::Negate, operand) => self.value(operand, Role::Consumed),
             ExprKind::Binary(op, left, right) => {
                 self.check_alternatives(expr, *op, left, right);

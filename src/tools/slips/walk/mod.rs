@@ -323,7 +323,9 @@ impl<'a> Finder<'a> {
                     None => self.frame().returns_nothing = true,
                 }
                 // `=> items.push(x)` is a short way to write a procedure.
-                let role = |value: &Expr| if value.span == stmt.span { Role::Other } else { Role::Returned };
+                let is_call = |value: &Expr| matches!(value.kind, ExprKind::Call(..));
+                let role =
+                    |value: &Expr| if value.span == stmt.span && is_call(value) { Role::Other } else { Role::Returned };
                 value.iter().for_each(|value| self.value(value, role(value)));
             }
             StmtKind::Throw(error) => {
