@@ -23,7 +23,7 @@ impl<'a> Finder<'a> {
 
     /// `remove(x)`, where there is a function of that name.
     pub fn check_reserved_call(&mut self, word: &str, span: Span) {
-        if !self.source.slice(span).strip_prefix(word).is_some_and(|rest| rest.starts_with('(')) {
+        if !self.source.slice(span).strip_prefix(word).is_some_and(|rest| rest.trim_start().starts_with('(')) {
             return;
         }
         let Some(variable) = self.names.find(word, self.at.frame).map(|id| &self.names.variables[id]) else { return };
