@@ -47,11 +47,11 @@ fn departure_interrupted(stack: &Stack) -> Option<Departure> {
 }
 
 /// How far unwinding has come.
-enum Unwound<'gc> {
-    ToHandler,
-    ToEnd(Ending),
+enum UnwoundTo<'gc> {
+    Handler,
+    End(Ending),
     /// A fiber has closed, and its closer gets this error.
-    ToCloser(Value<'gc>),
+    Closer(Value<'gc>),
 }
 
 impl<'gc> Vm<'gc> {
@@ -74,17 +74,17 @@ impl<'gc> Vm<'gc> {
         self.finish_unwinding(unwound)
     }
 
-    fn finish_unwinding(&mut self, mut unwound: Unwound<'gc>) -> Option<Ending> {
+    fn finish_unwinding(&mut self, mut unwound: UnwoundTo<'gc>) -> Option<Ending> {
         loop {
             unwound = match unwound {
-                Unwound::ToHandler => return None,
-                Unwound::ToEnd(ending) => return Some(ending),
-                Unwound::ToCloser(error) => self.unwind_error(Failure::Thrown(error)),
+                UnwoundTo::Handler => return None,
+                UnwoundTo::End(ending) => return Some(ending),
+                UnwoundTo::Closer(error) => self.unwind_error(Failure::Thrown(error)),
             };
         }
     }
 
-    fn unwind_error(&mut self, failure: Failure<'gc>) -> Unwound<'gc> {
+    fn unwind_error(&mut self, failure: Failure<'gc>) -> UnwoundTo<'gc> {
         self.callbacks.end_instruction();
         while let Some(frame) = self.stack.frames.last() {
             if frame.routine.plan.role == Role::Callback
@@ -93,7 +93,7 @@ impl<'gc> Vm<'gc> {
                 let error = self.error_object(failure);
                 self.end_callback(Err(error));
                 self.callbacks.restart();
-                return Unwound::ToHandler;
+                return UnwoundTo::Handler;
             }
             if let Some(departure) = departure_interrupted(&self.stack) {
                 let error = self.error_object(failure);
@@ -103,7 +103,7 @@ impl<'gc> Vm<'gc> {
                 let error = self.error_object(failure);
                 self.stack.set(handler.error, error);
                 self.stack.jump(handler.target);
-                return Unwound::ToHandler;
+                return UnwoundTo::Handler;
             }
             self.abandon_frame();
         }
@@ -111,10 +111,10 @@ impl<'gc> Vm<'gc> {
             Failure::Raised(error) => error,
             Failure::Thrown(error) => self.diagnostic_of(error),
         };
-        Unwound::ToEnd(Ending::failed(error))
+        UnwoundTo::End(Ending::failed(error))
     }
 
-    fn unwind_departure(&mut self, departure: Departure, mut error: Option<Value<'gc>>) -> Unwound<'gc> {
+    fn unwind_departure(&mut self, departure: Departure, mut error: Option<Value<'gc>>) -> UnwoundTo<'gc> {
         self.callbacks.end_instruction();
         let resumers = self.fibers.waiting().len();
         while !self.stack.frames.is_empty() {
@@ -124,16 +124,16 @@ impl<'gc> Vm<'gc> {
                 self.stack.cleanup = Some(Box::new(Cleanup { departure, depth, start, error }));
                 self.stack.set(handler.error, Foreign::value(&self.heap, &DEPARTURE, departure, 0));
                 self.stack.jump(start);
-                return Unwound::ToHandler;
+                return UnwoundTo::Handler;
             }
             self.abandon_frame();
             if departure == Departure::Close && self.fibers.waiting().len() < resumers {
                 deliver(&mut self.stack, Value::Nothing, true);
-                return error.map_or(Unwound::ToHandler, Unwound::ToCloser);
+                return error.map_or(UnwoundTo::Handler, UnwoundTo::Closer);
             }
         }
         let Departure::Exit(status) = departure else { unreachable!("only a fiber is closed") };
-        Unwound::ToEnd(error.map_or(Ending::Exited(status), |error| Ending::failed(self.diagnostic_of(error))))
+        UnwoundTo::End(error.map_or(Ending::Exited(status), |error| Ending::failed(self.diagnostic_of(error))))
     }
 
     /// Pops the top frame without a result. If that empties a fiber, the one that resumed it goes on.

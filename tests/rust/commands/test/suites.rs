@@ -61,10 +61,7 @@ fn a_right_suite_passes(#[case] text: &str, #[case] count: usize) {
 #[case::never_resumed(&format!("more :: fn() {{ yield(1), {LATER} }}\n(new Fiber(more)).resume()"), "never reached")]
 #[case::no_cases("S :: test.Suite : { testSum :: fn() { } }\nS.run()", "has no cases")]
 #[case::stored_function("S :: test.Suite : { test_a := fn() { test.fail(\"no\") } }\nS.run()", "S.test_a")]
-#[case::lazy_function(
-    "S :: test.Suite : { test_a :: fn() { }, let test_b = fn() { test.fail(\"no\") } }\nS.run()",
-    "S.test_b"
-)]
+#[case::lazy_function("S :: test.Suite : { let test_b = fn() { test.fail(\"no\") } }\nS.run()", "S.test_b")]
 #[cfg_attr(unix, case::killed(r#"test.case("a", fn() { os.run(["sh", "-c", "kill -9 $PPID"]) })"#, "SIGKILL"))]
 #[cfg_attr(
     unix,
