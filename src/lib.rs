@@ -14,9 +14,12 @@ mod library;
 #[warn(clippy::cast_possible_truncation)]
 mod lineage;
 mod narrow;
+#[cfg(feature = "unstable-playground")]
+#[doc(hidden)]
+pub mod playground;
 #[warn(clippy::cast_possible_truncation, clippy::undocumented_unsafe_blocks)]
 mod runtime;
-#[cfg(feature = "cli")]
+#[cfg(feature = "study")]
 mod study;
 mod syntax;
 mod tools;

@@ -8,9 +8,8 @@ use clap::Args;
 use super::options::{model_parser, parse_count};
 use super::{Status, console};
 use crate::lineage::Model;
-use crate::study::differ::{self, Fruitless};
+use crate::study::differ;
 use crate::study::text;
-use crate::syntax::diagnostic::Diagnostic;
 
 #[derive(Args)]
 pub struct ModelsArguments {
@@ -44,24 +43,6 @@ pub fn models(arguments: ModelsArguments) -> Status {
 pub fn differ(arguments: DifferArguments) -> Status {
     let models = [arguments.model, arguments.other];
     let found = differ::differ(models, arguments.seed, arguments.max_programs);
-    console::print(found.map_err(|search| nothing_found(models, search))?)?;
+    console::print(found.map_err(|search| search.report(models))?)?;
     Ok(ExitCode::SUCCESS)
-}
-
-fn nothing_found([first, second]: [Model; 2], search: Fruitless) -> Box<Diagnostic> {
-    let Fruitless { programs, completed, unstatable } = search;
-    let message = format!("no program was found that tells {} from {}", first.name(), second.name());
-    let mut error = Diagnostic::error("no-difference", message).note(format!(
-        "it tried {programs} random programs of 2 to 7 classes, of which {completed} ran alike to their end"
-    ));
-    if unstatable > 0 {
-        error = error.note(format!("{unstatable} did differ, but none shrank to a test of 15 lines"));
-    }
-    let choices: Vec<String> = first.differences(second).map(|choice| format!("`{}`", choice.name)).collect();
-    if choices.is_empty() {
-        return error.help("the two make all the same choices; name two that `yalo models` shows to differ");
-    }
-    error
-        .note(format!("they differ in {}, which their other choices may leave without effect", choices.join(", ")))
-        .help("look further with `--max-programs`, or elsewhere with `--seed`")
 }

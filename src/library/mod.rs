@@ -10,12 +10,16 @@ mod documented;
 mod enums;
 #[cfg(feature = "flags")]
 mod flags;
-#[cfg(feature = "http")]
+#[cfg(any(feature = "http", target_family = "wasm"))]
+#[cfg_attr(not(feature = "http"), path = "http/offline.rs")]
 mod http;
 mod io;
 mod json;
 mod math;
 mod os;
+#[cfg_attr(target_family = "wasm", path = "platform/browser.rs")]
+#[cfg_attr(not(target_family = "wasm"), path = "platform/system.rs")]
+pub mod platform;
 mod prelude;
 mod random;
 mod reflection;
@@ -87,7 +91,7 @@ const SOURCES: &[(&str, &str)] = sources![
     #[cfg(feature = "bytes")] "bytes",
     #[cfg(feature = "flags")] "flags",
     #[cfg(feature = "hash")] "hash",
-    #[cfg(feature = "http")] "http",
+    #[cfg(any(feature = "http", target_family = "wasm"))] "http",
     #[cfg(feature = "toml")] "toml",
 ];
 
@@ -115,7 +119,7 @@ const INTRINSICS: &[&[Native]] = &[
     #[cfg(feature = "bytes")] bytes::INTRINSICS,
     #[cfg(feature = "flags")] flags::INTRINSICS,
     #[cfg(feature = "hash")] bytes::hash::INTRINSICS,
-    #[cfg(feature = "http")] http::INTRINSICS,
+    #[cfg(any(feature = "http", target_family = "wasm"))] http::INTRINSICS,
     #[cfg(feature = "toml")] toml::INTRINSICS,
 ];
 

@@ -2,13 +2,15 @@
 
 use fastrand::Rng;
 
+use super::platform::fresh_generator;
 use super::system::{data_of, int_of};
 use crate::runtime::{Foreign, ForeignKind, Native, Outcome, Value, fail};
 use crate::vm::Vm;
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_random_new", &["seed"], |vm, arguments| {
-        let generator = if let Value::Int(seed) = arguments[0] { Rng::with_seed(seed as u64) } else { Rng::new() };
+        let generator =
+            if let Value::Int(seed) = arguments[0] { Rng::with_seed(seed as u64) } else { fresh_generator() };
         Ok(Foreign::value(&vm.heap, &GENERATOR, generator, size_of::<Rng>()))
     }),
     Native::new("native_random_double", &["generator"], |_, arguments| {

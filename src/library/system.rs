@@ -71,8 +71,7 @@ pub fn require(is_granted: bool, action: &str) -> Outcome<()> {
     if is_granted {
         return Ok(());
     }
-    Err(fail("not-allowed", format!("this script may not {action}"))
-        .help("run it without `--sandbox`, or have the host program grant that"))
+    Err(fail("not-allowed", format!("this script may not {action}")).help(super::platform::REFUSAL_HELP))
 }
 
 pub fn quoted(text: &str) -> String {

@@ -173,6 +173,23 @@ impl<'a> Inspector<'a> {
         self.file.as_ref().map(|file| file.layout.clone())
     }
 
+    /// The public members of the file that hold objects, each with its number of layers. No script runs.
+    #[cfg(feature = "unstable-playground")]
+    pub fn named_objects(&mut self) -> Vec<(&'static str, usize)> {
+        let Some(file) = &self.file else { return Vec::new() };
+        self.machine.with(|vm| {
+            let Value::Object(root) = vm.handles[file.handle] else { return Vec::new() };
+            let public = file.layout.members.iter().filter(|member| member.is_public());
+            let named = public.filter_map(|member| {
+                let Value::Object(object) = root.slots.get(member.slot?) else { return None };
+                let layers = object.shape.get().lineage.layers();
+                let is_own = layers.iter().any(|layer| !layer.code.place.source.is_library());
+                is_own.then_some((member.name?.as_str(), layers.len()))
+            });
+            named.collect()
+        })
+    }
+
     pub fn object_with(&self, lineage: &Lineage) -> Option<&(Option<Symbol>, Held)> {
         self.objects.iter().find(|(_, held)| held.layout.lineage == *lineage)
     }

@@ -10,7 +10,7 @@
 //! | ...or, for one object | [`anatomy`], [`heading`], [`explanation`], [`gallery`] |
 //! | Change a choice, and run again | [`causes`] |
 //! | Search for a program on which two models differ | [`differ`] |
-//! | Show the data | [`text`], [`json`], [`dot`], [`page`] |
+//! | Show the data | [`text`], [`json`], [`dot`], [`page`], and for the playground `view` |
 
 mod anatomy;
 mod causes;
@@ -30,10 +30,14 @@ mod rows;
 mod run;
 mod statements;
 pub mod text;
+#[cfg(feature = "unstable-playground")]
+pub mod view;
 
 pub use comparison::Comparison;
 pub use explanation::Explanation;
 pub use gallery::Exhibit;
+#[cfg(feature = "unstable-playground")]
+pub use run::run_until;
 pub use run::{Budget, Run};
 
 use crate::lineage::Model;

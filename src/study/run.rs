@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use crate::library::Standard;
+use crate::library::{Standard, platform};
 use crate::lineage::Model;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
@@ -85,7 +85,22 @@ impl Run {
     }
 }
 
+/// Runs in slices, and interrupts the program at the end of the first one after which `must_stop` holds.
+pub fn run_until(machine: &mut Machine, mut must_stop: impl FnMut() -> bool) -> Ending {
+    const SLICE: u64 = 100_000;
+    loop {
+        match machine.run(Some(SLICE)) {
+            Ending::Paused => machine.with(|vm| vm.host.interrupt.fetch_or(must_stop(), Ordering::Relaxed)),
+            ending => return ending,
+        };
+    }
+}
+
 fn run_against_clock(machine: &mut Machine, time: Duration) -> Ending {
+    if !platform::HAS_THREADS {
+        let start = platform::clock();
+        return run_until(machine, || platform::clock() - start > time);
+    }
     let interrupt = machine.with(|vm| vm.host.interrupt.clone());
     let (running, ended) = mpsc::channel::<()>();
     let ending = std::thread::scope(|scope| {

@@ -1,8 +1,9 @@
 //! What helps to write a program, as opposed to running it.
 
 pub mod check;
+#[cfg(feature = "check")]
 pub mod fmt;
-#[cfg(feature = "cli")]
+#[cfg(feature = "check")]
 pub mod lsp;
 pub mod reviewer;
 pub mod slips;

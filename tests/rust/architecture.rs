@@ -7,9 +7,22 @@ use std::path::Path;
 use walkdir::WalkDir;
 
 /// Each may import only those before it.
-const LEVELS: [&str; 14] = [
-    "narrow", "syntax", "lineage", "compile", "typing", "runtime", "vm", "library", "tools", "study", "embed",
-    "fuzzing", "cli", "main",
+const LEVELS: [&str; 15] = [
+    "narrow",
+    "syntax",
+    "lineage",
+    "compile",
+    "typing",
+    "runtime",
+    "vm",
+    "library",
+    "tools",
+    "study",
+    "embed",
+    "fuzzing",
+    "playground",
+    "cli",
+    "main",
 ];
 
 const MOST_FILES_IN_A_FOLDER: usize = 15;

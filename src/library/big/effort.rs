@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use num_bigint::BigInt;
 
+use crate::library::platform::HAS_THREADS;
 use crate::runtime::{Outcome, fail};
 use crate::vm::Vm;
 
@@ -71,7 +72,7 @@ pub fn perform_owned<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Outcome<T> {
     vm.budget.work(saturated(steps))?;
-    if steps <= MOST_STEPS_IN_PLACE {
+    if steps <= MOST_STEPS_IN_PLACE || !HAS_THREADS {
         return Ok(work());
     }
     let (sender, results) = mpsc::sync_channel(1);

@@ -2,6 +2,8 @@
 
 pub mod child;
 mod command;
+#[cfg(target_family = "wasm")]
+mod no_child;
 mod output;
 mod program;
 

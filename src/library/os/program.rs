@@ -5,8 +5,11 @@ use std::process::{ChildStdin, Command, ExitStatus};
 use std::sync::Arc;
 use std::thread;
 
+#[cfg(not(target_family = "wasm"))]
 use shared_child::SharedChild;
 
+#[cfg(target_family = "wasm")]
+use super::no_child::SharedChild;
 use crate::library::waiting::{Errand, Inflow, Shared};
 
 pub struct Program {

@@ -4,8 +4,7 @@ mod moment;
 mod pattern;
 mod zone;
 
-use std::sync::LazyLock;
-use std::time::{Instant, SystemTime, UNIX_EPOCH};
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use jiff::civil::DateTime;
 use jiff::fmt::strtime;
@@ -14,20 +13,19 @@ use jiff::tz::{Offset, TimeZone};
 
 use self::moment::Moment;
 use self::zone::zone_named;
+use super::platform;
 use super::system::{double_of, int_of, make_room_for_files, quoted, text_of};
 use crate::runtime::{Native, Outcome, Value, fail};
 use crate::vm::{Vm, describe};
 
 pub const INTRINSICS: &[Native] = &[
-    Native::new("native_time_now", &[], |_, _| Ok(seconds_since_1970(SystemTime::now()).into())),
-    Native::new("native_time_clock", &[], |_, _| Ok(CLOCK_START.elapsed().as_secs_f64().into())),
+    Native::new("native_time_now", &[], |_, _| Ok(seconds_since_1970(platform::now()).into())),
+    Native::new("native_time_clock", &[], |_, _| Ok(platform::clock().as_secs_f64().into())),
     Native::new("native_time_format", &["time", "pattern", "zone"], format),
     Native::new("native_time_parse", &["text", "pattern", "zone"], parse),
     Native::new("native_time_parts", &["time", "zone"], parts),
     Native::new("native_time_of", &["year", "month", "day", "hour", "minute", "second", "zone"], of),
 ];
-
-static CLOCK_START: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 /// The most text that one byte of a pattern can ask for, by padding.
 const LONGEST_EXPANSION: usize = 64;

@@ -6,6 +6,7 @@ use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
+use crate::library::platform;
 use crate::library::system::{make_room_for_files, quoted, require};
 use crate::runtime::{Outcome, fail};
 use crate::vm::Vm;
@@ -42,7 +43,7 @@ fn from_database(vm: &Vm, name: &str) -> Outcome<Option<TimeZone>> {
 /// A POSIX rule with no dates, as in `JST-9`. Any word and number would pass as one, with its sign reversed,
 /// so some zone must really go by that word at that offset.
 fn by_abbreviation(name: &str) -> Option<TimeZone> {
-    let (rule, now) = (TimeZone::posix(name).ok()?, Timestamp::now());
+    let (rule, now) = (TimeZone::posix(name).ok()?, Timestamp::try_from(platform::now()).ok()?);
     let stated = rule.to_offset_info(now);
     let agrees = |zone: TimeZone| {
         // Half a year on, for a zone that is in its other season.

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::lock;
+use crate::library::platform;
 
 /// Something that another thread will do, once.
 #[derive(Clone)]
@@ -62,7 +63,7 @@ impl Mailbox {
 
     /// The ids that have been posted. If there are none, it waits this long for one.
     pub fn receive(&self, patience: Duration) -> impl Iterator<Item = i64> {
-        self.posted.recv_timeout(patience).into_iter().chain(self.posted.try_iter())
+        platform::receive(&self.posted, patience).into_iter().chain(self.posted.try_iter())
     }
 }
 

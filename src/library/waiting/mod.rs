@@ -10,13 +10,14 @@ mod shared;
 pub mod tasks;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub use job::Job;
 use job::Mailbox;
 pub use orphans::{Errand, end_orphans, record_errand};
 pub use shared::{Inflow, Shared};
 
+use super::platform::clock;
 use super::system::{data_of, double_of};
 use crate::runtime::{Foreign, ForeignKind, Native, Outcome, Value};
 use crate::vm::Vm;
@@ -55,10 +56,10 @@ fn receive<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc
     let seconds = if arguments[1].is_nothing() { f64::INFINITY } else { double_of(arguments[1]).max(0.0) };
     let patience = Duration::try_from_secs_f64(seconds).map_or(SLICE, |patience| patience.min(SLICE));
     vm.host.flush()?;
-    let start = Instant::now();
+    let start = clock();
     let ids = data_of::<Mailbox>(arguments[0])?.receive(patience).map(Value::Int).collect();
     // A microsecond of waiting is a step. Unlike a native's other work, it also uses up the host's slice.
-    vm.budget.burn(i64::try_from(start.elapsed().min(patience).as_micros()).unwrap_or_default());
+    vm.budget.burn(i64::try_from((clock() - start).min(patience).as_micros()).unwrap_or_default());
     vm.budget.work(0)?;
     Ok(vm.heap.array(ids))
 }

@@ -1,10 +1,11 @@
 //! The causes of each row that differs, from a bounded number of further runs.
 
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use crate::library::platform::clock;
 use crate::lineage::Model;
 use crate::study::causes::{self, Cause};
 use crate::study::group;
@@ -43,7 +44,7 @@ pub struct Experiments<'a> {
     statements: &'a mut Statements,
     transcripts: FxHashMap<Model, Transcript>,
     runs: usize,
-    started: Instant,
+    started: Duration,
 }
 
 impl<'a> Experiments<'a> {
@@ -53,7 +54,7 @@ impl<'a> Experiments<'a> {
         statements: &'a mut Statements,
         transcripts: FxHashMap<Model, Transcript>,
     ) -> Experiments<'a> {
-        Experiments { source, budget, statements, transcripts, runs: 0, started: Instant::now() }
+        Experiments { source, budget, statements, transcripts, runs: 0, started: clock() }
     }
 
     /// Each column is traced to an earlier result than its own, through the two models that have most in common.
@@ -79,7 +80,7 @@ impl<'a> Experiments<'a> {
     fn likeness(&mut self, model: Model, row: &RowKey) -> Option<Likeness> {
         let twin = self.transcripts.keys().copied().find(|known| **known == *model);
         if twin.is_none() {
-            if self.runs == MOST_RUNS || self.started.elapsed() > self.budget.time {
+            if self.runs == MOST_RUNS || clock() - self.started > self.budget.time {
                 return None;
             }
             self.runs += 1;

@@ -20,6 +20,7 @@ use trial::{Flaw, Trials};
 
 use super::causes::{self, Cause};
 use crate::lineage::Model;
+use crate::syntax::diagnostic::Diagnostic;
 
 const MOST_LINES: usize = 15;
 /// Shrinking stops at a local minimum, so several differences are shrunk.
@@ -39,6 +40,26 @@ pub struct Fruitless {
     pub completed: u64,
     /// How many showed a difference that no short test can state.
     pub unstatable: u64,
+}
+
+impl Fruitless {
+    pub fn report(self, [first, second]: [Model; 2]) -> Box<Diagnostic> {
+        let Fruitless { programs, completed, unstatable } = self;
+        let message = format!("no program was found that tells {} from {}", first.name(), second.name());
+        let mut error = Diagnostic::error("no-difference", message).note(format!(
+            "it tried {programs} random programs of 2 to 7 classes, of which {completed} ran alike to their end"
+        ));
+        if unstatable > 0 {
+            error = error.note(format!("{unstatable} did differ, but none shrank to a test of 15 lines"));
+        }
+        let choices: Vec<String> = first.differences(second).map(|choice| format!("`{}`", choice.name)).collect();
+        if choices.is_empty() {
+            return error.help("the two make all the same choices; name two that `yalo models` shows to differ");
+        }
+        error
+            .note(format!("they differ in {}, which their other choices may leave without effect", choices.join(", ")))
+            .help("look further with `--max-programs`, or elsewhere with `--seed`")
+    }
 }
 
 /// A test file, with the result under each model in its comments. At most `programs` are generated.

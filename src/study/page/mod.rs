@@ -3,7 +3,7 @@
 mod compare;
 mod explain;
 mod listing;
-mod svg;
+pub(super) mod svg;
 mod translations;
 
 pub use compare::comparison;
@@ -14,7 +14,7 @@ use super::statements::printable;
 use crate::lineage::Model;
 use crate::syntax::source::Source;
 
-const STYLE: &str = include_str!("page.css");
+const STYLE: &str = concat!(include_str!("page.css"), include_str!("diagram.css"));
 
 const LEGEND: &str = "<p class=\"legend\">Layers run from top to bottom. Each line takes a definition to the member \
     that it went into. A dashed line is a definition whose place a later one took, and a dashed box is a member that \

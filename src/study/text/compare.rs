@@ -1,6 +1,6 @@
 //! The table of `yalo compare`, and the account of redefinitions under it.
 
-use clap::builder::styling::Style;
+use anstyle::Style;
 
 use super::{Column, ERROR, FAINT, GAP, MARKED, MODEL, PLAIN, STRONG, Sheet, WIDTH, column, widest};
 use crate::lineage::Model;

@@ -4,7 +4,7 @@ mod compare;
 mod explain;
 mod models;
 
-use clap::builder::styling::{AnsiColor, Style};
+use anstyle::{AnsiColor, Style};
 pub use compare::comparison;
 pub use explain::explanation;
 pub use models::{model, models};

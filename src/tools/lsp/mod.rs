@@ -14,6 +14,8 @@ mod messages;
 mod outline;
 mod positions;
 mod server;
+#[cfg(feature = "unstable-playground")]
+pub mod single;
 mod uris;
 
 use std::io;

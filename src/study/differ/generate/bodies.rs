@@ -101,7 +101,7 @@ impl Generator {
                 )
             });
         }
-        terms.truncate(self.random.usize(..=2).max(self.random.usize(..=1)));
+        terms.truncate(self.random.within(0..=2).max(self.random.within(0..=1)));
         parts.extend(terms);
         parts.extend(self.far_read(place, of));
         parts.extend(self.super_call(place));
@@ -167,7 +167,7 @@ impl Generator {
         if passes_on && !self.dares(0.13) {
             let wanted = init_parameters(place.inherited);
             let arguments = wanted.into_iter().filter_map(|wanted| self.argument(place, wanted)).collect();
-            let position = if self.dares(0.1) { self.random.usize(1..=steps.len()) } else { 0 };
+            let position = if self.dares(0.1) { self.random.within(1..=steps.len()) } else { 0 };
             steps.insert(position, Step::Do(Expression::Call(Receiver::Super, INIT, arguments)));
         }
         steps

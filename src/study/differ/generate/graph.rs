@@ -7,7 +7,7 @@ impl Generator {
     pub(super) fn lay_out_classes(&mut self) {
         let sizes: &[usize] =
             if self.themes.several_bases { &[3, 4, 4, 5, 5, 6, 6, 7] } else { &[2, 2, 3, 3, 3, 4, 5] };
-        let count = sizes[self.random.usize(..sizes.len())];
+        let count = sizes[self.random.within(0..=sizes.len() - 1)];
         for (index, name) in ('A'..).take(count).enumerate() {
             let bases = self.bases(count - index - 1);
             let join = if self.themes.concatenation && self.chance(0.7) { Join::Colon } else { Join::With };

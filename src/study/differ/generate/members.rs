@@ -126,7 +126,7 @@ impl Generator {
 
     fn parameter_type(&mut self, class: ClassName) -> Type {
         let ancestry: Vec<ClassName> = self.program.ancestry(class).iter().map(|ancestor| ancestor.name).collect();
-        match self.random.u8(..10) {
+        match self.random.digit() {
             0..3 => Type::Int,
             3 => Type::String,
             4..8 => Type::Class(class),
@@ -177,7 +177,7 @@ impl Generator {
         // A trait takes no arguments, and a virtual base gets its own from the class that is built.
         let is_shared = self.themes.several_bases && self.has_child(class);
         let count = match if is_shared { self.dares(0.05) } else { self.chance(0.4) } {
-            true => self.random.usize(1..=2),
+            true => self.random.within(1..=2),
             false => 0,
         };
         let parameters = (0..count).map(|_| if self.chance(0.75) { Type::Int } else { Type::String }).collect();

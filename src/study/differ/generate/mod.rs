@@ -5,12 +5,13 @@
 //! last come the statements that build objects and print what they hold ([`probes`]).
 
 mod bodies;
+mod dice;
 mod graph;
 mod members;
 pub mod names;
 mod probes;
 
-use fastrand::Rng;
+use dice::Dice;
 
 use super::program::{ClassName, Expression, INIT, Member, Program, Type};
 
@@ -49,7 +50,7 @@ struct Themes {
 }
 
 struct Generator {
-    random: Rng,
+    random: Dice,
     themes: Themes,
     /// Scales the rate of everything that some language refuses.
     daring: f64,
@@ -59,9 +60,9 @@ struct Generator {
 }
 
 pub fn program(seed: u64, number: u64, range: Range) -> Program {
-    let mut random = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ number).fork();
+    let mut random = Dice::of(seed, number);
     let is_free = range == Range::Everything;
-    let mut chance = |rate: f64| random.f64() < rate;
+    let mut chance = |rate: f64| random.fraction() < rate;
     let themes = Themes {
         several_bases: chance(0.5) && range != Range::SingleInheritance,
         fields: chance(0.75),
@@ -80,7 +81,7 @@ pub fn program(seed: u64, number: u64, range: Range) -> Program {
         far_reads: is_free && chance(0.15),
         slips: is_free && chance(0.12),
     };
-    let daring = if is_free { [0.0, 1.0, 2.0, 4.0][random.usize(..4)] } else { 1.0 };
+    let daring = if is_free { [0.0, 1.0, 2.0, 4.0][random.within(0..=3)] } else { 1.0 };
     let mut generator = Generator { random, themes, daring, program: Program::default(), last_int: 0 };
     generator.lay_out_classes();
     for index in 0..generator.program.classes.len() {
@@ -92,7 +93,7 @@ pub fn program(seed: u64, number: u64, range: Range) -> Program {
 
 impl Generator {
     fn chance(&mut self, rate: f64) -> bool {
-        self.random.f64() < rate
+        self.random.fraction() < rate
     }
 
     /// Whether to do something that some language refuses.
