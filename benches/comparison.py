@@ -1,44 +1,61 @@
-"""Run each program beside its Lua and Python twins, and report the ratios."""
+"""Run each program beside its twins, and report the ratios."""
 
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import dataclass
 from statistics import geometric_mean
 
-from interpreters import Interpreter
+from interpreters import Interpreter, without_jit
 from measure import Job, measure_memory, measure_time
 from report import Target, cell, print_table, print_targets, ratio
+from suites import Suite
 
-PROGRAMS = Path(__file__).resolve().parent / "programs"
-
-Jobs = dict[str, dict[str, Job]]  # By program, then by interpreter.
+Jobs = dict[Interpreter, dict[str, Job]]  # By interpreter, then by each program that it has.
 Ratios = dict[str, float | None]  # By program.
 Figure = Callable[[Job], float | None]
 
 
-def program_names() -> list[str]:
-    return sorted(path.stem for path in PROGRAMS.glob("*.yalo"))
+@dataclass(frozen=True)
+class Match:
+    """A rival, and the way of running Yalo that is held to it."""
+
+    yalo: Interpreter
+    rival: Interpreter
+
+    def ratios(self, jobs: Jobs, figure: Figure) -> Ratios:
+        own = jobs[self.yalo]
+        return {name: ratio(figure(own[name]), figure(job)) for name, job in jobs[self.rival].items()}
 
 
 def compare(
-    names: list[str], yalo: Interpreter, rivals: dict[str, Interpreter], rounds: int, timeout: int
+    suite: Suite,
+    names: list[str],
+    yalo: Interpreter,
+    rivals: dict[str, Interpreter],
+    rounds: int,
+    timeout: int,
 ) -> list[str]:
     """Print the tables, and return what went wrong."""
-    interpreters = {"yalo": yalo, **rivals}
-    jobs = {name: {key: job_for(name, one) for key, one in interpreters.items()} for name in names}
-    every_job = [job for twins in jobs.values() for job in twins.values()]
+    interpreted = without_jit(yalo)
+    matches = {key: Match(yalo if one.compiles else interpreted, one) for key, one in rivals.items()}
+    ways = list(dict.fromkeys(match.yalo for match in matches.values())) or [yalo]
+    expected = {name: suite.expected(name, timeout) for name in names}
+    jobs = {
+        one: {
+            name: Job((*one.command, str(suite.source(name, one))), expected[name])
+            for name in names
+            if suite.source(name, one).is_file()
+        }
+        for one in (*ways, *rivals.values())
+    }
+    every_job = [column[name] for name in names for column in jobs.values() if name in column]
     measure_memory(every_job, timeout)
     measure_time(every_job, rounds, timeout)
 
-    print_ratios(f"CPU time, best of {rounds}", jobs, rivals, seconds, " s", 3)
-    print_ratios("Peak memory", jobs, rivals, megabytes, " MB", 1)
-    if targets := time_targets(jobs, rivals):
+    print_ratios(f"CPU time, best of {rounds}", jobs, ways, matches, seconds, " s", 3)
+    print_ratios("Peak memory", jobs, ways, matches, megabytes, " MB", 1)
+    if targets := time_targets(suite, jobs, matches):
         print_targets(targets)
     return [job.failure for job in every_job if job.failure]
-
-
-def job_for(name: str, interpreter: Interpreter) -> Job:
-    source = PROGRAMS / (name + interpreter.suffix)
-    return Job((*interpreter.command, str(source)), (PROGRAMS / f"{name}.out").read_text())
 
 
 def seconds(job: Job) -> float | None:
@@ -47,10 +64,6 @@ def seconds(job: Job) -> float | None:
 
 def megabytes(job: Job) -> float | None:
     return job.megabytes
-
-
-def ratios_to(rival: str, jobs: Jobs, figure: Figure) -> Ratios:
-    return {name: ratio(figure(row["yalo"]), figure(row[rival])) for name, row in jobs.items()}
 
 
 def complete(ratios: Ratios) -> dict[str, float]:
@@ -65,35 +78,46 @@ def mean(ratios: Ratios) -> float | None:
 
 
 def print_ratios(
-    title: str, jobs: Jobs, rivals: dict[str, Interpreter], figure: Figure, unit: str, places: int
+    title: str,
+    jobs: Jobs,
+    ways: list[Interpreter],
+    matches: dict[str, Match],
+    figure: Figure,
+    unit: str,
+    places: int,
 ) -> None:
-    columns = [ratios_to(key, jobs, figure) for key in rivals]
-    rows = [
-        [
-            name,
-            "failed" if twins["yalo"].failure else cell(figure(twins["yalo"]), unit, places),
-            *(cell(column[name]) for column in columns),
-        ]
-        for name, twins in jobs.items()
-    ]
-    rows.append(["geometric mean", "", *(cell(mean(column)) for column in columns)])
-    header = ["Program", "yalo", *(f"/ {rival.label}" for rival in rivals.values())]
+    """Each way of running Yalo has a column, followed by its ratios to the rivals it is held to."""
+    names = list(jobs[ways[0]])
+    columns = [["Program", *names, "geometric mean"]]
+    for way in ways:
+        own = ("failed" if job.failure else cell(figure(job), unit, places) for job in jobs[way].values())
+        columns.append([way.label, *own, ""])
+        for match in matches.values():
+            if match.yalo == way:
+                ratios = match.ratios(jobs, figure)
+                cells = (cell(ratios[name]) if name in ratios else "" for name in names)
+                extent = "" if len(ratios) == len(names) else f" (of {len(ratios)})"
+                columns.append([f"/ {match.rival.label}", *cells, cell(mean(ratios)) + extent])
+    header, *rows = zip(*columns)
     print_table(f"{title} (below 1, Yalo leads)", header, rows)
 
 
-def time_targets(jobs: Jobs, rivals: dict[str, Interpreter]) -> list[Target]:
-    def worst(rival: str, limit: float, strict: bool) -> Target:
-        known = complete(ratios_to(rival, jobs, seconds))
-        name = max(known, key=known.__getitem__, default="")
-        measure = f"Worst time / {rivals[rival].label}"
-        return Target(measure, known.get(name), limit, name, strict=strict)
-
+def time_targets(suite: Suite, jobs: Jobs, matches: dict[str, Match]) -> list[Target]:
     targets: list[Target] = []
-    if "lua" in rivals:
-        overall = mean(ratios_to("lua", jobs, seconds))
-        extent = f"{len(jobs)} of {len(program_names())} programs"
-        targets.append(Target("Geometric mean of time / lua5.4", overall, 0.75, extent))
-        targets.append(worst("lua", 1.25, strict=False))
-    if "python" in rivals:
-        targets.append(worst("python", 1, strict=True))
+    for key, limits in suite.limits.items():
+        if key not in matches:
+            continue
+        match = matches[key]
+        ratios = match.ratios(jobs, seconds)
+        known = complete(ratios)
+        pair = f"{match.yalo.label} / {match.rival.label}"
+        if limits.mean is not None:
+            extent = f"{len(ratios)} of {len(suite.names())} programs"
+            measure = f"Geometric mean of {pair}"
+            targets.append(Target(measure, mean(ratios), limits.mean, extent, failed=not known))
+        name = max(known, key=known.__getitem__, default="")
+        worst = known.get(name)
+        targets.append(
+            Target(f"Worst {pair}", worst, limits.worst, name, strict=limits.strict, failed=not known)
+        )
     return targets

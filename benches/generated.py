@@ -42,3 +42,53 @@ def layered(layers: int, member: str, uses: int) -> str:
         f"println(sum_up(new Layer{layers}))",
     ]
     return "\n".join(lines) + "\n"
+
+
+def tight_loop(passes: int) -> str:
+    """One loop, which is hot for all its short life. It prints the sum of i * i mod 7."""
+    return f"""\
+main :: fn() {{
+    total := 0
+    for i in [1, {passes}], total += i * i mod 7, end for
+    println(total)
+}}
+main()
+"""
+
+
+def lukewarm_functions(functions: int, calls: int) -> str:
+    """Many functions, none called often enough to repay compiling. It prints `functions * calls`."""
+    lines = [
+        f"""\
+step_{n} :: fn(count, turn) {{
+    low := turn mod {n + 2}
+    high := low + 1
+    if turn > {n}, return count + high - low, end if
+    return count + min(high, 1)
+}}"""
+        for n in range(functions)
+    ]
+    lines += [
+        "main :: fn() {",
+        "    count := 0",
+        f"    for turn in [1, {calls}]",
+        *(f"        count = step_{n}(count, turn)" for n in range(functions)),
+        "    end for",
+        "    println(count)",
+        "}",
+        "main()",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def word_tally(words: int) -> str:
+    """Strings, a map and a sort, at the top of a file. It prints `words`."""
+    return f"""\
+counts := [=>]
+for i in [1, {words}]
+    word := "word \\(i * i mod 1009)".upper()
+    counts[word] = counts.get(word, 0) + 1
+end for
+ranked := counts.items().sorted_by(fn(item) => -item[2])
+println(ranked.map(fn(item) => item[2]).sum())
+"""

@@ -16,13 +16,16 @@ class Interpreter:
     label: str
     command: tuple[str, ...]
     suffix: str
+    compiles: bool = False  # To native code.
 
 
 RIVALS = {
     "lua": Interpreter("lua5.4", ("lua5.4",), ".lua"),
     "luajit-joff": Interpreter("luajit -joff", ("luajit", "-joff"), ".lua"),
-    "luajit": Interpreter("luajit", ("luajit",), ".lua"),
+    "luajit": Interpreter("luajit", ("luajit",), ".lua", compiles=True),
     "python": Interpreter("python3", ("python3",), ".py"),
+    "node-jitless": Interpreter("node --jitless", ("node", "--jitless"), ".js"),
+    "node": Interpreter("node", ("node",), ".js", compiles=True),
 }
 
 
@@ -41,10 +44,19 @@ def find_rivals(keys: list[str]) -> dict[str, Interpreter]:
     return found
 
 
-def given_yalo(path: Path) -> Interpreter:
+def given_yalo(path: Path, label: str = "yalo") -> Interpreter:
     if not (path.is_file() and os.access(path, os.X_OK)):
-        raise SetupError(f"{path} is not an executable file; leave out --yalo to build one")
-    return Interpreter("yalo", (str(path.absolute()),), ".yalo")
+        raise SetupError(f"{path} is not an executable file; give the path of a yalo binary")
+    return Interpreter(label, (str(path.absolute()),), ".yalo")
+
+
+def without_jit(yalo: Interpreter) -> Interpreter:
+    """The same binary as an interpreter alone, which is all that one without the flag has."""
+    command = (*yalo.command, "--no-jit")
+    trial = subprocess.run([*command, "-e", "0"], stdin=subprocess.DEVNULL, capture_output=True)
+    if trial.returncode != 0:
+        return yalo
+    return replace(yalo, label=f"{yalo.label} --no-jit", command=command)
 
 
 def build_yalo() -> Interpreter:

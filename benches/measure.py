@@ -10,7 +10,7 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from pathlib import Path
 
@@ -33,10 +33,12 @@ class Job:
     seconds: float | None = None
     megabytes: float | None = None
     failure: str | None = None
+    outputs: list[str] = field(default_factory=list)  # Of the timed runs.
 
     def fail(self, reason: RunFailed) -> None:
         self.failure = f"`{shlex.join(self.command)}` {reason}"
         self.seconds = self.megabytes = None
+        self.outputs.clear()
 
 
 def measure_time(jobs: Sequence[Job], rounds: int, timeout: int) -> None:
@@ -49,7 +51,7 @@ def measure_time(jobs: Sequence[Job], rounds: int, timeout: int) -> None:
             before = children_cpu_seconds()
             try:
                 for _ in range(job.batch):
-                    run_checked(job.command, job.expected, timeout)
+                    job.outputs.append(run_checked(job.command, job.expected, timeout))
             except RunFailed as reason:
                 job.fail(reason)
                 continue
@@ -89,7 +91,7 @@ def children_cpu_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def run_checked(command: tuple[str, ...], expected: str | None, timeout: int) -> None:
+def run_checked(command: tuple[str, ...], expected: str | None, timeout: int) -> str:
     with subprocess.Popen(
         command,
         stdin=subprocess.DEVNULL,
@@ -109,8 +111,10 @@ def run_checked(command: tuple[str, ...], expected: str | None, timeout: int) ->
     if process.returncode != 0:
         excerpt = errors.decode(errors="replace")[:1000]
         raise RunFailed(f"ended with status {process.returncode}\n{excerpt}".rstrip())
+    text = output.decode(errors="replace")
     if expected is not None:
-        check_output(output.decode(errors="replace"), expected)
+        check_output(text, expected)
+    return text
 
 
 def check_output(output: str, expected: str) -> None:

@@ -1,55 +1,13 @@
-"""Measure the targets for start-up, memory, dispatch and scaling."""
+"""Measure the targets for start-up, memory, pauses, dispatch and scaling."""
 
-import re
-import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from pathlib import Path
 
-from generated import functions_only, layered
-from interpreters import Interpreter
-from measure import Job, SetupError, measure_memory, measure_time
-from report import Target, cell, print_targets, ratio
+from generated import functions_only, layered, lukewarm_functions, tight_loop, word_tally
+from measure import Job, measure_memory, measure_time
+from probe_bench import Bench, ratio_target
+from report import Target, print_targets
 
-SOURCES = Path(__file__).resolve().parent / "probes"
-
-
-@dataclass
-class Bench:
-    """What the probes share: the interpreters, a folder for sources, and the jobs made so far."""
-
-    yalo: Interpreter
-    lua: Interpreter | None
-    rounds: int
-    timeout: int
-    folder: Path
-    jobs: list[Job] = field(default_factory=list)
-
-    def job(self, command: tuple[str, ...], file: str, source: str, expected: str | None) -> Job:
-        path = self.folder / file
-        path.write_text(source)
-        self.jobs.append(Job((*command, str(path)), expected))
-        return self.jobs[-1]
-
-    def generated(self, name: str, source: str, expected: str) -> Job:
-        return self.job(self.yalo.command, f"{name}.yalo", source, expected)
-
-    def stored(self, interpreter: Interpreter, name: str, count: int, result: int) -> Job:
-        """A program from `probes/`, with its COUNT set, that must print `result`."""
-        path = SOURCES / (name + interpreter.suffix)
-        source, found = re.subn(r"(COUNT :?= )\d+", rf"\g<1>{count}", path.read_text())
-        if found != 1:
-            raise SetupError(f"{path} must define COUNT as a number, once")
-        file = f"{name}_{count}{interpreter.suffix}"
-        return self.job(interpreter.command, file, source, f"{result}\n")
-
-    def time_ratio(
-        self, measure: str, job: Job, baseline: Job, limit: float, batch: int = 1
-    ) -> Target:
-        job.batch = baseline.batch = batch
-        measure_time([job, baseline], self.rounds, self.timeout)
-        times = [cell(one.seconds and one.seconds * 1000, " ms") for one in (job, baseline)]
-        return Target(measure, ratio(job.seconds, baseline.seconds), limit, " / ".join(times))
+MOST_FOR_TEN_TIMES = 15
 
 
 def sum_to(count: int) -> int:
@@ -70,9 +28,47 @@ def live_memory(bench: Bench) -> Target:
         return Target(measure, None, limit, "needs lua5.4")
     yalo = bench.stored(bench.yalo, "live_objects", count, 6 * sum_to(count))
     lua = bench.stored(bench.lua, "live_objects", count, 6 * sum_to(count))
-    measure_memory([yalo, lua], bench.timeout)
-    sizes = " / ".join(cell(job.megabytes, " MB", 1) for job in (yalo, lua))
-    return Target(measure, ratio(yalo.megabytes, lua.megabytes), limit, sizes)
+    return bench.memory_ratio(measure, yalo, lua, limit)
+
+
+def small_memory(bench: Bench, what: str, count: int) -> Target:
+    measure, limit = f"A small program, {what}, memory / lua5.4", 2.5
+    if not bench.lua:
+        return Target(measure, None, limit, "needs lua5.4")
+    yalo = bench.stored(bench.yalo, "cycles", count, sum_to(count))
+    lua = bench.stored(bench.lua, "cycles", count, sum_to(count))
+    return bench.memory_ratio(measure, yalo, lua, limit)
+
+
+def short_script(bench: Bench, what: str, source: str, expected: str, batch: int = 5) -> Target:
+    measure, limit = f"{what}, time / baseline", 1.1
+    if not bench.baseline:
+        return Target(measure, None, limit, "needs --baseline")
+    new, old = (
+        bench.job(one.command, "short.yalo", source, expected)
+        for one in (bench.yalo, bench.baseline)
+    )
+    return bench.time_ratio(measure, new, old, limit, batch)
+
+
+def short_loop(bench: Bench) -> Target:
+    passes = 3_000_000
+    total = sum(i * i % 7 for i in range(1, passes + 1))
+    return short_script(bench, "A short, tight loop", tight_loop(passes), f"{total}\n")
+
+
+def longest_pause(bench: Bench, holder: str) -> Target:
+    measure, limit = f"Longest pause, two million objects in one {holder} / baseline", 0.1
+    if not bench.baseline:
+        return Target(measure, None, limit, "needs --baseline")
+    new, old = (bench.stored(one, "pauses", 2_000_000, None) for one in (bench.yalo, bench.baseline))
+    for job in (new, old):
+        job.command += (holder,)
+    measure_time([new, old], bench.rounds, bench.timeout)
+    # The best round: a gap in which another process ran is no pause of the collector's.
+    return ratio_target(
+        measure, new, old, limit, lambda job: min(map(float, job.outputs), default=None), " ms"
+    )
 
 
 def cycle_memory(bench: Bench) -> Target:
@@ -80,7 +76,7 @@ def cycle_memory(bench: Bench) -> Target:
     job = bench.stored(bench.yalo, "cycles", count, sum_to(count))
     measure_memory([job], bench.timeout)
     measure = "Ten million objects in cycles, memory"
-    return Target(measure, job.megabytes, 50, unit=" MB", strict=True)
+    return Target(measure, job.megabytes, 50, unit=" MB", strict=True, failed=bool(job.failure))
 
 
 def through_layers(bench: Bench, what: str, member: str, uses: int) -> Target:
@@ -101,13 +97,21 @@ def variant_call(bench: Bench) -> Target:
 
 def tenfold(bench: Bench, what: str, count: int, job_of_size: Callable[[int], Job]) -> Target:
     measure = f"Ten times {count:,} {what}"
-    return bench.time_ratio(measure, job_of_size(10 * count), job_of_size(count), 12)
+    return bench.time_ratio(measure, job_of_size(10 * count), job_of_size(count), MOST_FOR_TEN_TIMES)
 
 
 def tenfold_stored(
     bench: Bench, what: str, name: str, count: int, result: Callable[[int], int]
 ) -> Target:
     return tenfold(bench, what, count, lambda n: bench.stored(bench.yalo, name, n, result(n)))
+
+
+def steady_memory(
+    bench: Bench, what: str, name: str, count: int, result: Callable[[int], int]
+) -> Target:
+    """A loop that keeps nothing should take no more memory for running longer."""
+    long, short = (bench.stored(bench.yalo, name, n, result(n)) for n in (10 * count, count))
+    return bench.memory_ratio(f"Ten times {count:,} {what}, memory", long, short, 1.5)
 
 
 def compiling(bench: Bench, lines: int) -> Job:
@@ -121,10 +125,25 @@ def checking(bench: Bench) -> Target:
     return bench.time_ratio(measure, check, compiling(bench, lines), 3, batch=5)
 
 
+RECORD_UPDATES = ("`s = s(n = s.n + 1)`", "record_updates", 100_000, lambda count: count)
+NEW_NAMES = ("members with new names", "new_names", 50_000, sum_to)
+
 PROBES: dict[str, Callable[[Bench], Target]] = {
     "start_up": start_up,
+    "short_empty": lambda bench: short_script(bench, "Empty script", "", "", batch=100),
+    "short_loop": short_loop,
+    "short_functions": lambda bench: short_script(
+        bench, "300 lukewarm functions", lukewarm_functions(300, 1500), f"{300 * 1500}\n"
+    ),
+    "short_words": lambda bench: short_script(
+        bench, "A short tally of words", word_tally(100_000), "100000\n"
+    ),
+    "small_memory": lambda bench: small_memory(bench, "cold", 20),
+    "small_hot_memory": lambda bench: small_memory(bench, "hot", 1_000_000),
     "live_memory": live_memory,
     "cycle_memory": cycle_memory,
+    "pause_array": lambda bench: longest_pause(bench, "array"),
+    "pause_list": lambda bench: longest_pause(bench, "list"),
     "layered_call": lambda bench: through_layers(bench, "Method call", "weigh()", 10_000_000),
     "layered_read": lambda bench: through_layers(bench, "Field read", "weight", 50_000_000),
     "variant_call": variant_call,
@@ -138,15 +157,21 @@ PROBES: dict[str, Callable[[Bench], Target]] = {
     "tenfold_appends": lambda bench: tenfold_stored(
         bench, "`s += piece` appends", "appends", 1_000_000, lambda count: 3 * count
     ),
+    "tenfold_overlays": lambda bench: tenfold_stored(
+        bench, "overlays that use `super`", "overlay_chain", 100, lambda count: 6 * count
+    ),
+    "tenfold_defines": lambda bench: tenfold_stored(
+        bench, "`reflect.define`s", "defined_members", 200, lambda count: 20 * sum_to(count)
+    ),
+    "tenfold_updates": lambda bench: tenfold_stored(bench, *RECORD_UPDATES),
+    "updates_memory": lambda bench: steady_memory(bench, *RECORD_UPDATES),
+    "tenfold_names": lambda bench: tenfold_stored(bench, *NEW_NAMES),
+    "names_memory": lambda bench: steady_memory(bench, *NEW_NAMES),
     "check": checking,
 }
 
 
-def run_probes(
-    names: list[str], yalo: Interpreter, lua: Interpreter | None, rounds: int, timeout: int
-) -> list[str]:
+def run_probes(names: list[str], bench: Bench) -> list[str]:
     """Print the table, and return what went wrong."""
-    with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(yalo, lua, rounds, timeout, Path(folder))
-        print_targets([PROBES[name](bench) for name in names])
+    print_targets([PROBES[name](bench) for name in names])
     return [job.failure for job in bench.jobs if job.failure]

@@ -12,8 +12,11 @@ class Target:
     detail: str = ""
     unit: str = ""
     strict: bool = False
+    failed: bool = False  # A run that it needs failed or timed out.
 
     def verdict(self) -> str:
+        if self.failed:
+            return "FAILED"
         if self.value is None:
             return "not measured"
         met = self.value < self.limit if self.strict else self.value <= self.limit
