@@ -3,6 +3,7 @@
 //! The seeds are fixed. `YALO_SEEDS=5000..9000` tries others.
 
 mod generator;
+mod hot_loops;
 mod ways;
 
 use fastrand::Rng;

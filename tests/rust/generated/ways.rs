@@ -20,11 +20,18 @@ pub const COLLECTING: Way = ("with forced collection", Builder::stress_collector
 pub const PAUSING: Way = ("with pauses", |builder| builder, 2);
 pub const OTHER_WAYS: &[Way] = &[STEP_ALONE, COLLECTING, PAUSING];
 
+/// A program, and what all its runs have in common.
+pub struct Trial {
+    pub text: String,
+    pub semantics: Semantics,
+    pub max_steps: u64,
+}
+
 /// Runs a program as usual and in each other way, and gives the usual result if all agree.
-fn run_every_way(text: &str, semantics: Semantics, ways: &[Way]) -> Result<Transcript, String> {
+fn run_every_way(text: &str, semantics: Semantics, max_steps: u64, ways: &[Way]) -> Result<Transcript, String> {
     let session = Session::of(text);
     let attempt = |(way, settings, slice): Way| {
-        let run = || session.run(settings(Vm::builder().semantics(semantics).max_steps(100_000)), slice);
+        let run = || session.run(settings(Vm::builder().semantics(semantics).max_steps(max_steps)), slice);
         catch_unwind(AssertUnwindSafe(run)).map_err(|_| format!("it panics {way}"))
     };
     let usual = attempt(USUAL)?;
@@ -49,24 +56,38 @@ pub fn seeds(count: u64) -> Range<u64> {
     first.parse().unwrap()..end.parse().unwrap()
 }
 
-/// Checks the program of each seed. One that fails is saved, since it is too long to print, and the first is shrunk.
+/// Checks a short program for each seed, a third of them under other models.
 pub fn check_all(name: &str, count: u64, ways: &[Way], make: impl Fn(&mut Rng) -> String) -> Vec<Transcript> {
+    let trial = |rng: &mut Rng| {
+        let semantics = Semantics::ALL.get(rng.usize(..3 * Semantics::ALL.len())).copied().unwrap_or_default();
+        Trial { text: make(rng), semantics, max_steps: 100_000 }
+    };
+    check_trials(name, count, ways, trial, |run| run)
+}
+
+/// Checks the program of each seed, and gives what `keep` makes of each run. One that fails is saved, since it is too
+/// long to print, and the first is shrunk.
+pub fn check_trials<Kept>(
+    name: &str,
+    count: u64,
+    ways: &[Way],
+    make: impl Fn(&mut Rng) -> Trial,
+    keep: impl Fn(Transcript) -> Kept,
+) -> Vec<Kept> {
     let (mut runs, mut faults) = (Vec::new(), Vec::new());
     for seed in seeds(count) {
-        let mut rng = Rng::with_seed(seed);
-        let semantics = Semantics::ALL.get(rng.usize(..3 * Semantics::ALL.len())).copied().unwrap_or_default();
-        let text = make(&mut rng);
+        let Trial { text, semantics, max_steps } = make(&mut Rng::with_seed(seed));
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}_{seed}.yalo"));
         // It is written first, so that it is there even if the process dies.
         std::fs::write(&path, &text).unwrap();
-        match run_every_way(&text, semantics, ways) {
+        match run_every_way(&text, semantics, max_steps, ways) {
             Ok(run) => {
-                runs.push(run);
+                runs.push(keep(run));
                 std::fs::remove_file(&path).unwrap();
             }
             Err(fault) => {
                 if faults.is_empty() {
-                    let short = shrink(&text, |text| run_every_way(text, semantics, ways).is_err());
+                    let short = shrink(&text, |text| run_every_way(text, semantics, max_steps, ways).is_err());
                     std::fs::write(path.with_extension("short.yalo"), short).unwrap();
                 }
                 faults.push(format!("{} under `{}`: {fault}", path.display(), semantics.name()));

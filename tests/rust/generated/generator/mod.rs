@@ -2,6 +2,7 @@
 
 pub mod changes;
 mod grammar;
+pub mod hot;
 pub mod mutation;
 pub mod objects;
 pub mod session;
