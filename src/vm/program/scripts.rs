@@ -59,8 +59,9 @@ pub fn find_script(
         ScriptName::Module(module) => module.as_str(),
     };
     let own = real_path.clone().map(Location::File);
-    let search_path = std::env::var_os("YALO_PATH").unwrap_or_default();
-    let on_path = std::env::split_paths(&search_path).filter(|path| !path.as_os_str().is_empty());
+    let search_path = std::env::var_os("YALO_PATH");
+    // On WebAssembly there is no such variable, and splitting even an empty one panics.
+    let on_path = search_path.iter().flat_map(std::env::split_paths).filter(|path| !path.as_os_str().is_empty());
     let above = own_folders().flat_map(folders_above);
     let file = format!("{}.yalo", module.replace('.', "/"));
     let among = |folders: &mut dyn Iterator<Item = PathBuf>| {
