@@ -107,21 +107,38 @@ const INTRINSICS: &[&[Native]] = &[
     waiting::INTRINSICS,
     waiting::tasks::INTRINSICS,
     csv::INTRINSICS,
-    io::INTRINSICS,
     json::INTRINSICS,
     math::INTRINSICS,
     os::INTRINSICS,
-    os::child::INTRINSICS,
     random::INTRINSICS,
-    regex::INTRINSICS,
-    time::INTRINSICS,
+    time::CLOCKS,
     #[cfg(feature = "big")] big::INTRINSICS,
-    #[cfg(feature = "bytes")] bytes::INTRINSICS,
     #[cfg(feature = "flags")] flags::INTRINSICS,
-    #[cfg(feature = "hash")] bytes::hash::INTRINSICS,
     #[cfg(any(feature = "http", target_family = "wasm"))] http::INTRINSICS,
+];
+
+/// More of them, which bring large tables: those of Unicode, of time zones and of encodings.
+#[rustfmt::skip]
+const LARGE_INTRINSICS: &[&[Native]] = &[
+    io::INTRINSICS,
+    os::child::INTRINSICS,
+    regex::INTRINSICS,
+    time::CALENDARS,
+    #[cfg(feature = "bytes")] bytes::INTRINSICS,
+    #[cfg(feature = "hash")] bytes::hash::INTRINSICS,
     #[cfg(feature = "toml")] toml::INTRINSICS,
 ];
+
+fn intrinsic(name: &str) -> Option<&'static Native> {
+    let among = |tables: &[&'static [Native]]| tables.iter().find_map(|natives| Native::find(natives, name));
+    among(INTRINSICS).or_else(|| {
+        if !name.starts_with("native_") {
+            return None;
+        }
+        platform::need_large_tables();
+        among(LARGE_INTRINSICS)
+    })
+}
 
 pub fn source_text(name: &str) -> &'static str {
     SOURCES.iter().find(|(known, _)| *known == name).expect("only listed sources are asked for").1
@@ -136,7 +153,7 @@ pub fn source_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn is_intrinsic(name: &str) -> bool {
-    INTRINSICS.iter().any(|natives| Native::find(natives, name).is_some())
+    intrinsic(name).is_some()
 }
 
 /// What `import` can name.
@@ -170,9 +187,8 @@ pub fn global<'gc>(vm: &mut Vm<'gc>, name: &str, in_library: bool) -> Option<Val
         _ => match Builtin::named(name) {
             Some(builtin) => Value::Type(vm.heap.builtin_type(builtin)),
             None => {
-                let intrinsic =
-                    || INTRINSICS.iter().filter(|_| in_library).find_map(|natives| Native::find(natives, name));
-                Value::Native(Native::find(prelude::FUNCTIONS, name).or_else(intrinsic)?)
+                let own = || in_library.then(|| intrinsic(name))?;
+                Value::Native(Native::find(prelude::FUNCTIONS, name).or_else(own)?)
             }
         },
     })

@@ -5,10 +5,12 @@ use encoding_rs::{DecoderResult, UTF_8};
 use super::value::bytes_argument;
 use crate::library::argument::{self, optional};
 use crate::library::io::encoding::{names_ascii, stated_encoding};
+use crate::library::platform::need_large_tables;
 use crate::runtime::{Outcome, Stop, Value, fail};
 use crate::vm::Vm;
 
 pub fn to_text<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    need_large_tables();
     let bytes = bytes_argument("to_text", arguments[0])?;
     let label = optional(arguments, 1).map(|label| argument::string("to_text", label)).transpose()?;
     let encoding = stated_encoding(label.map_or(Value::Nothing, Value::Str))?.unwrap_or(UTF_8);

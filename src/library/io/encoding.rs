@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{DecoderResult, EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::library::platform::need_large_tables;
 use crate::library::system::{place_after, quoted};
 use crate::runtime::{Outcome, Stop, Value, fail};
 use crate::syntax::decode::{self, Cause, normalize_line_ends};
@@ -132,6 +133,7 @@ impl Decoder {
 
     /// Moves as much as it can from `bytes` to `text`.
     pub fn decode(&mut self, is_at_end: bool) {
+        need_large_tables();
         if matches!(self.state, State::Undecided) && (is_at_end || self.has_enough_to_choose()) {
             self.choose_encoding();
         }

@@ -17,6 +17,12 @@ unsafe extern "C" {
     safe fn sleep(seconds: f64);
 }
 
+// SAFETY: each of the playground's two modules defines it with this type.
+unsafe extern "Rust" {
+    /// In the small module it never returns, so the optimizer drops all that comes after a call.
+    pub safe fn need_large_tables();
+}
+
 pub fn now() -> SystemTime {
     UNIX_EPOCH + Duration::try_from_secs_f64(seconds_since_1970()).unwrap_or_default()
 }

@@ -9,6 +9,9 @@ pub const HAS_THREADS: bool = true;
 /// The way out for a script that was refused files, programs or the network.
 pub const REFUSAL_HELP: &str = "run it without `--sandbox`, or have the host program grant that";
 
+/// Comes before work that needs large tables, which a browser downloads only then. Here they are always at hand.
+pub fn need_large_tables() {}
+
 pub fn now() -> SystemTime {
     SystemTime::now()
 }

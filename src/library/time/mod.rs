@@ -18,9 +18,12 @@ use super::system::{double_of, int_of, make_room_for_files, quoted, text_of};
 use crate::runtime::{Native, Outcome, Value, fail};
 use crate::vm::{Vm, describe};
 
-pub const INTRINSICS: &[Native] = &[
+pub const CLOCKS: &[Native] = &[
     Native::new("native_time_now", &[], |_, _| Ok(seconds_since_1970(platform::now()).into())),
     Native::new("native_time_clock", &[], |_, _| Ok(platform::clock().as_secs_f64().into())),
+];
+
+pub const CALENDARS: &[Native] = &[
     Native::new("native_time_format", &["time", "pattern", "zone"], format),
     Native::new("native_time_parse", &["text", "pattern", "zone"], parse),
     Native::new("native_time_parts", &["time", "zone"], parts),
