@@ -13,6 +13,12 @@ pub fn offset(int: i64) -> usize {
     usize::try_from(int.cast_unsigned()).unwrap_or(usize::MAX)
 }
 
+/// A script's int as a number of things, unless it is negative. One that is too large for the target stays too large.
+#[inline(always)]
+pub fn quantity(int: i64) -> Option<usize> {
+    (int >= 0).then(|| isize::try_from(int).unwrap_or(isize::MAX).cast_unsigned())
+}
+
 /// The offset of a script's index, which counts from 1.
 #[inline(always)]
 pub fn offset_of_index(index: i64) -> usize {

@@ -2,6 +2,7 @@
 
 use gc_arena::Gc;
 
+use crate::narrow::quantity;
 use crate::runtime::{Array, Map, Outcome, Stop, Str, Value, fail};
 use crate::vm::{describe, whole_number};
 
@@ -60,7 +61,7 @@ pub fn map<'gc>(function: &str, value: Value<'gc>) -> Outcome<Gc<'gc, Map<'gc>>>
 /// A whole number that is not negative. `what` names it in a message.
 pub fn count<'gc>(what: &str, value: Value<'gc>) -> Outcome<usize> {
     let count = whole_number(value, what)?;
-    usize::try_from(count).map_err(|_| {
+    quantity(count).ok_or_else(|| {
         fail("wrong-arguments", format!("{what} cannot be negative, and is {count}")).help("give 0 or more")
     })
 }

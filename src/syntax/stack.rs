@@ -13,9 +13,12 @@ thread_local! {
 }
 
 /// Runs `work`, on a fresh stack segment if the present one is nearly full.
-#[inline]
+///
+/// On WebAssembly it is the browser's own stack that runs out, which cannot grow, and further calls would only fill it.
+#[cfg_attr(target_family = "wasm", inline(always))]
+#[cfg_attr(not(target_family = "wasm"), inline)]
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    if is_shallow() { work() } else { stacker::maybe_grow(RED_ZONE, NEW_SEGMENT, work) }
+    if cfg!(target_family = "wasm") || is_shallow() { work() } else { stacker::maybe_grow(RED_ZONE, NEW_SEGMENT, work) }
 }
 
 /// Finding the main thread's bounds reads `/proc` on Linux, which a short script should not pay for.

@@ -10,6 +10,7 @@ use rustc_hash::FxHasher;
 use super::methods::METHODS;
 use crate::library::argument::mismatch;
 use crate::library::system::{data_of, text_of};
+use crate::narrow::quantity;
 use crate::runtime::{
     Foreign, ForeignKind, Heap, MAX_STRING_BYTES, Native, Outcome, Value, ValueRules, fail, hash_word,
 };
@@ -140,7 +141,7 @@ fn operate<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc
         }
         ("*", piece, Value::Int(count)) | ("*", Value::Int(count), piece) => {
             let piece = bytes_argument("*", piece)?;
-            let count = usize::try_from(count).ok().filter(|_| !piece.is_empty()).unwrap_or(0);
+            let count = quantity(count).filter(|_| !piece.is_empty()).unwrap_or(0);
             reserve_bytes(vm, piece.len().saturating_mul(count))?;
             Ok(new_bytes(&vm.heap, piece.repeat(count)))
         }

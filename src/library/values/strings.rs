@@ -3,6 +3,7 @@
 use crate::library::argument;
 use crate::library::argument::{optional, text};
 use crate::library::system::{checked_string, text_of};
+use crate::narrow::quantity;
 use crate::runtime::{Native, Outcome, Str, Value, fail};
 use crate::vm::{Vm, describe, position_in, whole_number};
 
@@ -125,7 +126,7 @@ fn find<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> 
     if start < 1 {
         return Err(fail("index-out-of-range", format!("`find` cannot start at {start}")).help("indices start at 1"));
     }
-    let start = start as usize;
+    let start = quantity(start).unwrap_or_default();
     if start > whole.characters() + 1 {
         return Ok(Value::Nothing);
     }
@@ -186,7 +187,7 @@ pub fn fill<'gc>(function: &str, stated: Option<Value<'gc>>) -> Outcome<&'gc str
 
 fn pad<'gc>(vm: &mut Vm<'gc>, name: &str, arguments: &[Value<'gc>], at_start: bool) -> Outcome<Value<'gc>> {
     let (whole, fill) = (argument::string(name, arguments[0])?, fill(name, optional(arguments, 2))?);
-    let width = usize::try_from(whole_number(arguments[1], "a width")?).unwrap_or(0);
+    let width = quantity(whole_number(arguments[1], "a width")?).unwrap_or(0);
     let missing = width.saturating_sub(whole.characters());
     vm.budget.reserve_string(&vm.heap, missing.saturating_mul(fill.len()).saturating_add(whole.len()))?;
     let mut padded = fill.repeat(missing);

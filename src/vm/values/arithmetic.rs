@@ -8,6 +8,7 @@ use super::text::describe;
 use crate::compile::Reg;
 use crate::lineage::Symbol;
 use crate::lineage::choices::{EarlyRead, Types};
+use crate::narrow::quantity;
 use crate::runtime::{Arguments, Array, Heap, Outcome, Stop, Str, Value, check_string_size, fail};
 use crate::syntax::ast::BinaryOp;
 use crate::vm::Vm;
@@ -171,7 +172,7 @@ fn repeat_array<'gc>(
     array: Gc<'gc, Array<'gc>>,
     count: i64,
 ) -> Outcome<Value<'gc>> {
-    let count = usize::try_from(count).ok().filter(|_| array.len() > 0).unwrap_or(0);
+    let count = quantity(count).filter(|_| array.len() > 0).unwrap_or(0);
     budget.reserve_elements(heap, array.len().saturating_mul(count))?;
     let repeated = array.elements().repeat(count);
     Ok(heap.array(repeated))
@@ -205,7 +206,7 @@ impl<'gc> Vm<'gc> {
                 repeat_array(&mut self.budget, &self.heap, array, count)?
             }
             (Multiply, Value::Str(text), Value::Int(count)) | (Multiply, Value::Int(count), Value::Str(text)) => {
-                let count = usize::try_from(count).ok().filter(|_| text.len() > 0).unwrap_or(0);
+                let count = quantity(count).filter(|_| text.len() > 0).unwrap_or(0);
                 self.budget.reserve_string(&self.heap, text.len().saturating_mul(count))?;
                 self.heap.long_string(text.as_str().repeat(count))?
             }

@@ -5,6 +5,7 @@ use gc_arena::Gc;
 use super::collections::whole_number;
 use crate::compile::{Destination, Reg};
 use crate::lineage::{Builtin, Type};
+use crate::narrow::quantity;
 use crate::runtime::{Array, Heap, Map, Outcome, Value, fail};
 use crate::syntax::with_stack;
 use crate::vm::Vm;
@@ -76,7 +77,7 @@ impl<'gc> Vm<'gc> {
         let element_type = self.classes.type_of_written(&self.heap, written)?;
         let sizes = self.stack.registers(first + 1, dimensions).map(|size| {
             let size = whole_number(size, "an array's size")?;
-            usize::try_from(size).map_err(|_| {
+            quantity(size).ok_or_else(|| {
                 fail("index-out-of-range", format!("an array cannot have {size} elements"))
                     .help("give a size of 0 or more")
             })
