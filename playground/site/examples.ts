@@ -21,9 +21,21 @@ function lessons({ tokens }: Page, first: string | undefined): Example[] {
 }
 
 export function readExamples(root: string, pages: Page[]): Example[] {
-  const programs = readdirSync(`${root}/examples`).filter((name) => name.endsWith(".yalo")).sort().map((name) => {
-    const title = name.charAt(0).toUpperCase() + name.slice(1, -".yalo".length);
-    return { group: "Whole programs", title, code: readFileSync(`${root}/examples/${name}`, "utf8"), models: null, isFirst: false };
-  });
-  return [...programs, ...pages.filter((page) => page.file === "lessons.html").flatMap((page) => lessons(page, firstLesson(root)))];
+  const programs = readdirSync(`${root}/examples`)
+    .filter((name) => name.endsWith(".yalo"))
+    .sort()
+    .map((name) => {
+      const title = name.charAt(0).toUpperCase() + name.slice(1, -".yalo".length);
+      return {
+        group: "Whole programs",
+        title,
+        code: readFileSync(`${root}/examples/${name}`, "utf8"),
+        models: null,
+        isFirst: false,
+      };
+    });
+  return [
+    ...programs,
+    ...pages.filter((page) => page.file === "lessons.html").flatMap((page) => lessons(page, firstLesson(root))),
+  ];
 }

@@ -26,7 +26,13 @@ export interface Heading {
 }
 
 /** The pages that the header names come first. The others keep the names of their files. */
-const RENAMED = new Map([["docs/inheritance.md", "lessons.html"], ["docs/library.md", "library.html"]]);
+const RENAMED = new Map([
+  ["docs/inheritance.md", "lessons.html"],
+  ["docs/library.md", "library.html"],
+]);
+
+const INVITATION =
+  '<p class="remark">On this page each example runs in your browser. Press Run, or Edit to change it.</p>';
 
 const markdown = new MarkdownIt({ html: true });
 export const escapeHtml = markdown.utils.escapeHtml;
@@ -40,7 +46,9 @@ const levelOf = (token: Token): number => (token.type === "heading_open" ? Numbe
 
 export function headingsOf(tokens: Token[]): Heading[] {
   return tokens.flatMap((token, at) => {
-    return levelOf(token) ? { level: levelOf(token), id: String(token.attrGet("id")), text: plainText(tokens[at + 1]) } : [];
+    return levelOf(token)
+      ? { level: levelOf(token), id: String(token.attrGet("id")), text: plainText(tokens[at + 1]) }
+      : [];
   });
 }
 
@@ -88,14 +96,23 @@ function addressOf(link: string, from: Page, pages: Page[]): string | undefined 
 
 /** The models of the table that follows a lesson, or else those that an example's comments name. */
 export function modelsOf(tokens: Token[], at: number): string | undefined {
-  const table = /<!-- table: \S+ --models (\S+) -->/.exec(tokens.slice(at + 1, at + 3).map((token) => token.content).join(""));
+  const table = /<!-- table: \S+ --models (\S+) -->/.exec(
+    tokens
+      .slice(at + 1, at + 3)
+      .map((token) => token.content)
+      .join(""),
+  );
   const comments = tokens[at]?.content.matchAll(/\| (?:under ([\w+= -]+):|refused by ([\w+= -]+)$)/gm) ?? [];
-  return table?.[1] ?? ([...comments].flatMap(([, runs, refuses]) => (runs ?? refuses ?? "").split(" ")).join(",") || undefined);
+  return (
+    table?.[1] ??
+    ([...comments].flatMap(([, runs, refuses]) => (runs ?? refuses ?? "").split(" ")).join(",") || undefined)
+  );
 }
 
 function highlighted(code: string, language: Language): string {
   let html = "";
-  const put = (text: string, classes: string): string => (html += classes ? `<span class="${classes}">${escapeHtml(text)}</span>` : escapeHtml(text));
+  const put = (text: string, classes: string): string =>
+    (html += classes ? `<span class="${classes}">${escapeHtml(text)}</span>` : escapeHtml(text));
   highlightCode(code, language.parser.parse(code), highlighter, put, () => (html += "\n"));
   return html;
 }
@@ -121,7 +138,8 @@ export function render(page: Page, pages: Page[], language: Language): string {
   rules.fence = (tokens, at): string => codeBlock(tokens, at, language);
   rules.table_open = (): string => '<div class="scroll" tabindex="0"><table>\n';
   rules.table_close = (): string => "</table></div>\n";
-  return markdown.renderer.render(page.tokens, markdown.options, {});
+  const html = markdown.renderer.render(page.tokens, markdown.options, {});
+  return page.tokens.some((token) => token.info === "yalo") ? html.replace("</h1>", `</h1>\n${INVITATION}`) : html;
 }
 
 export function sectionsOf(page: Page): Section[] {
@@ -129,7 +147,12 @@ export function sectionsOf(page: Page): Section[] {
   page.tokens.forEach((token, at) => {
     const last = sections.at(-1);
     if (levelOf(token)) {
-      sections.push({ id: `${page.file}#${token.attrGet("id")}`, page: page.title, title: plainText(page.tokens[at + 1]), text: "" });
+      sections.push({
+        id: `${page.file}#${token.attrGet("id")}`,
+        page: page.title,
+        title: plainText(page.tokens[at + 1]),
+        text: "",
+      });
     } else if (last && page.tokens[at - 1]?.type !== "heading_open") {
       last.text = `${last.text} ${plainText(token)}`.replace(/\s+/g, " ").trim();
     }

@@ -11,10 +11,17 @@ export interface Files {
   icon: string;
 }
 
-const SECTIONS = [["index.html", "Playground"], ["tour.html", "Tour"], ["lessons.html", "Lessons"], ["manual.html", "Manual"], ["library.html", "Library"]] as const;
+const SECTIONS = [
+  ["index.html", "Playground"],
+  ["tour.html", "Tour"],
+  ["lessons.html", "Lessons"],
+  ["manual.html", "Manual"],
+  ["library.html", "Library"],
+] as const;
 
 /** Nothing is loaded from elsewhere and no script in the markup runs. Compiling WebAssembly counts as `eval`. */
-const POLICY = "default-src 'self'; script-src 'self' 'unsafe-eval'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'none'";
+const POLICY =
+  "default-src 'self'; script-src 'self' 'unsafe-eval'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'none'";
 
 function link(file: string, text: string, here: string): string {
   return `<a href="${file}"${file === here ? ' aria-current="page"' : ""}>${escapeHtml(text)}</a>`;
@@ -49,7 +56,12 @@ ${body}
 }
 
 export function playgroundHtml(files: Files): string {
-  return shell("index.html", "Yalo playground", files, files.app, `<div id="notice" role="alert"></div>
+  return shell(
+    "index.html",
+    "Yalo playground",
+    files,
+    files.app,
+    `<div id="notice" role="alert"></div>
 <noscript><p class="caveat">The playground needs JavaScript. The manual can be read without it.</p></noscript>
 <main id="content">
 <h1 class="unseen">Yalo playground</h1>
@@ -70,19 +82,28 @@ export function playgroundHtml(files: Files): string {
 <div id="tabs" role="tablist" aria-label="Results"></div>
 <div id="panel" role="tabpanel"></div>
 </section>
-</main>`);
+</main>`,
+  );
 }
 
 export function pageHtml(page: Page, pages: Page[], article: string, files: Files): string {
   const headings = headingsOf(page.tokens).filter(({ level }) => level === 2 || level === 3);
-  const own = headings.map(({ level, id, text }) => `<li class="level-${level}"><a href="#${escapeHtml(id)}">${escapeHtml(text)}</a></li>`);
+  const own = headings.map(
+    ({ level, id, text }) => `<li class="level-${level}"><a href="#${escapeHtml(id)}">${escapeHtml(text)}</a></li>`,
+  );
   const all = pages.map(({ file, title }) => `<li>${link(file, title, page.file)}</li>`);
-  return shell(page.file, `${page.title} · Yalo`, files, files.docs, `<div class="columns">
+  return shell(
+    page.file,
+    `${page.title} · Yalo`,
+    files,
+    files.docs,
+    `<div class="columns">
 <nav class="side" aria-label="Contents"><details id="contents" open><summary>Contents</summary>
 ${own.length > 0 ? `<p>On this page</p><ul>${own.join("")}</ul>` : ""}
-<p>All pages</p><ul>${all.join("")}</ul>
+<p>All pages</p><ul>${all.join("")}<li><a href="licences.txt">Licences of the packages used</a></li></ul>
 </details></nav>
 <main id="content" tabindex="-1">
 ${article}</main>
-</div>`);
+</div>`,
+  );
 }

@@ -35,7 +35,10 @@ export function canonical(model: string): string | undefined {
 
 /** Reads a list as `--models` takes it. */
 export function readModels(list: string): { models: string[]; unknown: string[] } {
-  const words = list.split(",").filter(Boolean).flatMap((word) => GROUPS.get(word) ?? word);
+  const words = list
+    .split(",")
+    .filter(Boolean)
+    .flatMap((word) => GROUPS.get(word) ?? word);
   const models = new Set(words.flatMap((word) => canonical(word) ?? []));
   return { models: [...models], unknown: words.filter((word) => !canonical(word)) };
 }

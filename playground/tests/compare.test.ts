@@ -59,6 +59,8 @@ visit("an object is drawn once for each way in which it is built", async (page) 
   await page.getByRole("img", { name: "The layers and members of Lamp" }).first().waitFor();
   await write(page, "println(1)");
   await page.getByText("builds no object").waitFor();
+  await write(page, "while true, end\nA :: { }");
+  assert.match(await page.locator(".answer .problem").innerText(), /error\[limit\][^]*install `yalo`/);
 });
 
 visit("each language's source is the command's", async (page) => {

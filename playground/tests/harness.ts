@@ -15,14 +15,21 @@ export const dist = `${root}/playground/dist`;
 const FOLDER = "/some/class%20notes/";
 
 /** Like many servers, it knows no type for WebAssembly. */
-const TYPES: Record<string, string> = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
+const TYPES: Record<string, string> = {
+  ".html": "text/html",
+  ".js": "text/javascript",
+  ".css": "text/css",
+  ".svg": "image/svg+xml",
+};
 
 export const served: string[] = [];
 const server = createServer(({ url = "" }, response) => {
   const file = join(dist, url.slice(FOLDER.length) || "index.html");
   if (!url.startsWith(FOLDER) || !existsSync(file)) return void response.writeHead(404).end();
   served.push(file);
-  response.writeHead(200, { "content-type": TYPES[extname(file)] ?? "application/octet-stream" }).end(readFileSync(file));
+  response
+    .writeHead(200, { "content-type": TYPES[extname(file)] ?? "application/octet-stream" })
+    .end(readFileSync(file));
 });
 await new Promise<void>((listening) => server.listen(0, "127.0.0.1", listening));
 export const site = `http://127.0.0.1:${(server.address() as AddressInfo).port}${FOLDER}`;
@@ -45,7 +52,10 @@ export function visit(name: string, work: (page: Page) => Promise<void>, options
     const faults: string[] = [];
     context.on("weberror", (error) => faults.push(String(error.error())));
     context.on("request", (request) => request.url().startsWith(site) || faults.push(`it asked for ${request.url()}`));
-    context.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
+    context.on(
+      "console",
+      (message) => message.text().includes("Content Security Policy") && faults.push(message.text()),
+    );
     try {
       await work(await context.newPage());
       assert.deepEqual(faults, []);
@@ -80,7 +90,12 @@ export async function run(page: Page, code: string, rest = "") {
 
 export function native(words: string[], input = "") {
   assert(process.env.YALO, "YALO must name the native command; `playground/test` sets it");
-  const { stdout, stderr, status, error } = spawnSync(process.env.YALO, words, { cwd: root, input, encoding: "utf8", maxBuffer: 1 << 28 });
+  const { stdout, stderr, status, error } = spawnSync(process.env.YALO, words, {
+    cwd: root,
+    input,
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+  });
   assert.ifError(error);
   return { output: stdout, errors: stderr, status };
 }

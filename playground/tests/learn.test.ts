@@ -19,7 +19,9 @@ interface NativeComparison {
 
 function linesOf({ reached, events }: NativeComparison["rows"][0]["cells"][0]) {
   const lines = events.flatMap(({ output, error, message, caught }) => {
-    return output?.replace(/\n$/, "").split("\n") ?? `${caught ? "caught" : "error"}: ${error === "error" ? message : error}`;
+    return (
+      output?.replace(/\n$/, "").split("\n") ?? `${caught ? "caught" : "error"}: ${error === "error" ? message : error}`
+    );
   });
   return lines.length > 0 ? lines : [reached ? "(no output)" : "(not reached)"];
 }
@@ -41,9 +43,15 @@ visit("each lesson's table is the native command's", async (page) => {
         causes: [...row.querySelectorAll("li")].map((cause) => /(\S+) gives the result/.exec(cause.textContent)?.[1]),
       })),
     }));
-    const { groups, rows } = JSON.parse(native(["compare", file, "--models", models, "--json"]).output) as NativeComparison;
+    const { groups, rows } = JSON.parse(
+      native(["compare", file, "--models", models, "--json"]).output,
+    ) as NativeComparison;
     const expected = rows.map(({ differs, cells, causes }) => {
-      return { differs, cells: cells.map(linesOf), causes: causes.flatMap(({ changes }) => changes.map(({ model }) => model)) };
+      return {
+        differs,
+        cells: cells.map(linesOf),
+        causes: causes.flatMap(({ changes }) => changes.map(({ model }) => model)),
+      };
     });
     assert.deepEqual(shown, { groups, rows: expected }, file);
   }
@@ -63,8 +71,16 @@ visit("each example of the manual prints in place what the command prints in its
       count += 1;
     }
   }
-  const sources = ["LANGUAGE.md", ...readdirSync(`${root}/docs`).filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)];
-  assert.equal(count, sources.flatMap((source) => readFileSync(`${root}/${source}`, "utf8").match(/^ *```yalo$/gm) ?? []).length);
+  const sources = [
+    "LANGUAGE.md",
+    ...readdirSync(`${root}/docs`)
+      .filter((name) => name.endsWith(".md"))
+      .map((name) => `docs/${name}`),
+  ];
+  assert.equal(
+    count,
+    sources.flatMap((source) => readFileSync(`${root}/${source}`, "utf8").match(/^ *```yalo$/gm) ?? []).length,
+  );
 });
 
 visit("an example is edited in place, and opens in the playground", async (page) => {

@@ -45,7 +45,7 @@ visit("a flood of output is cut off, however it is made", async (page) => {
   const floods = [
     'print("é".repeat(5_000_000))',
     'while true, print("x"), input(), end',
-    'import io\nwhile true, print("x"), io.eprintln(), print("y"), end',
+    'import io\nwhile true, print("x"), io.stderr.write("e"), print("y"), end',
   ];
   for (const flood of floods) {
     assert.match((await run(page, flood)).slice(-600), /error\[limit\]: the program printed more/, flood);
@@ -72,9 +72,22 @@ visit("an error reads as the command's does, and links to its line", async (page
   assert.match(await codeIn(page), /\nx := "😀" \+ HERE\[1\]/);
 });
 
+visit("a warning comes folded, before the output", async (page) => {
+  await run(page, "A :: { x := 1, get :: fn() => x }\nB :: A : { x := 2 }\nprintln(B.get())");
+  assert.match(await page.locator(".log").innerText(), /^warning\[shadowed-field\].*\n1\n?$/);
+  await page.locator(".warning summary").click();
+  await page.getByRole("button", { name: "main.yalo:2:12" }).waitFor();
+});
+
 visit("what needs files, processes or the network says so", async (page) => {
-  const uses = ['import io\nio.read("a.txt")', 'import io\nio.write("a.txt", "")', 'import os\nos.run(["ls"])', `import http\nhttp.get("${site}")`];
-  for (const code of uses) assert.match(await run(page, code), /error\[not-allowed\][^]*the playground has no files/, code);
+  const uses = [
+    'import io\nio.read("a.txt")',
+    'import io\nio.write("a.txt", "")',
+    'import os\nos.run(["ls"])',
+    `import http\nhttp.get("${site}")`,
+  ];
+  for (const code of uses)
+    assert.match(await run(page, code), /error\[not-allowed\][^]*the playground has no files/, code);
 });
 
 visit("a program reads the Input box, the clock and fresh random numbers", async (page) => {
@@ -98,7 +111,11 @@ visit("markup stays text in every view", async (page) => {
     await page.locator(place, { hasText: text }).first().waitFor({ state: "attached" });
     assert.equal(await page.locator("#planted, body script").count(), 0, place);
   };
-  await run(page, `${code}throw "${markup}"`, `&models=java,python,${encodeURIComponent("<b id=planted>")}&view=output`);
+  await run(
+    page,
+    `${code}throw "${markup}"`,
+    `&models=java,python,${encodeURIComponent("<b id=planted>")}&view=output`,
+  );
   await assertText("#notice", "<b id=planted>");
   await assertText(".log .output", markup);
   await assertText(".problem", markup);
@@ -117,7 +134,7 @@ visit("markup stays text in every view", async (page) => {
 visit("the whole engine is fetched only for a program that needs it, whose output comes once", async (page) => {
   const hasWhole = () => served.some((file) => file.includes("/whole-"));
   served.length = 0;
-  assert.equal(await run(page, "import json\nimport task\nprintln(json.parse(\"[1]\"))"), "[1]\n");
+  assert.equal(await run(page, 'import json\nimport task\nprintln(json.parse("[1]"))'), "[1]\n");
   assert.equal(hasWhole(), false);
   const code = 'import time\nprintln("first")\ntime.sleep(0.2)\nprintln(time.format(0, "%H:%M", "Asia/Tokyo"))';
   assert.equal(await run(page, code), "first\n09:00\n");

@@ -6,16 +6,32 @@ import type { Page } from "playwright-core";
 
 import { codeIn, linkTo, outputOf, press, root, run, showTab, site, visit, write } from "./harness.ts";
 
-const PACKED = "eJxzVLCyUqhWqFCwslUw1FFITy0BCaTlaWgq2NoBhWu5nEACjgpwVUZAsYKizLySnDwNpcMrFZR0FPJSyxWcNDT1gLo1NDW5AHlMFb4";
+const PACKED =
+  "eJxzVLCyUqhWqFCwslUw1FFITy0BCaTlaWgq2NoBhWu5nEACjgpwVUZAsYKizLySnDwNpcMrFZR0FPJSyxWcNDT1gLo1NDW5AHlMFb4";
 const LANGUAGES = ["python", "javascript", "ruby", "java", "cpp", "scala"];
 
 /** People have stored links like these. Add to the list, and never change an entry. */
 const LINKS_FOR_EVER = [
   { link: "#code=println(%22hello%22)", output: "hello\n", view: "Output", models: LANGUAGES },
   { link: "#code=println(1+2,%22&a=b%22)", output: "3&a=b\n", view: "Output", models: LANGUAGES },
-  { link: "#code=println%281%29%0D%0Aprintln%282%29&models=languages,yalo", output: "1\n2\n", view: "Compare", models: [...LANGUAGES, "yalo"] },
-  { link: "#v=1&view=objects&models=cpp%2Bfields%3Dshared&input=a%26b%0A&code=print(input())", output: "a&b", view: "Objects", models: ["cpp+fields=shared"] },
-  { link: `#z=${PACKED}&run=java+fields=shared&models=python,java&view=export&v=1`, output: "é 2\n", view: "Export", models: ["python", "java"] },
+  {
+    link: "#code=println%281%29%0D%0Aprintln%282%29&models=languages,yalo",
+    output: "1\n2\n",
+    view: "Compare",
+    models: [...LANGUAGES, "yalo"],
+  },
+  {
+    link: "#v=1&view=objects&models=cpp%2Bfields%3Dshared&input=a%26b%0A&code=print(input())",
+    output: "a&b",
+    view: "Objects",
+    models: ["cpp+fields=shared"],
+  },
+  {
+    link: `#z=${PACKED}&run=java+fields=shared&models=python,java&view=export&v=1`,
+    output: "é 2\n",
+    view: "Export",
+    models: ["python", "java"],
+  },
 ];
 
 async function chosenModels(page: Page) {
@@ -59,7 +75,10 @@ visit("the links in the manual open", async (page) => {
 
 visit("a shared link brings back the program and its models, short or long", async (page) => {
   const short = 'println("&models=x % + # é😀 (it\'s)")';
-  for (const [code, form] of [[short, "#code="], [`${short} | ${"long ".repeat(400)}.`, "#z="]] as const) {
+  for (const [code, form] of [
+    [short, "#code="],
+    [`${short} | ${"long ".repeat(400)}.`, "#z="],
+  ] as const) {
     await open(page, linkTo("", "&models=java+fields=shared,odl"));
     await write(page, code);
     const link = await sharedLink(page);

@@ -32,30 +32,44 @@ visit("a first visit, through every view, downloads at most 1.5 MB gzipped", asy
   assert(bytes <= 1_500_000, `${bytes} bytes`);
 });
 
-visit("nothing is wider than a small phone", async (page) => {
-  const assertFits = async (what: string) => {
-    const excess = await page.evaluate(() => [document.documentElement, document.getElementById("panel")].map((it) => (it ? it.scrollWidth - it.clientWidth : 0)));
-    assert.deepEqual(excess, [0, 0], what);
-  };
-  await inEveryView(page, assertFits);
-  for (const name of PAGES) {
-    await page.goto(site + name);
-    await assertFits(name);
-  }
-}, { viewport: { width: 340, height: 640 }, hasTouch: true });
+visit(
+  "nothing is wider than a small phone",
+  async (page) => {
+    const assertFits = async (what: string) => {
+      const excess = await page.evaluate(() =>
+        [document.documentElement, document.getElementById("panel")].map((it) =>
+          it ? it.scrollWidth - it.clientWidth : 0,
+        ),
+      );
+      assert.deepEqual(excess, [0, 0], what);
+    };
+    await inEveryView(page, assertFits);
+    for (const name of PAGES) {
+      await page.goto(site + name);
+      await assertFits(name);
+    }
+  },
+  { viewport: { width: 340, height: 640 }, hasTouch: true },
+);
 
-visit("the page follows the system's dark setting until the reader chooses", async (page) => {
-  const isDark = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 128);
-  await page.goto(site);
-  assert.equal(await isDark(), true);
-  await press(page, "Switch between light and dark");
-  await page.goto(`${site}manual.html`);
-  assert.equal(await isDark(), false);
-}, { colorScheme: "dark" });
+visit(
+  "the page follows the system's dark setting until the reader chooses",
+  async (page) => {
+    const isDark = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 128);
+    await page.goto(site);
+    assert.equal(await isDark(), true);
+    await press(page, "Switch between light and dark");
+    await page.goto(`${site}manual.html`);
+    assert.equal(await isDark(), false);
+  },
+  { colorScheme: "dark" },
+);
 
 void test("every link between the pages leads somewhere", () => {
-  const texts = new Map(PAGES.map((name) => [name, readFileSync(`${dist}/${name}`, "utf8")]));
-  const links = [...texts].flatMap(([from, html]) => [...html.matchAll(/<a [^>]*href="([^":]*)"/g)].map(([, to = ""]) => ({ from, to })));
+  const texts = new Map([...PAGES, "licences.txt"].map((name) => [name, readFileSync(`${dist}/${name}`, "utf8")]));
+  const links = [...texts].flatMap(([from, html]) =>
+    [...html.matchAll(/<a [^>]*href="([^":]*)"/g)].map(([, to = ""]) => ({ from, to })),
+  );
   const dead = links.filter(({ from, to }) => {
     const [file, id] = to.split("#");
     return !texts.get(file || from)?.includes(id ? ` id="${id}"` : "");

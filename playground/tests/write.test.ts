@@ -34,8 +34,19 @@ visit("pointing at a name tells what it is", async (page) => {
 visit("typing indents blocks, and closes them", async (page) => {
   await run(page, "");
   await page.getByRole("textbox", { name: "Program" }).focus();
-  await page.keyboard.type("for n in [1, 2]\nif n > 1\nending := 1\nelse\nx := if n then 1 else 2\n\nend\nend\nA :: {\ny := 1");
-  const lines = ["for n in [1, 2]", "    if n > 1", "        ending := 1", "    else", "        x := if n then 1 else 2", "", "    end", "end"];
+  await page.keyboard.type(
+    "for n in [1, 2]\nif n > 1\nending := 1\nelse\nx := if n then 1 else 2\n\nend\nend\nA :: {\ny := 1",
+  );
+  const lines = [
+    "for n in [1, 2]",
+    "    if n > 1",
+    "        ending := 1",
+    "    else",
+    "        x := if n then 1 else 2",
+    "",
+    "    end",
+    "end",
+  ];
   assert.equal(await codeIn(page), [...lines, "A :: {", "    y := 1", "}"].join("\n"));
 });
 
@@ -52,8 +63,15 @@ visit("Format does what the command does, or says why not", async (page) => {
 });
 
 visit("the highlighting follows strings and comments", async (page) => {
-  await run(page, 'x := "a | \\(f("in", (1))) b" | c "d"\n|* e\nf *| if r"\\" 3_dig 0x1F y.end\n"""g\nh"""\n"open\nnew');
-  const coloured = (name: string) => page.locator(`.cm-line .tok-${name}`).allTextContents().then((parts) => parts.join(""));
+  await run(
+    page,
+    'x := "a | \\(f("in", (1))) b" | c "d"\n|* e\nf *| if r"\\" 3_dig 0x1F y.end\n"""g\nh"""\n"open\nnew',
+  );
+  const coloured = (name: string) =>
+    page
+      .locator(`.cm-line .tok-${name}`)
+      .allTextContents()
+      .then((parts) => parts.join(""));
   assert.equal(await coloured("comment"), '| c "d"|* ef *|');
   assert.equal(await coloured("string"), '"a | \\("in") b"r"\\""""gh""""open');
   assert.equal(await coloured("keyword"), "ifnew");

@@ -27,6 +27,7 @@ const FILE_NAME: &str = "main.yalo";
 /// For each model's run. It is less than the command's, since a comparison is made again as its program is typed.
 const STUDY_BUDGET: Budget = Budget { steps: 5_000_000, memory_bytes: 32 << 20, time: Duration::from_secs(2) };
 const DIFFER_PROGRAMS: u64 = 1_000;
+const OWN_LIMITS: &str = "install `yalo` to run it with limits of your own";
 
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "camelCase")]
@@ -73,8 +74,9 @@ fn carry_out(request: Request, send: fn(&str)) -> Answer {
         Request::Export { code, language } => exported(&source(&code), &language)?.into(),
         Request::Differ { models: [first, second], seed } => {
             let models = [model_named(&first)?, model_named(&second)?];
-            let found = differ::differ(models, seed, DIFFER_PROGRAMS).map_err(|search| search.report(models));
-            found.map_err(|error| if error.notes.len() > 1 { error.help("try another search") } else { error })?.into()
+            let is_hopeless = *models[0] == *models[1];
+            let help = if is_hopeless { "the two make all the same choices; pick another" } else { "search again" };
+            differ::differ(models, seed, DIFFER_PROGRAMS).map_err(|search| search.report(models).help(help))?.into()
         }
     })
 }
@@ -114,7 +116,11 @@ fn models_named(names: &[String]) -> Answer<Vec<Model>> {
     if models.is_empty() { Err(usage("no model is chosen".to_owned())) } else { Ok(models.into_iter().collect()) }
 }
 
-/// An error or a warning, as the command prints it.
+/// An error or a warning, as the command prints it, but for advice to use a flag that a page does not have.
 fn problem(diagnostic: &Diagnostic) -> Value {
+    let mut diagnostic = diagnostic.clone();
+    if let Some((advice, _)) = diagnostic.help.as_deref().and_then(|help| help.split_once("allow more with `--max-")) {
+        diagnostic.help = Some([advice, OWN_LIMITS].concat());
+    }
     json!({ "kind": diagnostic.kind, "isWarning": diagnostic.is_warning, "text": diagnostic.render(false) })
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Answer, FILE_NAME, model_named, problem};
+use super::{Answer, FILE_NAME, OWN_LIMITS, model_named, problem};
 use crate::library::Standard;
 use crate::library::platform::clock;
 use crate::study::run_until;
@@ -17,8 +17,6 @@ use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
 use crate::tools::reviewer;
 use crate::vm::{Ending, Host, Limits, Machine};
-
-const LIMIT_HELP: &str = "look for an endless loop, or install `yalo` to run with limits of your own";
 
 #[derive(Deserialize)]
 pub struct Request {
@@ -155,7 +153,7 @@ pub fn run(request: Request, send: fn(&str)) -> Answer {
     Ok(Value::from(status))
 }
 
-/// Words an ending that a limit brought on for a page, which has none of the command's flags.
+/// Names the limit, where it is one of the page's that ended the run.
 fn within_limits(ending: Ending, limits: RunLimits, is_flooded: bool, is_late: bool) -> Ending {
     let RunLimits { seconds, output_bytes, output_lines, .. } = limits;
     let flood = format!("the program printed more than its {output_lines} lines or {output_bytes} bytes");
@@ -169,9 +167,9 @@ fn within_limits(ending: Ending, limits: RunLimits, is_flooded: bool, is_late: b
         error.message = flood;
     } else if error.kind == "interrupted" && is_late {
         error.message = format!("the program took more than its {seconds} s");
-    } else if error.kind != "limit" || !error.help.as_ref().is_some_and(|help| help.contains("`--max-")) {
+    } else {
         return Ending::Failed(error);
     }
     error.kind = "limit".into();
-    Ending::Failed(error.help(LIMIT_HELP))
+    Ending::Failed(error.help(format!("look for an endless loop, or {OWN_LIMITS}")))
 }

@@ -20,7 +20,9 @@ export function newDraftId(): string {
 /** Whatever else is wrong with an entry, its program opens. */
 function read(id: string): Draft | undefined {
   try {
-    const stored = JSON.parse(localStorage.getItem(PREFIX + id) ?? "") as Partial<Record<keyof Session | "savedAt", unknown>>;
+    const stored = JSON.parse(localStorage.getItem(PREFIX + id) ?? "") as Partial<
+      Record<keyof Session | "savedAt", unknown>
+    >;
     if (typeof stored.code !== "string") return undefined;
     const session = usualSession(stored.code);
     if (typeof stored.input === "string") session.input = stored.input;

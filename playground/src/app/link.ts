@@ -78,11 +78,15 @@ function fieldsOf(hash: string): Map<string, string> {
 export async function readLink(hash: string): Promise<{ session: Session; doubts: string[] }> {
   const fields = fieldsOf(hash);
   const version = Number(fields.get("v") ?? "1");
-  if (!Number.isInteger(version) || version < 1) throw new DamagedLink(`This link is damaged: its version is no number. ${ASK_AGAIN}`);
-  if (version > VERSION) throw new DamagedLink("This link was made by a newer playground. Open it on the site that made it.");
+  if (!Number.isInteger(version) || version < 1)
+    throw new DamagedLink(`This link is damaged: its version is no number. ${ASK_AGAIN}`);
+  if (version > VERSION)
+    throw new DamagedLink("This link was made by a newer playground. Open it on the site that made it.");
   const [code, z] = [fields.get("code"), fields.get("z")];
-  if (code !== undefined && z !== undefined) throw new DamagedLink(`This link is damaged: it holds two programs. ${ASK_AGAIN}`);
-  if (code === undefined && z === undefined) throw new DamagedLink(`This link is damaged: it holds no program. ${ASK_AGAIN}`);
+  if (code !== undefined && z !== undefined)
+    throw new DamagedLink(`This link is damaged: it holds two programs. ${ASK_AGAIN}`);
+  if (code === undefined && z === undefined)
+    throw new DamagedLink(`This link is damaged: it holds no program. ${ASK_AGAIN}`);
 
   const session = { ...usualSession(code ?? (await unpacked(z ?? ""))), input: fields.get("input") ?? "" };
   const unknown: string[] = [];
@@ -98,7 +102,10 @@ export async function readLink(hash: string): Promise<{ session: Session; doubts
     unknown.push(...read.unknown);
   }
   session.view = VIEWS.find((known) => known === view) ?? session.view;
-  const doubts = unknown.slice(0, 3).map((name) => `This link names “${name.slice(0, 80)}”, which is not a model, so that is left out.`);
-  if (view !== undefined && view !== session.view) doubts.push("This link names a view that the playground does not have.");
+  const doubts = unknown
+    .slice(0, 3)
+    .map((name) => `This link names “${name.slice(0, 80)}”, which is not a model, so that is left out.`);
+  if (view !== undefined && view !== session.view)
+    doubts.push("This link names a view that the playground does not have.");
   return { session, doubts };
 }

@@ -23,16 +23,30 @@ const modelList = byId("model", HTMLSelectElement);
 const runButton = byId("run", HTMLButtonElement);
 const stopButton = byId("stop", HTMLButtonElement);
 const panelPlace = byId("panel", HTMLElement);
-const inputBox = element("textarea", { rows: "3", spellcheck: "false", "aria-label": "Standard input", placeholder: "The lines that input() will read" });
+const inputBox = element("textarea", {
+  rows: "3",
+  spellcheck: "false",
+  "aria-label": "Standard input",
+  placeholder: "The lines that input() will read",
+});
 const inputFold = element("details", { class: "input" }, element("summary", {}, "Input"), inputBox);
 
 let session = usualSession("");
 let typingTimer = 0;
 let hasWarnedOfStorage = false;
 
-const bench: Workbench = { goTo: (line, column) => editor.goTo(line, column), change, open: (next) => void openAnother(next), tell };
+const bench: Workbench = {
+  goTo: (line, column) => editor.goTo(line, column),
+  change,
+  open: (next) => void openAnother(next),
+  tell,
+};
 const keeper = new Keeper();
-const editor = new Editor(byId("editor", HTMLElement), "", { model: () => session.model, onEdit: (code) => change({ code }), onRun: run });
+const editor = new Editor(byId("editor", HTMLElement), "", {
+  model: () => session.model,
+  onEdit: (code) => change({ code }),
+  onRun: run,
+});
 const picker = new Picker((models) => change({ models }));
 const markTab = tabs(byId("tabs", HTMLElement), (view) => change({ view }));
 const output = new Console(bench.goTo, (isRunning) => {
@@ -40,7 +54,11 @@ const output = new Console(bench.goTo, (isRunning) => {
   stopButton.disabled = !isRunning;
 });
 const panels: Record<View, Panel> = {
-  output: { element: element("div", { class: "run" }, output.element, inputFold), show: () => undefined, stop: () => undefined },
+  output: {
+    element: element("div", { class: "run" }, output.element, inputFold),
+    show: () => undefined,
+    stop: () => undefined,
+  },
   compare: comparePanel(bench),
   objects: objectsPanel(bench),
   export: exportPanel(bench),

@@ -32,7 +32,10 @@ export function comparePanel(bench: Workbench): Panel {
   const live = new Live(bench.goTo);
   const show = ({ code, models }: Session): void => {
     if (models.length === 0) return live.say(NO_MODELS);
-    const actions = { goTo: bench.goTo, addModel: (model: string) => bench.change({ models: [...new Set([...models, model])] }) };
+    const actions = {
+      goTo: bench.goTo,
+      addModel: (model: string) => bench.change({ models: [...new Set([...models, model])] }),
+    };
     void live.show({ ask: "compare", code, models }, (comparison) => comparisonView(comparison, actions));
   };
   return { element: live.element, show, stop: () => live.stop() };
@@ -54,7 +57,15 @@ export function objectsPanel(bench: Workbench): Panel {
       controls.hidden = found.name === null;
       setOptions(names, found.names, found.name ?? "");
       if (found.name !== null) return drawingsView(found.drawings);
-      return [element("p", { class: "remark" }, "The program builds no object with a name. Try ", element("code", {}, "Point :: { x := 0 }"), ".")];
+      return [
+        element(
+          "p",
+          { class: "remark" },
+          "The program builds no object with a name. Try ",
+          element("code", {}, "Point :: { x := 0 }"),
+          ".",
+        ),
+      ];
     });
   };
   return { element: element("div", {}, controls, live.element), show, stop: () => live.stop() };
@@ -62,7 +73,11 @@ export function objectsPanel(bench: Workbench): Panel {
 
 export function exportPanel(bench: Workbench): Panel {
   const live = new Live(bench.goTo);
-  const languages = element("select", {}, ...FACTS.models.flatMap(({ name, language }) => (language ? new Option(language, name) : [])));
+  const languages = element(
+    "select",
+    {},
+    ...FACTS.models.flatMap(({ name, language }) => (language ? new Option(language, name) : [])),
+  );
   const show = (session: Session): void => {
     languages.onchange = (): void => show(session);
     const [language, title] = [languages.value, languages.selectedOptions[0]?.text];
@@ -103,7 +118,17 @@ export function differPanel(bench: Workbench): Panel {
     setOptions(second, offered, second.value || other);
     search(seed);
   };
-  const about = element("p", { class: "remark" }, "Searches random hierarchies for a small program on which two models disagree.");
-  const controls = element("div", { class: "controls" }, labelled("Tell", first), labelled("from", second), button("Search again", () => search(seed + 1)));
+  const about = element(
+    "p",
+    { class: "remark" },
+    "Searches random hierarchies for a small program on which two models disagree.",
+  );
+  const controls = element(
+    "div",
+    { class: "controls" },
+    labelled("Tell", first),
+    labelled("from", second),
+    button("Search again", () => search(seed + 1)),
+  );
   return { element: element("div", {}, about, controls, live.element), show, stop: () => live.stop() };
 }

@@ -17,12 +17,34 @@ export class Picker {
 
   constructor(onPick: (models: string[]) => void) {
     this.#onPick = onPick;
-    const toggles = (models: string[]): HTMLElement => element("div", { class: "toggles" }, ...models.map((it) => this.#toggle(it)));
+    const toggles = (models: string[]): HTMLElement =>
+      element("div", { class: "toggles" }, ...models.map((it) => this.#toggle(it)));
     const add = button("Add", () => this.#addChanged());
-    const form = element("div", { class: "controls" }, labelled("Model", this.#base), labelled("Choice", this.#choice), labelled("Becomes", this.#value), add);
-    const changer = element("details", { class: "changer" }, element("summary", {}, "Change a choice of a model"), form, this.#meaning);
-    this.element.append(this.#row("Languages", toggles(LANGUAGES), LANGUAGES), this.#row("Systems", toggles(SYSTEMS), SYSTEMS), this.#changedRow, changer);
-    setOptions(this.#choice, FACTS.choices.map((choice) => choice.name));
+    const form = element(
+      "div",
+      { class: "controls" },
+      labelled("Model", this.#base),
+      labelled("Choice", this.#choice),
+      labelled("Becomes", this.#value),
+      add,
+    );
+    const changer = element(
+      "details",
+      { class: "changer" },
+      element("summary", {}, "Change a choice of a model"),
+      form,
+      this.#meaning,
+    );
+    this.element.append(
+      this.#row("Languages", toggles(LANGUAGES), LANGUAGES),
+      this.#row("Systems", toggles(SYSTEMS), SYSTEMS),
+      this.#changedRow,
+      changer,
+    );
+    setOptions(
+      this.#choice,
+      FACTS.choices.map((choice) => choice.name),
+    );
     this.#base.onchange = this.#choice.onchange = (): void => this.#offerValues();
     this.#value.onchange = (): void => this.#explain();
   }
@@ -40,8 +62,11 @@ export class Picker {
   }
 
   #row(title: string, toggles: HTMLElement, group?: string[]): HTMLElement {
-    const switchAll = (models: string[]): void => this.#switch(models, !models.every((model) => this.#models.includes(model)));
-    const heading = group ? button(title, () => switchAll(group), { class: "group", title: "Switch all of these on or off" }) : element("span", { class: "group" }, title);
+    const switchAll = (models: string[]): void =>
+      this.#switch(models, !models.every((model) => this.#models.includes(model)));
+    const heading = group
+      ? button(title, () => switchAll(group), { class: "group", title: "Switch all of these on or off" })
+      : element("span", { class: "group" }, title);
     return element("div", { class: "row", role: "group", "aria-label": title }, heading, toggles);
   }
 
@@ -53,19 +78,25 @@ export class Picker {
   }
 
   #switch(models: string[], isOn: boolean): void {
-    this.#onPick([...this.#boxes.keys()].filter((model) => (models.includes(model) ? isOn : this.#models.includes(model))));
+    this.#onPick(
+      [...this.#boxes.keys()].filter((model) => (models.includes(model) ? isOn : this.#models.includes(model))),
+    );
   }
 
   #offerValues(): void {
     const present = wordsOf(this.#base.value)?.[this.#choice.selectedIndex];
     const words = FACTS.choices[this.#choice.selectedIndex]?.values.map((value) => value.word) ?? [];
-    setOptions(this.#value, words.filter((word) => word !== present));
+    setOptions(
+      this.#value,
+      words.filter((word) => word !== present),
+    );
     this.#explain();
   }
 
   #explain(): void {
     const choice = FACTS.choices[this.#choice.selectedIndex];
-    const meaning = (word?: string): string => `\`${word}\`: ${choice?.values.find((value) => value.word === word)?.meaning}.`;
+    const meaning = (word?: string): string =>
+      `\`${word}\`: ${choice?.values.find((value) => value.word === word)?.meaning}.`;
     const present = wordsOf(this.#base.value)?.[this.#choice.selectedIndex];
     const lines = [`${choice?.question}…`, `Now ${meaning(present)}`, `Then ${meaning(this.#value.value)}`];
     fill(this.#meaning, ...lines.map((line) => element("span", {}, ...prose(line))));

@@ -19,7 +19,8 @@ export class Example {
   readonly #stop = button("Stop", () => this.#console.stop(), { hidden: true });
   readonly #edit = button("Edit", async () => (await this.#editor()).focus());
   readonly #link = element("a", {}, "Open in the playground");
-  readonly #goTo = (line: number, column?: number): void => void this.#editor().then((editor) => editor.goTo(line, column));
+  readonly #goTo = (line: number, column?: number): void =>
+    void this.#editor().then((editor) => editor.goTo(line, column));
   readonly #console = new Console(this.#goTo, (isRunning) => this.#showRunning(isRunning));
   readonly #table = new Live(this.#goTo);
   #loadedEditor: Promise<Editor> | undefined;
@@ -34,7 +35,10 @@ export class Example {
     this.#printedTable = figure.nextElementSibling?.matches(".printed-table") ? figure.nextElementSibling : null;
     const compare = this.#models.length > 0 && button("Compare", () => this.#compare());
     (compare || this.#run).classList.add("primary");
-    figure.append(element("div", { class: "example-bar" }, compare, this.#run, this.#stop, this.#edit, this.#link), this.#results);
+    figure.append(
+      element("div", { class: "example-bar" }, compare, this.#run, this.#stop, this.#edit, this.#link),
+      this.#results,
+    );
     void this.#writeLink();
   }
 

@@ -27,7 +27,8 @@ async function load(): Promise<Find> {
   index.addAll(sections);
   return (query) => {
     // An operator has no words to look up.
-    if (wordsIn(query).length === 0) return sections.filter(({ text }) => text.includes(query)).map((section) => ({ section, term: query }));
+    if (wordsIn(query).length === 0)
+      return sections.filter(({ text }) => text.includes(query)).map((section) => ({ section, term: query }));
     const options = { prefix: true, combineWith: "AND", boost: { title: 4 } } as const;
     const exact = index.search(query, options);
     return (exact.length > 0 ? exact : index.search(query, { ...options, fuzzy: 0.25 })).flatMap(({ id, terms }) => {
@@ -42,15 +43,30 @@ function excerpt(text: string, term: string): (Node | string)[] {
   if (at < 0) return [text.slice(0, EXCERPT_LENGTH)];
   const start = at < 50 ? 0 : Math.min(at, text.indexOf(" ", at - 50) + 1);
   const found = element("mark", {}, text.slice(at, at + term.length));
-  return [start > 0 ? "…" : "", text.slice(start, at), found, text.slice(at + term.length, start + EXCERPT_LENGTH), "…"];
+  return [
+    start > 0 ? "…" : "",
+    text.slice(start, at),
+    found,
+    text.slice(at + term.length, start + EXCERPT_LENGTH),
+    "…",
+  ];
 }
 
 export function showSearch(): void {
-  const box = element("input", { type: "search", placeholder: "Search the manual and the library", "aria-label": "Search", autocapitalize: "none" });
+  const box = element("input", {
+    type: "search",
+    placeholder: "Search the manual and the library",
+    "aria-label": "Search",
+    autocapitalize: "none",
+  });
   const status = element("p", { class: "remark", role: "status" });
   const results = element("ul");
   const form = element("form", { method: "dialog" }, box, element("button", {}, "Close"));
-  const dialog = element("dialog", { class: "search", "aria-label": "Search" }, element("div", {}, form, status, results));
+  const dialog = element(
+    "dialog",
+    { class: "search", "aria-label": "Search" },
+    element("div", {}, form, status, results),
+  );
 
   const update = async (): Promise<void> => {
     let find: Find;
@@ -63,10 +79,17 @@ export function showSearch(): void {
     const query = box.value.trim();
     const found = query ? find(query).slice(0, MOST_RESULTS) : [];
     fill(status, query && found.length === 0 && `Nothing was found for “${query}”.`);
-    fill(results, ...found.map(({ section, term }) => {
-      const title = element("strong", {}, section.title, " ", element("small", {}, section.page));
-      return element("li", {}, element("a", { href: section.id }, title, element("span", {}, ...excerpt(section.text, term))));
-    }));
+    fill(
+      results,
+      ...found.map(({ section, term }) => {
+        const title = element("strong", {}, section.title, " ", element("small", {}, section.page));
+        return element(
+          "li",
+          {},
+          element("a", { href: section.id }, title, element("span", {}, ...excerpt(section.text, term))),
+        );
+      }),
+    );
   };
   box.oninput = update;
   dialog.onkeydown = (event): void => {
@@ -79,7 +102,8 @@ export function showSearch(): void {
     else return;
     event.preventDefault();
   };
-  dialog.onclick = ({ target }): void => void ((target === dialog || (target as Element).closest("a")) && dialog.close());
+  dialog.onclick = ({ target }): void =>
+    void ((target === dialog || (target as Element).closest("a")) && dialog.close());
   dialog.onclose = (): void => dialog.remove();
   document.body.append(dialog);
   dialog.showModal();

@@ -43,7 +43,10 @@ export class Editor {
     };
     this.#extensions = [
       // Tab otherwise leaves the editor, so that it is no trap for someone without a mouse.
-      keymap.of([{ key: "Mod-Enter", run }, { key: "Tab", run: acceptCompletion }]),
+      keymap.of([
+        { key: "Mod-Enter", run },
+        { key: "Tab", run: acceptCompletion },
+      ]),
       keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap]),
       assistance(() => host.model()),
       lineNumbers(),

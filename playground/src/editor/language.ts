@@ -50,7 +50,8 @@ function styleOfWord(stream: StringStream, reserved: Set<string>): string | null
     if (CONSTANTS.has(word)) return "atom";
     if (reserved.has(word)) return "keyword";
     if (LEADING_WORDS.has(word) && /^\s+[\p{L}_({]/u.test(after)) return "keyword";
-    if (JOINING_WORDS.has(word) && /[\w)\]}"] $/.test(before.slice(-2)) && /^(?:\s+[^\s=]|$)/.test(after)) return "keyword";
+    if (JOINING_WORDS.has(word) && /[\w)\]}"] $/.test(before.slice(-2)) && /^(?:\s+[^\s=]|$)/.test(after))
+      return "keyword";
     if (TYPES.has(word)) return "typeName";
   }
   if (/^\p{Lu}/u.test(word)) return "typeName";
@@ -123,8 +124,12 @@ export function indentation(context: IndentContext, position: number): number {
       above = context.lineAt(above.from - 1, -1);
     } while (!above.text.trim());
   }
-  const code = above.text.replace(/"(?:\\.|[^"\\])*"/g, '""').replace(/\|.*/, "").trimEnd();
-  const opens = /[{[(]$/.test(code) || (STARTS_BLOCK.test(code) && !/\b(?:then|end|endif|endw|endf|until)\b/.test(code));
+  const code = above.text
+    .replace(/"(?:\\.|[^"\\])*"/g, '""')
+    .replace(/\|.*/, "")
+    .trimEnd();
+  const opens =
+    /[{[(]$/.test(code) || (STARTS_BLOCK.test(code) && !/\b(?:then|end|endif|endw|endf|until)\b/.test(code));
   const levels = Number(opens) - Number(CLOSES.test(context.textAfterPos(position)));
   return Math.max(0, context.lineIndent(above.from, -1) + levels * context.unit);
 }

@@ -40,7 +40,11 @@ export async function ask<Q extends Question>(request: Request<Q>, options: Opti
   return (await askEngine(ASSETS.whole, request, options)) ?? unloaded("a part of it is missing");
 }
 
-async function askEngine<Q extends Question>(file: string, request: Request<Q>, options: Options): Promise<Answer<Q> | null> {
+async function askEngine<Q extends Question>(
+  file: string,
+  request: Request<Q>,
+  options: Options,
+): Promise<Answer<Q> | null> {
   const { signal, onNews } = options;
   const loading = compiled.get(file) ?? compile(file);
   compiled.set(file, loading);

@@ -20,16 +20,30 @@ function rowGroup(row: Row, groups: string[][], actions: Actions): HTMLElement {
     // Where the columns are stacked, each cell names its models itself.
     const models = row.differs ? groups[column]?.join(", ") : "every model";
     const shown = lines.map(({ tone, text }) => element("div", { class: tone }, text));
-    return element("td", { class: isLikeFirst ? "same" : "other", "data-models": models }, element("div", {}, ...shown));
+    return element(
+      "td",
+      { class: isLikeFirst ? "same" : "other", "data-models": models },
+      element("div", {}, ...shown),
+    );
   });
   const causes = row.causes.map(({ text, model }) => {
     const isNew = model !== null && !groups.flat().includes(model);
-    const add = isNew && button("Show it", () => actions.addModel(model), { class: "link", title: `Add ${model} to the table` });
+    const add =
+      isNew && button("Show it", () => actions.addModel(model), { class: "link", title: `Add ${model} to the table` });
     return element("li", {}, ...prose(text), " ", add);
   });
   const mark = row.differs && element("span", { class: "mark" }, "differs");
-  const heading = element("th", { scope: "row" }, element("div", {}, lineLink(row.line, actions.goTo), mark), element("code", {}, row.statement));
-  const why = element("td", { colspan: String(groups.length + 1) }, element("ul", { "aria-label": "The choice behind it" }, ...causes));
+  const heading = element(
+    "th",
+    { scope: "row" },
+    element("div", {}, lineLink(row.line, actions.goTo), mark),
+    element("code", {}, row.statement),
+  );
+  const why = element(
+    "td",
+    { colspan: String(groups.length + 1) },
+    element("ul", { "aria-label": "The choice behind it" }, ...causes),
+  );
   return element(
     "tbody",
     { class: row.differs ? "differs" : "agrees" },

@@ -89,7 +89,8 @@ export class Console {
         [stream, text] = [next, ""];
       }
       if (!("problem" in news)) text += "output" in news ? news.output : news.errors;
-      else if (!news.problem.isWarning || log.childElementCount < MOST_WARNINGS) log.append(problemView(news.problem, this.#goTo));
+      else if (!news.problem.isWarning || log.childElementCount < MOST_WARNINGS)
+        log.append(problemView(news.problem, this.#goTo));
     }
     this.#write(stream, text);
     if (isAtEnd) log.scrollTop = log.scrollHeight;

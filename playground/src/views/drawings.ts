@@ -16,7 +16,10 @@ function diagram(svg: string): Node {
 }
 
 function figure({ models, svg, remark, account }: Drawing): HTMLElement {
-  const words = account && [element("summary", {}, `In words, under ${models[0]}`), element("pre", { tabindex: "0" }, account)];
+  const words = account && [
+    element("summary", {}, `In words, under ${models[0]}`),
+    element("pre", { tabindex: "0" }, account),
+  ];
   return element(
     "figure",
     {},

@@ -7,7 +7,12 @@ import { type GoTo, problemView } from "./problem.ts";
 
 export class Live {
   readonly #body = element("div", { class: "answer" });
-  readonly #wait = element("p", { class: "wait", hidden: true }, "Working… ", button("Stop", () => this.stop()));
+  readonly #wait = element(
+    "p",
+    { class: "wait", hidden: true },
+    "Working… ",
+    button("Stop", () => this.stop()),
+  );
   readonly element = element("div", { class: "live" }, this.#wait, this.#body);
   readonly #requests = new Latest();
   readonly #goTo: GoTo;
@@ -53,7 +58,9 @@ export class Live {
 
   /** What the reader has unfolded stays unfolded, and the keyboard does not lose its place. */
   #replace(nodes: Node[]): void {
-    const unfolded = new Set([...this.#body.querySelectorAll<HTMLElement>("details[open]")].map((it) => it.dataset.key));
+    const unfolded = new Set(
+      [...this.#body.querySelectorAll<HTMLElement>("details[open]")].map((it) => it.dataset.key),
+    );
     if (this.#body.contains(document.activeElement)) this.#takeFocus();
     fill(this.#body, ...nodes);
     for (const details of this.#body.querySelectorAll("details")) details.open ||= unfolded.has(details.dataset.key);
@@ -66,5 +73,9 @@ export class Live {
 }
 
 export function chips(models: string[]): HTMLElement {
-  return element("span", { class: "chips" }, ...models.flatMap((model) => [element("span", { class: "chip" }, model), " "]));
+  return element(
+    "span",
+    { class: "chips" },
+    ...models.flatMap((model) => [element("span", { class: "chip" }, model), " "]),
+  );
 }

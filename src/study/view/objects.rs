@@ -14,7 +14,7 @@ use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Source;
 
 /// Draws `wanted` if the program has it, and else the last of its objects with the most layers.
-/// It fails only if no model lets the program start.
+/// It fails only if there is no object to draw, and an error may be why.
 pub fn objects(
     source: &Rc<Source>,
     models: &[Model],
@@ -22,16 +22,14 @@ pub fn objects(
     wanted: Option<&str>,
 ) -> Result<Value, Box<Diagnostic>> {
     let mut runs: Vec<Run> = models.iter().map(|&model| Run::attempt(source, model, budget)).collect();
-    if let Some(refusal) = runs.first().and_then(Run::failure)
-        && runs.iter().all(|run| !run.has_started)
-    {
-        return Err(Box::new(refusal.clone()));
-    }
     let layers: IndexMap<&str, usize> =
         runs.iter_mut().flat_map(|run| Inspector::of_file(&mut run.machine, source).named_objects()).collect();
     let deepest = || layers.iter().max_by_key(|&(_, count)| count).map(|(&name, _)| name);
     let Some(name) = wanted.filter(|name| layers.contains_key(name)).or_else(deepest) else {
-        return Ok(json!({ "names": [], "name": null, "drawings": [] }));
+        return match runs.first().and_then(Run::failure) {
+            Some(failure) => Err(Box::new(failure.clone())),
+            None => Ok(json!({ "names": [], "name": null, "drawings": [] })),
+        };
     };
     let accounts: IndexMap<Model, String> = runs
         .iter_mut()
