@@ -73,7 +73,7 @@ const USES_OF_AN_INT = `
   [1, 2][N]; [1, 2][1, N]; [1, 2][N, 2]; [1, 2] * N; [] * N; [1, 2].get(N, 0); [1, 2].take(N); [1, 2].drop(N); {1, 2}[N]
   [1, 2].chunks(N); [1, 2].windows(N); [1, 2].insert(N, 0); [1, 2].remove_at(N); fn() { a[N] :: int, return a.len() }()
   fn() { a := [1, 2], a[N] = 0, return a }(); fn() { a[1][N] :: int, return a.len() }(); [N => 1, 1 => 2][N]; range(1, N).len(); 2 ^ N
-  data[N]; data[1, N]; data * N; data.find(2, N); bytes.unpack("B", data, N); bytes.pack("\(N)x"); bytes.from_array([N])
+  data[N]; data[1, N]; data * N; data.find(2, N); bytes.unpack("B", data, N); bytes.pack("\\(N)x"); bytes.from_array([N])
   big.int(2) ^ N; big.int(1) shl N; big.int(8) shr N; random.seed(N) or random.int(1, 1000); time.format(N); csv.parse("a", skip = N)
   math.unsigned_shr(-1, N); random.sample([1, 2], N); json.stringify([1], N)
 `
