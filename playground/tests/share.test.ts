@@ -117,6 +117,33 @@ visit("a draft survives a reload, a new visit, a link and an example", async (pa
   await page.locator(".cm-line", { hasText: "mine := 1" }).waitFor();
 });
 
+visit("two tabs that edit one draft both keep their work", async (page) => {
+  await open(page, site);
+  await write(page, "start := 0");
+  const other = await page.context().newPage();
+  await open(other, site);
+  await write(other, "theirs := 2");
+  await other.reload();
+  await write(page, "ours := 1");
+  await Promise.all([page.reload(), other.reload()]);
+  assert.deepEqual([await codeIn(page), await codeIn(other)], ["ours := 1", "theirs := 2"]);
+});
+
+visit("a tab that only changes its view leaves another tab's input alone", async (page) => {
+  await open(page, site);
+  await write(page, "println(input())");
+  await showTab(page, "Output");
+  const other = await page.context().newPage();
+  await open(other, site);
+  await other.getByText("Input", { exact: true }).click();
+  await other.getByLabel("Standard input").fill("kept");
+  await other.reload();
+  await showTab(page, "Export");
+  await open(other, site);
+  await showTab(other, "Output");
+  assert.equal(await other.getByLabel("Standard input").inputValue(), "kept");
+});
+
 visit("a draft of the first version opens, and a broken one is passed over", async (page) => {
   await open(page, site);
   await page.evaluate(() => {

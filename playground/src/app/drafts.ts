@@ -1,4 +1,4 @@
-// The programs that were edited in this browser. Each has its own entry, so no link or other tab overwrites one.
+// The programs that were edited in this browser. Each has its own entry, so opening a link overwrites none.
 
 import { canonical } from "../models.ts";
 import { usualSession } from "./link.ts";
@@ -18,7 +18,7 @@ export function newDraftId(): string {
 }
 
 /** Whatever else is wrong with an entry, its program opens. */
-function read(id: string): Draft | undefined {
+export function readDraft(id: string): Draft | undefined {
   try {
     const stored = JSON.parse(localStorage.getItem(PREFIX + id) ?? "") as Partial<
       Record<keyof Session | "savedAt", unknown>
@@ -39,7 +39,7 @@ function read(id: string): Draft | undefined {
 export function allDrafts(): Draft[] {
   try {
     const ids = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
-    return ids.flatMap((key) => read(key.slice(PREFIX.length)) ?? []).sort((a, b) => b.savedAt - a.savedAt);
+    return ids.flatMap((key) => readDraft(key.slice(PREFIX.length)) ?? []).sort((a, b) => b.savedAt - a.savedAt);
   } catch {
     return [];
   }
