@@ -10,7 +10,8 @@ import { yaloLanguage } from "../src/editor/language.ts";
 import { askInstance } from "../src/engine/instance.ts";
 import { readExamples } from "./examples.ts";
 import { licences } from "./licences.ts";
-import { readPages, render, sectionsOf } from "./markdown.ts";
+import { readPages, render } from "./markdown.ts";
+import { sectionsOf } from "./sections.ts";
 import { pageHtml, playgroundHtml } from "./shell.ts";
 
 const here = resolve(import.meta.dirname, "..");

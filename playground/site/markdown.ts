@@ -8,7 +8,6 @@ import { highlightCode } from "@lezer/highlight";
 import Slugger from "github-slugger";
 import MarkdownIt, { type Token } from "markdown-it";
 
-import type { Section } from "../src/docs/search.ts";
 import { highlighter } from "../src/editor/language.ts";
 
 export interface Page {
@@ -37,12 +36,12 @@ const INVITATION =
 const markdown = new MarkdownIt({ html: true });
 export const escapeHtml = markdown.utils.escapeHtml;
 
-function plainText(token: Token | undefined): string {
+export function plainText(token: Token | undefined): string {
   if (!token || token.type.startsWith("html")) return "";
   return token.children?.map(plainText).join("") ?? (token.type === "softbreak" ? " " : token.content);
 }
 
-const levelOf = (token: Token): number => (token.type === "heading_open" ? Number(token.tag.slice(1)) : 0);
+export const levelOf = (token: Token): number => (token.type === "heading_open" ? Number(token.tag.slice(1)) : 0);
 
 export function headingsOf(tokens: Token[]): Heading[] {
   return tokens.flatMap((token, at) => {
@@ -52,10 +51,23 @@ export function headingsOf(tokens: Token[]): Heading[] {
   });
 }
 
+/** A row of a table defines a name if its first cell starts with that name, set as code. */
+function definedName(cell: Token | undefined, contents: Token | undefined): string | undefined {
+  const first = cell?.type === "td_open" ? contents?.children?.[0] : undefined;
+  return first?.type === "code_inline" ? /^[-.\w]*\w/.exec(first.content)?.[0] : undefined;
+}
+
 function parse(root: string, source: string): Token[] {
   const tokens = markdown.parse(readFileSync(`${root}/${source}`, "utf8"), {});
   const slugger = new Slugger();
   tokens.forEach((token, at) => levelOf(token) && token.attrSet("id", slugger.slug(plainText(tokens[at + 1]))));
+  // Rows come second, so that each heading has the address that the Markdown's own links use.
+  let heading = "";
+  tokens.forEach((token, at) => {
+    if (levelOf(token)) heading = String(token.attrGet("id"));
+    const name = token.type === "tr_open" && definedName(tokens[at + 1], tokens[at + 2]);
+    if (name) token.attrSet("id", slugger.slug(`${heading} ${name}`));
+  });
   return tokens;
 }
 
@@ -140,22 +152,4 @@ export function render(page: Page, pages: Page[], language: Language): string {
   rules.table_close = (): string => "</table></div>\n";
   const html = markdown.renderer.render(page.tokens, markdown.options, {});
   return page.tokens.some((token) => token.info === "yalo") ? html.replace("</h1>", `</h1>\n${INVITATION}`) : html;
-}
-
-export function sectionsOf(page: Page): Section[] {
-  const sections: Section[] = [];
-  page.tokens.forEach((token, at) => {
-    const last = sections.at(-1);
-    if (levelOf(token)) {
-      sections.push({
-        id: `${page.file}#${token.attrGet("id")}`,
-        page: page.title,
-        title: plainText(page.tokens[at + 1]),
-        text: "",
-      });
-    } else if (last && page.tokens[at - 1]?.type !== "heading_open") {
-      last.text = `${last.text} ${plainText(token)}`.replace(/\s+/g, " ").trim();
-    }
-  });
-  return sections;
 }

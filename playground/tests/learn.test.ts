@@ -108,5 +108,25 @@ visit("search finds a function, a misspelt word and an operator", async (page) =
   await box.fill("pow_mod");
   await results.locator("mark", { hasText: "pow_mod" }).first().waitFor();
   await page.keyboard.press("Enter");
-  await page.waitForURL(/library\.html#(math|big)$/);
+  await page.waitForURL(/library\.html#(math|big)-/);
+});
+
+visit("a search for a function leads to the row that defines it", async (page) => {
+  const definitions = {
+    split: /^split\(/,
+    "regex split": /^split\(pattern/,
+    "json.parse": /^parse\(text\)Maps/,
+    round: /round\(number\)/,
+  };
+  for (const [query, definition] of Object.entries(definitions)) {
+    await page.goto(`${site}tour.html`);
+    await page.keyboard.press("/");
+    await page.getByRole("searchbox").fill(query);
+    await page.locator(".search li a").first().click();
+    const row = page.locator("tr:target");
+    await row.waitFor();
+    assert.match((await row.locator("td").allTextContents()).join(""), definition);
+    const [header, box] = [await page.locator(".top").boundingBox(), await row.boundingBox()];
+    assert(header && box && header.height <= box.y && box.y < 400, `${query} is at ${box?.y}`);
+  }
 });

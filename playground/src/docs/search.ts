@@ -7,6 +7,7 @@ import { element, fill } from "../dom.ts";
 export interface Section {
   /** Its address. */
   id: string;
+  /** What it is part of: a page, or for a row of a table, a section. */
   page: string;
   title: string;
   text: string;
@@ -17,39 +18,53 @@ const EXCERPT_LENGTH = 170;
 
 const wordsIn = (text: string): string[] => text.match(/[\p{L}\p{N}_]+/gu) ?? [];
 
+const wholeText = ({ title, text }: Section): string => `${title} ${text}`;
+
+/** A function is known by its name. Those of its parameters count only as text. */
+const nameOf = ({ title }: Section): string => title.replace(/\(.*?\)/g, " ");
+
+/** Whether the query is its name, perhaps after that of its place, as in `json.parse`. */
+function isNamedBy(query: string, section: Section): boolean {
+  const has = (text: string, word = ""): boolean => wordsIn(text.toLowerCase()).includes(word);
+  const [name, ...places] = wordsIn(query.toLowerCase()).reverse();
+  return has(nameOf(section), name) && places.every((place) => has(`${section.page} ${nameOf(section)}`, place));
+}
+
 type Find = (query: string) => { section: Section; term: string }[];
 let finder: Promise<Find> | undefined;
 
 async function load(): Promise<Find> {
   const sections = (await (await fetch(new URL(ASSETS.search, import.meta.url))).json()) as Section[];
   const byAddress = new Map(sections.map((section) => [section.id, section]));
-  const index = new MiniSearch<Section>({ fields: ["title", "text"], tokenize: wordsIn });
-  index.addAll(sections);
+  const index = new MiniSearch<Section>({ fields: ["title", "page", "text"], tokenize: wordsIn });
+  index.addAll(sections.map((it) => ({ ...it, title: nameOf(it), text: wholeText(it) })));
   return (query) => {
     // An operator has no words to look up.
     if (wordsIn(query).length === 0)
-      return sections.filter(({ text }) => text.includes(query)).map((section) => ({ section, term: query }));
-    const options = { prefix: true, combineWith: "AND", boost: { title: 4 } } as const;
+      return sections.filter((it) => wholeText(it).includes(query)).map((section) => ({ section, term: query }));
+    const options = { prefix: true, combineWith: "AND", boost: { title: 4, page: 0.5 } } as const;
     const exact = index.search(query, options);
-    return (exact.length > 0 ? exact : index.search(query, { ...options, fuzzy: 0.25 })).flatMap(({ id, terms }) => {
-      const section = byAddress.get(id as string);
-      return section ? { section, term: terms[0] ?? "" } : [];
-    });
+    const found = (exact.length > 0 ? exact : index.search(query, { ...options, fuzzy: 0.25 })).flatMap(
+      ({ id, terms }) => {
+        const section = byAddress.get(id as string);
+        return section ? { section, term: terms[0] ?? "" } : [];
+      },
+    );
+    return found.sort((a, b) => Number(isNamedBy(query, b.section)) - Number(isNamedBy(query, a.section)));
   };
+}
+
+function marked(text: string, term: string): (Node | string)[] {
+  const at = text.toLowerCase().indexOf(term);
+  if (at < 0) return [text];
+  return [text.slice(0, at), element("mark", {}, text.slice(at, at + term.length)), text.slice(at + term.length)];
 }
 
 function excerpt(text: string, term: string): (Node | string)[] {
   const at = text.toLowerCase().indexOf(term);
-  if (at < 0) return [text.slice(0, EXCERPT_LENGTH)];
   const start = at < 50 ? 0 : Math.min(at, text.indexOf(" ", at - 50) + 1);
-  const found = element("mark", {}, text.slice(at, at + term.length));
-  return [
-    start > 0 ? "…" : "",
-    text.slice(start, at),
-    found,
-    text.slice(at + term.length, start + EXCERPT_LENGTH),
-    "…",
-  ];
+  const end = start + EXCERPT_LENGTH;
+  return [start > 0 ? "…" : "", ...marked(text.slice(start, end), term), end < text.length ? "…" : ""];
 }
 
 export function showSearch(): void {
@@ -82,7 +97,7 @@ export function showSearch(): void {
     fill(
       results,
       ...found.map(({ section, term }) => {
-        const title = element("strong", {}, section.title, " ", element("small", {}, section.page));
+        const title = element("strong", {}, ...marked(section.title, term), " ", element("small", {}, section.page));
         return element(
           "li",
           {},
