@@ -48,6 +48,26 @@ visit("an endless program and a broken one are reported", async (page) => {
   await page.locator(".answer .problem", { hasText: "error[syntax]" }).waitFor();
 });
 
+visit("an error that ended a run names its line once, as a link", async (page) => {
+  await page.goto(linkTo('println(1)\nthrow "no"\nprintln(2)', "&models=java"));
+  const failure = page.locator(".by-model dd");
+  assert.equal(await failure.textContent(), "error at line 2: no");
+  await failure.getByRole("button", { name: "line 2" }).click();
+  assert.equal(await page.locator(".cm-focused .cm-activeLine").textContent(), 'throw "no"');
+});
+
+visit("the views that give a program no input say so, if it has some", async (page) => {
+  const caveat = page.getByText("Only Run reads what is under Input.");
+  for (const view of ["compare", "objects"]) {
+    for (const input of ["", "Ada"]) {
+      await page.goto("about:blank");
+      await page.goto(linkTo(PROGRAM, `&view=${view}&input=${input}`));
+      await page.locator(".results, .drawings").waitFor();
+      assert.equal(await caveat.isVisible(), input !== "", `${view} with "${input}"`);
+    }
+  }
+});
+
 visit("an object is drawn once for each way in which it is built", async (page) => {
   await page.goto(linkTo(PROGRAM, "&models=python,ruby,java&view=objects"));
   await page.locator(".drawings").waitFor();

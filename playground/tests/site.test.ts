@@ -53,6 +53,20 @@ visit(
 );
 
 visit(
+  "on a phone, choosing a view brings its answer into sight",
+  async (page) => {
+    for (const [view, answer] of Object.entries(ANSWERS)) {
+      await page.goto("about:blank");
+      await page.goto(site);
+      await showTab(page, view);
+      const box = await page.locator(answer).boundingBox();
+      assert(box && 0 < box.y && box.y < 500, `${view} starts at ${box?.y}`);
+    }
+  },
+  { viewport: { width: 390, height: 700 }, hasTouch: true },
+);
+
+visit(
   "the page follows the system's dark setting until the reader chooses",
   async (page) => {
     const isDark = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 128);

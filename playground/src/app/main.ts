@@ -29,6 +29,11 @@ const inputBox = element("textarea", {
   "aria-label": "Standard input",
   placeholder: "The lines that input() will read",
 });
+const inputUnread = element(
+  "p",
+  { class: "caveat" },
+  "Only Run reads what is under Input. Here the program has no input.",
+);
 const inputFold = element("details", { class: "input" }, element("summary", {}, "Input"), inputBox);
 
 let session = usualSession("");
@@ -48,7 +53,7 @@ const editor = new Editor(byId("editor", HTMLElement), "", {
   onRun: run,
 });
 const picker = new Picker((models) => change({ models }));
-const markTab = tabs(byId("tabs", HTMLElement), (view) => change({ view }));
+const markTab = tabs(byId("tabs", HTMLElement), turnTo);
 const output = new Console(bench.goTo, (isRunning) => {
   if (!isRunning && document.activeElement === stopButton) runButton.focus();
   stopButton.disabled = !isRunning;
@@ -70,12 +75,14 @@ function draw(): void {
   const { view, model, models } = session;
   setOptions(modelList, [...new Set([...SYSTEMS, ...NAMED_MODELS, ...models, model])], model);
   picker.show(models);
+  inputUnread.hidden = session.input === "";
   if (panelPlace.dataset.view !== view) {
     for (const panel of Object.values(panels)) panel.stop();
     markTab(view);
     panelPlace.dataset.view = view;
     panelPlace.setAttribute("aria-labelledby", `tab-${view}`);
-    fill(panelPlace, (view === "compare" || view === "objects") && picker.element, panels[view].element);
+    const runsModels = view === "compare" || view === "objects";
+    fill(panelPlace, ...(runsModels ? [picker.element, inputUnread] : []), panels[view].element);
   }
   panels[view].show(session);
 }
@@ -98,11 +105,15 @@ function start(): void {
   void output.run({ code, model, input });
 }
 
-function run(): void {
-  change({ view: "output" });
-  start();
+function turnTo(view: View): void {
+  change({ view });
   // On a phone the results are under the editor.
   panelPlace.scrollIntoView({ block: "nearest" });
+}
+
+function run(): void {
+  turnTo("output");
+  start();
 }
 
 function show(next: Session, runs: boolean): void {

@@ -80,6 +80,7 @@ export function exportPanel(bench: Workbench): Panel {
   );
   const show = (session: Session): void => {
     languages.onchange = (): void => show(session);
+    if (session.code.trim() === "") return live.say("Write a program, and it is shown here in that language.");
     const [language, title] = [languages.value, languages.selectedOptions[0]?.text];
     void live.show({ ask: "export", code: session.code, language }, (source) => {
       const shown = listing(source.trimEnd(), foreignLanguage(language), `The program in ${title}`);
@@ -88,7 +89,9 @@ export function exportPanel(bench: Workbench): Panel {
         getSelection()?.selectAllChildren(shown);
         bench.tell("The source is selected, for you to copy.");
       };
-      return [element("div", { class: "source" }, button("Copy", copyAll), shown)];
+      return [
+        element("div", { class: "source" }, shown, element("div", { class: "controls" }, button("Copy", copyAll))),
+      ];
     });
   };
   const about = element("span", { class: "remark" }, "The same program, to try in the real language.");

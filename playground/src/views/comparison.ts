@@ -59,9 +59,18 @@ function table({ groups, rows }: Comparison, actions: Actions): HTMLElement {
   return element("div", { class: "scroll", tabindex: "0", role: "region", "aria-label": "Results by model" }, results);
 }
 
-function byModel(entries: { models: string[]; text: string; link?: HTMLElement | null }[]): HTMLElement {
-  const rows = entries.map(({ models, text, link }) => {
-    return element("div", {}, element("dt", {}, chips(models)), element("dd", {}, ...prose(text), " ", link));
+/** A sentence in which the first mention of `line` is a link to it. */
+function linked(text: string, line: number | null, goTo: GoTo): (Node | string)[] {
+  const place = `line ${line}`;
+  const at = text.indexOf(place);
+  if (line === null || at < 0) return prose(text);
+  const link = button(place, () => goTo(line), { class: "link" });
+  return [...prose(text.slice(0, at)), link, ...prose(text.slice(at + place.length))];
+}
+
+function byModel(entries: { models: string[]; text: string; line?: number | null }[], goTo: GoTo): HTMLElement {
+  const rows = entries.map(({ models, text, line = null }) => {
+    return element("div", {}, element("dt", {}, chips(models)), element("dd", {}, ...linked(text, line, goTo)));
   });
   return element("dl", { class: "by-model" }, ...rows);
 }
@@ -76,13 +85,15 @@ export function comparisonView(comparison: Comparison, actions: Actions): Node[]
   const nodes: Node[] = [element("p", { class: "summary", role: "status" }, summary.replace(" (*)", ""))];
   if (caveat) nodes.push(element("p", { class: "caveat" }, caveat));
   if (rows.length > 0) nodes.push(table(comparison, actions), ...leftOut(comparison.rowsLeftOut, "rows"));
-  if (failures.length > 0) {
-    const entries = failures.map((failure) => ({ ...failure, link: lineLink(failure.line, actions.goTo) }));
-    nodes.push(element("h3", {}, "Errors that ended a run"), byModel(entries));
-  }
+  if (failures.length > 0) nodes.push(element("h3", {}, "Errors that ended a run"), byModel(failures, actions.goTo));
   if (redefinitions.length > 0) {
     const entries = redefinitions.map(({ title, verdicts }) => {
-      return element("details", { "data-key": title }, element("summary", {}, ...prose(title)), byModel(verdicts));
+      return element(
+        "details",
+        { "data-key": title },
+        element("summary", {}, ...prose(title)),
+        byModel(verdicts, actions.goTo),
+      );
     });
     nodes.push(element("h3", {}, "Names that are defined again"), ...entries);
     nodes.push(...leftOut(comparison.redefinitionsLeftOut, "names"));
