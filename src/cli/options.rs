@@ -10,7 +10,7 @@ use super::console;
 use crate::library::Standard;
 use crate::lineage::Model;
 use crate::tools::reviewer;
-use crate::vm::{Grants, Host, Limits};
+use crate::vm::{Grants, Host, Limits, Stress};
 
 #[derive(Args, Default)]
 pub struct VmOptions {
@@ -35,6 +35,9 @@ pub struct VmOptions {
     /// Collect garbage at every chance
     #[arg(long, hide = true)]
     stress_gc: bool,
+    /// Collect garbage all the time, in the smallest slices
+    #[arg(long, hide = true, conflicts_with = "stress_gc")]
+    stress_barriers: bool,
     /// Run every instruction in its general form
     #[arg(long, hide = true)]
     no_fast_paths: bool,
@@ -52,7 +55,11 @@ impl VmOptions {
             limits: Limits { memory_bytes: self.max_memory, steps: self.max_steps },
             model: self.semantics,
             trace: self.trace,
-            stresses_collector: self.stress_gc,
+            stress: match (self.stress_gc, self.stress_barriers) {
+                (true, _) => Stress::Whole,
+                (_, true) => Stress::Slices,
+                _ => Stress::None,
+            },
             has_fast_paths: !self.no_fast_paths,
             ..Host::new(&Standard)
         };

@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Collect garbage at every chance
     #[arg(long, hide = true)]
     stress_gc: bool,
+    /// Collect garbage all the time, in the smallest slices
+    #[arg(long, hide = true, conflicts_with = "stress_gc")]
+    stress_barriers: bool,
     /// Run every instruction in its general form
     #[arg(long, hide = true)]
     no_fast_paths: bool,
@@ -60,7 +63,11 @@ fn runner(arguments: Arguments) -> Result<Runner, Failure> {
         Diagnostic::error("io", format!("`yalo` cannot find its own executable, to run the tests with: {error}"))
     })?;
     let memory = arguments.max_memory.map(|bytes| format!("--max-memory={bytes}"));
-    let modes = [(arguments.stress_gc, "--stress-gc"), (arguments.no_fast_paths, "--no-fast-paths")];
+    let modes = [
+        (arguments.stress_gc, "--stress-gc"),
+        (arguments.stress_barriers, "--stress-barriers"),
+        (arguments.no_fast_paths, "--no-fast-paths"),
+    ];
     let flags =
         memory.into_iter().chain(modes.iter().filter(|(is_on, _)| *is_on).map(|(_, flag)| flag.to_string())).collect();
     Ok(Runner { yalo, flags, timeout: Duration::from_secs(arguments.timeout), filter: arguments.filter })

@@ -103,7 +103,14 @@ impl Builder {
     /// For the project's own tests: collects at every chance.
     #[doc(hidden)]
     pub fn stress_collector(mut self) -> Builder {
-        self.host.stresses_collector = true;
+        self.host.stress = crate::vm::Stress::Whole;
+        self
+    }
+
+    /// For the project's own tests: collects all the time, in the smallest slices.
+    #[doc(hidden)]
+    pub fn stress_barriers(mut self) -> Builder {
+        self.host.stress = crate::vm::Stress::Slices;
         self
     }
 

@@ -1,10 +1,10 @@
 //! A fiber that is not running: its function, or its stack.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 
 use gc_arena::{Collect, Gc};
 
-use super::{Changing, Heap, Stack, Value, Weigh};
+use super::{Barriered, Heap, Stack, Value, Weigh};
 use crate::syntax::source::Place;
 
 /// A stack that waits for a fiber, and that fiber.
@@ -24,7 +24,7 @@ pub enum FiberState<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub struct Coroutine<'gc> {
-    pub state: Changing<RefCell<FiberState<'gc>>>,
+    state: Barriered<FiberState<'gc>>,
     pub is_task: bool,
     /// How often a task has had to wait.
     #[collect(require_static)]
@@ -39,7 +39,7 @@ impl Weigh for Coroutine<'_> {}
 impl<'gc> Coroutine<'gc> {
     pub fn new(heap: &Heap<'gc>, function: Value<'gc>) -> Gc<'gc, Coroutine<'gc>> {
         heap.allocate(Coroutine {
-            state: Changing(RefCell::new(FiberState::Fresh(function))),
+            state: Barriered(RefCell::new(FiberState::Fresh(function))),
             is_task: false,
             waits: Cell::new(0),
             started_at: None,
@@ -48,14 +48,31 @@ impl<'gc> Coroutine<'gc> {
 
     pub fn of_task(heap: &Heap<'gc>, function: Value<'gc>, started_at: Option<Place>) -> Gc<'gc, Coroutine<'gc>> {
         heap.allocate(Coroutine {
-            state: Changing(RefCell::new(FiberState::Fresh(function))),
+            state: Barriered(RefCell::new(FiberState::Fresh(function))),
             is_task: true,
             waits: Cell::new(0),
             started_at,
         })
     }
 
+    #[inline]
+    pub fn state(&self) -> Ref<'_, FiberState<'gc>> {
+        self.state.0.borrow()
+    }
+
+    /// Gives it a state that holds no values, and takes the old one.
+    #[inline]
+    pub fn take_state(&self, is_done: bool) -> FiberState<'gc> {
+        self.state.0.replace(if is_done { FiberState::Done } else { FiberState::Running })
+    }
+
+    #[inline]
+    pub fn set_state(coroutine: Gc<'gc, Coroutine<'gc>>, heap: &Heap<'gc>, state: FiberState<'gc>) {
+        heap.rearranged(Value::Coroutine(coroutine));
+        coroutine.state.0.replace(state);
+    }
+
     pub fn is_done(&self) -> bool {
-        matches!(*self.state.borrow(), FiberState::Done)
+        matches!(*self.state(), FiberState::Done)
     }
 }

@@ -101,8 +101,8 @@ impl<'gc> Vm<'gc> {
             Op::FillCell { cell, value, ty } => {
                 let ty = ty.map_or(Value::Nothing, |ty| type_operand(&self.stack, &self.heap, ty));
                 if let Value::Variable(variable) = self.stack.get(cell) {
-                    variable.value.set(self.stack.get(value));
-                    variable.ty.set(ty);
+                    variable.value.set(&self.heap, self.stack.get(value));
+                    variable.ty.set(&self.heap, ty);
                 }
                 return Ok(());
             }
@@ -244,7 +244,7 @@ impl<'gc> Vm<'gc> {
                 if is_static {
                     self.reach_static(object, definition, false)?;
                 }
-                let is_skipped = is_static || begin_definition(&self.stack, object, definition);
+                let is_skipped = is_static || begin_definition(&self.stack, &self.heap, object, definition);
                 return jump_if(&mut self.stack, is_skipped, skip);
             }
             Op::Start { to, ty, destination } => return self.start_definition(to, ty, destination),

@@ -41,7 +41,7 @@ use dispatch::Dispatch;
 use driver::budget::Budget;
 pub use driver::budget::Limits;
 use driver::callback::Callbacks;
-pub use driver::host::{Grants, Host, Observation, output_failure};
+pub use driver::host::{Grants, Host, Observation, Stress, output_failure};
 pub use driver::library::{ERROR, Library};
 pub use driver::machine::{Ending, Machine};
 use gc_arena::Collect;

@@ -56,6 +56,13 @@ fn stressed() {
     assert_all_pass(&files, &["--stress-gc"]);
 }
 
+#[test]
+fn with_the_smallest_slices() {
+    let mut files = files();
+    files.retain(|file| !file.starts_with("tests/limits"));
+    assert_all_pass(&files, &["--stress-barriers"]);
+}
+
 /// The full instructions are the definition of the language, and the quick forms must only agree with them.
 #[test]
 fn without_fast_paths() {

@@ -72,13 +72,16 @@ fn comment_of(name: &Place) -> Option<String> {
 }
 
 /// Stores a value with no check. The caller then assigns it properly, once all the others are in place.
-pub fn put<'gc>(_: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+pub fn put<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (object, name) = (object_of(arguments[0])?, text_of(arguments[1]));
     let position = visible_data(object).into_iter().find(|it| it.name.is_some_and(|own| own.as_str() == name));
-    position.and_then(|position| position.slot).into_iter().for_each(|slot| object.slots.set(slot, arguments[2]));
+    position
+        .and_then(|position| position.slot)
+        .into_iter()
+        .for_each(|slot| object.slots.set(&vm.heap, slot, arguments[2]));
     // A `let` that has been read may have been worked out from the old value.
     let lets = visible_data(object).into_iter().filter(|position| position.kind == Kind::Let);
-    lets.filter_map(|position| position.slot).for_each(|slot| object.slots.set(slot, Value::Undefined));
+    lets.filter_map(|position| position.slot).for_each(|slot| object.slots.set(&vm.heap, slot, Value::Undefined));
     // Otherwise the invariants that this breaks would be excused.
     object.set_awaits_init(false);
     Ok(Value::Nothing)

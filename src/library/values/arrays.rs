@@ -62,12 +62,9 @@ fn nothing_to_pop() -> Stop {
     fail("index-out-of-range", "`pop` has nothing to take: the array is empty").help("test `is_empty()` first")
 }
 
-fn pop<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+fn pop<'gc>(_: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let array = argument::array("pop", arguments[0])?;
-    array.change(&vm.heap, |elements| match elements.pop_if(|last| !last.is_hole()) {
-        Some(last) => Ok(last),
-        None => Err(elements.len().checked_sub(1).map_or_else(nothing_to_pop, unset_element)),
-    })
+    array.pop().ok_or_else(|| array.len().checked_sub(1).map_or_else(nothing_to_pop, unset_element))
 }
 
 fn remove<'gc>(vm: &mut Vm<'gc>, array: Gc<'gc, Array<'gc>>, position: usize) -> Outcome<Value<'gc>> {

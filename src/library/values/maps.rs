@@ -27,7 +27,7 @@ pub const METHODS: &[Native] = &[
     }),
     Native::new("remove", &["key"], |vm, arguments| {
         let map = argument::map("remove", arguments[0])?;
-        Ok(vm.find_key(map, arguments[1])?.1.map_or(Value::Nothing, |position| map.remove_at(position)))
+        Ok(vm.find_key(map, arguments[1])?.1.map_or(Value::Nothing, |position| map.remove_at(&vm.heap, position)))
     }),
     Native::new("keys", &[], |vm, arguments| list(vm, arguments[0], |(key, _)| key)),
     Native::new("values", &[], |vm, arguments| list(vm, arguments[0], |(_, value)| value)),

@@ -5,12 +5,14 @@
 //! place again after that.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
+use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 use hashbrown::HashTable;
 
 use super::Heap;
-use super::tracing::{Changing, Weigh};
+use super::tracing::{Large, Weigh, puts_off};
 use super::value::Value;
 use crate::narrow::{low_bits, narrow};
 
@@ -24,12 +26,10 @@ struct Entry<'gc> {
     serial: u32,
 }
 
-#[derive(Clone, Default, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Default)]
 struct Table<'gc> {
     entries: Vec<Entry<'gc>>,
     /// Each with its key's hash, so that neither growing nor a miss has to look at the entries.
-    #[collect(require_static)]
     positions: HashTable<(u32, u32)>,
     next_serial: u32,
     /// How many gaps the entries start with, so that a map used as a queue does not pass them again and again.
@@ -37,9 +37,18 @@ struct Table<'gc> {
 }
 
 /// What makes two keys equal is for the caller to say, since it can take running a script.
-#[derive(Default, Collect)]
-#[collect(no_drop)]
-pub struct Map<'gc>(Changing<RefCell<Table<'gc>>>);
+#[derive(Default)]
+pub struct Map<'gc>(RefCell<Table<'gc>>);
+
+// SAFETY: it traces every entry, or has the collection come back for them. Its stores pass the write barrier.
+unsafe impl<'gc> Collect<'gc> for Map<'gc> {
+    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
+        let entries = &self.0.borrow().entries;
+        if !puts_off(entries.len(), Large::Map(std::ptr::from_ref(self).cast())) {
+            tracer.trace(entries);
+        }
+    }
+}
 
 #[inline(always)]
 pub fn hash_word(word: u64) -> u32 {
@@ -108,7 +117,8 @@ impl<'gc> Map<'gc> {
     }
 
     #[inline(always)]
-    pub fn set_at(&self, position: usize, value: Value<'gc>) {
+    pub fn set_at(&self, heap: &Heap<'gc>, position: usize, value: Value<'gc>) {
+        heap.stored(value);
         self.0.borrow_mut().entries[position].value = value;
     }
 
@@ -123,6 +133,7 @@ impl<'gc> Map<'gc> {
 
     /// Adds a key that the map does not have.
     pub fn add(&self, heap: &Heap<'gc>, hash: u32, key: Value<'gc>, value: Value<'gc>) {
+        heap.stored([key, value]);
         let table = &mut *self.0.borrow_mut();
         if table.next_serial == i32::MAX as u32 {
             table.entries.iter_mut().zip(0..).for_each(|(entry, serial)| entry.serial = serial);
@@ -136,7 +147,7 @@ impl<'gc> Map<'gc> {
         heap.charge(table.bytes().saturating_sub(before));
     }
 
-    pub fn remove_at(&self, position: usize) -> Value<'gc> {
+    pub fn remove_at(&self, heap: &Heap<'gc>, position: usize) -> Value<'gc> {
         let table = &mut *self.0.borrow_mut();
         let entry = &mut table.entries[position];
         if let Ok(found) = table.positions.find_entry(widen(entry.hash), |&(at, _)| at as usize == position) {
@@ -148,6 +159,8 @@ impl<'gc> Map<'gc> {
             table.entries[table.leading_gaps..].iter().take_while(|entry| entry.key.is_hole()).count();
         if table.entries.len() > 2 * table.positions.len() + 8 {
             table.close_gaps();
+            // SAFETY: a map that has entries is on the heap.
+            heap.rearranged(Value::Map(unsafe { Gc::from_ptr(self) }));
         }
         value
     }
@@ -179,6 +192,13 @@ impl<'gc> Map<'gc> {
             cursor = next;
             Some((key, value))
         })
+    }
+
+    /// Gives the count of entries and gaps.
+    pub(super) fn trace_part(&self, range: Range<usize>, tracer: &mut impl Trace<'gc>) -> usize {
+        let entries = &self.0.borrow().entries;
+        entries.iter().take(range.end).skip(range.start).for_each(|entry| tracer.trace(entry));
+        entries.len()
     }
 
     /// The entries with their keys' hashes.

@@ -3,12 +3,13 @@
 //! gc-arena paces itself by the number of objects and knows nothing of the bytes behind a string or
 //! an array, so [`Heap`] counts bytes, and the VM starts each collection from that count.
 //!
-//! A collection always runs to its end between two calls of `mutate`. No value is ever stored while
-//! marking is under way, so stores need no write barrier. [`tracing`] has the few wrappers that rest on
-//! this, with which the other types derive `Collect`.
+//! A large heap is collected in slices ([`cycle`]), between which the program runs. So every store into something on
+//! the heap passes a write [`barrier`]. [`tracing`] has the wrappers with which the other types derive `Collect`.
 
 mod array;
+mod barrier;
 mod constants;
+mod cycle;
 mod foreign;
 mod map;
 mod object;
@@ -25,12 +26,13 @@ use gc_arena::{Collect, Gc, GcWeak, Mutation};
 use super::{Outcome, check_string_size};
 
 pub use array::{Array, MAX_ELEMENTS};
+pub use cycle::{Cycle, HasHeap, Work};
 pub use foreign::{Foreign, ForeignKind, ValueRules};
 pub use map::{Map, hash_int, hash_word};
 pub use object::{Closure, Object, Variable};
 
 pub use string::{MAX_STRING_BYTES, Str};
-pub use tracing::{Changing, Counted, Untraced, Weigh, count_live, measure_collection};
+pub use tracing::{AsRoot, Barriered, Untraced, Weigh, count_live};
 pub use value::{Value, tag};
 
 #[derive(Collect)]
@@ -40,15 +42,16 @@ pub struct Heap<'gc> {
     /// The bytes that may still be allocated before the next collection.
     allowance: Cell<isize>,
     /// The bytes held once the allowance is used up.
-    ceiling: usize,
+    ceiling: Cell<usize>,
+    marking: Untraced<barrier::Marking<'gc>>,
     constants: Untraced<constants::Constants<'gc>>,
     permanent: permanent::Permanent<'gc>,
 }
 
 impl<'gc> Heap<'gc> {
     pub fn new(mutation: &'gc Mutation<'gc>) -> Heap<'gc> {
-        let (allowance, ceiling, constants, permanent) = Default::default();
-        Heap { mutation: Untraced(mutation), allowance, ceiling, constants, permanent }
+        let (allowance, ceiling, marking, constants, permanent) = Default::default();
+        Heap { mutation: Untraced(mutation), allowance, ceiling, marking, constants, permanent }
     }
 
     /// Each call of `mutate` has its own permission to allocate.
@@ -60,7 +63,7 @@ impl<'gc> Heap<'gc> {
     pub fn allocate<T: Collect<'gc> + Weigh + 'gc>(&self, value: T) -> Gc<'gc, T> {
         self.charge(size_of::<T>() + tracing::HEADER_BYTES);
         // SAFETY: `Counted` is `repr(transparent)`.
-        unsafe { Gc::cast(Gc::new(*self.mutation, Counted(value))) }
+        unsafe { Gc::cast(Gc::new(*self.mutation, tracing::Counted(value))) }
     }
 
     pub fn long_string(&self, text: String) -> Outcome<Value<'gc>> {
@@ -90,11 +93,16 @@ impl<'gc> Heap<'gc> {
 
     /// The bytes held now, garbage included.
     pub fn held_bytes(&self) -> usize {
-        self.ceiling.saturating_add_signed(-self.allowance.get())
+        self.ceiling.get().saturating_add_signed(-self.allowance.get())
     }
 
-    pub fn restart_count(&mut self, live_bytes: usize, allowance: usize) {
-        self.ceiling = live_bytes + allowance;
+    /// The bytes allocated beyond the allowance.
+    pub fn excess_bytes(&self) -> usize {
+        self.held_bytes().saturating_sub(self.ceiling.get())
+    }
+
+    pub fn restart_count(&self, live_bytes: usize, allowance: usize) {
+        self.ceiling.set(live_bytes + allowance);
         self.allowance.set(allowance as isize);
     }
 }

@@ -18,7 +18,7 @@ pub struct Object<'gc> {
     pub shape: Untraced<Cell<&'gc Shape<'gc>>>,
     pub slots: Tail<'gc>,
     /// What it was built from, which every object built from it shares.
-    pub template: Changing<Cell<Gc<'gc, Closure<'gc>>>>,
+    pub template: Changing<Gc<'gc, Closure<'gc>>>,
 }
 
 impl<'gc> Object<'gc> {
@@ -30,7 +30,7 @@ impl<'gc> Object<'gc> {
         slots: &[Value<'gc>],
     ) -> Gc<'gc, Object<'gc>> {
         let object =
-            Object { shape: Untraced(Cell::new(shape)), slots: Tail::empty(), template: Changing(Cell::new(template)) };
+            Object { shape: Untraced(Cell::new(shape)), slots: Tail::empty(), template: Changing::new(template) };
         tail::allocate(heap, object, slots.len(), |index| slots[index])
     }
 
@@ -80,7 +80,7 @@ pub struct Closure<'gc> {
     /// A function's is found when it is first used as a type.
     pub class: Untraced<Cell<Option<&'gc Class<'gc>>>>,
     /// The object that a function has become, by gaining a member or a layer.
-    pub object: Changing<Cell<Option<Gc<'gc, Object<'gc>>>>>,
+    pub object: Changing<Option<Gc<'gc, Object<'gc>>>>,
 }
 
 impl<'gc> Closure<'gc> {
@@ -92,8 +92,7 @@ impl<'gc> Closure<'gc> {
         count: usize,
         capture_at: impl Fn(usize) -> Value<'gc>,
     ) -> Gc<'gc, Closure<'gc>> {
-        let (routine, class, object) =
-            (Untraced(Cell::new(routine)), Untraced(Cell::new(class)), Changing(Cell::new(None)));
+        let (routine, class, object) = (Untraced(Cell::new(routine)), Untraced(Cell::new(class)), Changing::new(None));
         tail::allocate(heap, Closure { routine, captures: Tail::empty(), host, class, object }, count, capture_at)
     }
 
@@ -136,14 +135,14 @@ impl<'gc> Head<'gc> for Closure<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub struct Variable<'gc> {
-    pub value: Changing<Cell<Value<'gc>>>,
+    pub value: Changing<Value<'gc>>,
     /// `nothing` if it may hold anything.
-    pub ty: Changing<Cell<Value<'gc>>>,
+    pub ty: Changing<Value<'gc>>,
 }
 
 impl<'gc> Variable<'gc> {
     pub fn new(heap: &Heap<'gc>, value: Value<'gc>) -> Gc<'gc, Variable<'gc>> {
-        heap.allocate(Variable { value: Changing(Cell::new(value)), ty: Changing(Cell::new(Value::Nothing)) })
+        heap.allocate(Variable { value: Changing::new(value), ty: Changing::new(Value::Nothing) })
     }
 }
 

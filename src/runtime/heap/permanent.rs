@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use gc_arena::{Collect, GcWeak};
 
 use super::Heap;
-use super::tracing::{Changing, Counted, Untraced, Weigh};
+use super::tracing::{Barriered, Counted, Untraced, Weigh};
 use super::value::Value;
 
 trait Anything {}
@@ -38,8 +38,8 @@ impl Weigh for Bytes {
 #[collect(no_drop)]
 pub struct Permanent<'gc> {
     kept: Untraced<Kept<'gc>>,
-    pinned: Changing<RefCell<Vec<Value<'gc>>>>,
-    addresses: Changing<RefCell<Vec<GcWeak<'gc, ()>>>>,
+    pinned: Barriered<Vec<Value<'gc>>>,
+    addresses: Barriered<Vec<GcWeak<'gc, ()>>>,
     bytes: Counted<Bytes>,
 }
 
@@ -61,13 +61,13 @@ impl<'gc> Heap<'gc> {
 
     pub fn pin(&self, value: Value<'gc>) -> Value<'gc> {
         if value.address().is_some() {
-            self.permanent.pinned.borrow_mut().push(value);
+            self.permanent.pinned.0.borrow_mut().push(value);
         }
         value
     }
 
     /// Lets `weak` be compared by address for good: what it holds may be freed, but nothing takes its place.
     pub fn pin_address<T>(&self, weak: GcWeak<'gc, T>) {
-        self.permanent.addresses.borrow_mut().push(GcWeak::erase(weak));
+        self.permanent.addresses.0.borrow_mut().push(GcWeak::erase(weak));
     }
 }

@@ -34,7 +34,7 @@ impl<'gc> Tail<'gc> {
         self.length.get() as usize
     }
 
-    /// Valid for [`Self::len`] values, until the next [`Self::replace`].
+    /// Valid for [`Self::len`] values, until the next [`Self::replace`]. A store through it needs [`Heap::stored`].
     #[inline(always)]
     pub fn as_ptr(&self) -> *mut Value<'gc> {
         self.start.get()
@@ -48,8 +48,9 @@ impl<'gc> Tail<'gc> {
     }
 
     #[inline]
-    pub fn set(&self, index: usize, value: Value<'gc>) {
+    pub fn set(&self, heap: &Heap<'gc>, index: usize, value: Value<'gc>) {
         assert!(index < self.len());
+        heap.stored(value);
         // SAFETY: the index is in range, and no reference into the values is ever handed out.
         unsafe { *self.as_ptr().add(index) = value }
     }
@@ -59,6 +60,7 @@ impl<'gc> Tail<'gc> {
     }
 
     pub fn replace(&self, heap: &Heap<'gc>, values: Vec<Value<'gc>>) {
+        values.iter().for_each(|&value| heap.stored(value));
         self.release();
         heap.charge(values.len() * size_of::<Value>());
         self.length.set(narrow(values.len()));
@@ -75,7 +77,7 @@ impl<'gc> Tail<'gc> {
     }
 }
 
-// SAFETY: it traces every value, and dropping it reads none. Stores need no barrier, as for a `Changing` cell.
+// SAFETY: it traces every value, and dropping it reads none. Its stores pass the write barrier.
 unsafe impl<'gc> Collect<'gc> for Tail<'gc> {
     #[inline]
     fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {

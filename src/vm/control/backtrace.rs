@@ -14,7 +14,7 @@ const TRACE_OUTERMOST: usize = 3;
 
 /// Where in the program's own files a task is waiting.
 pub fn place_of_task(task: Gc<Coroutine>) -> Option<Place> {
-    let FiberState::Waiting(innermost, resumers) = &*task.state.borrow() else { return None };
+    let FiberState::Waiting(innermost, resumers) = &*task.state() else { return None };
     let stacks = std::iter::once(innermost).chain(resumers.iter().rev().map(|(stack, _)| stack));
     let mut places =
         stacks.flat_map(|it| it.frames.iter().rev()).filter_map(|frame| frame.routine.place(frame.position()));

@@ -17,7 +17,7 @@ static ORIGIN: ForeignKind = ForeignKind { name: "origin", methods: &[] };
 
 /// Sets the member that `Error` itself defines under that name, unless a later layer has given it a
 /// type or a check that might refuse the value.
-fn set_error_member<'gc>(error: Gc<'gc, Object<'gc>>, name: &str, value: Value<'gc>) {
+fn set_error_member<'gc>(heap: &Heap<'gc>, error: Gc<'gc, Object<'gc>>, name: &str, value: Value<'gc>) {
     let Shape { layout, class, .. } = error.shape.get();
     let Some(member) = layout.members_named(Symbol::new(name)).last() else { return };
     let is_sure_to_fit = |&definition: &DefId| {
@@ -29,7 +29,7 @@ fn set_error_member<'gc>(error: Gc<'gc, Object<'gc>>, name: &str, value: Value<'
         && !error.shape.get().is_removed(member)
         && layout.constraints(member, DefId::MAX).iter().all(is_sure_to_fit)
     {
-        error.slots.set(slot, value);
+        error.slots.set(heap, slot, value);
     }
 }
 
@@ -42,12 +42,12 @@ fn fill_error<'gc>(
 ) {
     if let Some(place) = diagnostic.place.as_ref().filter(|_| sets_place).map(Place::as_written) {
         let trace = diagnostic.trace.iter().map(|line| heap.string(line)).collect();
-        set_error_member(error, "file", heap.string(&place.source.name));
-        set_error_member(error, "line", place.line().into());
-        set_error_member(error, "trace", heap.array(trace));
+        set_error_member(heap, error, "file", heap.string(&place.source.name));
+        set_error_member(heap, error, "line", place.line().into());
+        set_error_member(heap, error, "trace", heap.array(trace));
     }
     let bytes = size_of::<Diagnostic>() + diagnostic.message.len() + 64 * diagnostic.trace.len();
-    error.slots.set(origin, Foreign::value(heap, &ORIGIN, diagnostic, bytes));
+    error.slots.set(heap, origin, Foreign::value(heap, &ORIGIN, diagnostic, bytes));
 }
 
 impl<'gc> Vm<'gc> {
@@ -113,8 +113,8 @@ impl<'gc> Vm<'gc> {
         let error = Object::new(&self.heap, linked.shape, template, &linked.first_slots);
         let (_, origin) = self.origin_slot(Value::Object(error)).expect("it is an `Error`");
 
-        set_error_member(error, "kind", self.heap.string(&diagnostic.kind));
-        set_error_member(error, "message", self.heap.string(&diagnostic.message));
+        set_error_member(&self.heap, error, "kind", self.heap.string(&diagnostic.kind));
+        set_error_member(&self.heap, error, "message", self.heap.string(&diagnostic.message));
         fill_error(&self.heap, error, origin, *diagnostic, true);
         Value::Object(error)
     }

@@ -73,7 +73,7 @@ impl<'gc> Fibers<'gc> {
             return Err(overflow());
         }
         let mut inner = Vec::new();
-        let (entered, function) = match coroutine.state.replace(FiberState::Running) {
+        let (entered, function) = match coroutine.take_state(false) {
             FiberState::Waiting(innermost, resumers) => {
                 inner = resumers;
                 (innermost, None)
@@ -94,7 +94,7 @@ impl<'gc> Fibers<'gc> {
     /// Leaves a fiber whose stack is empty, and gives whether it was one, and not the main stack.
     pub(in crate::vm) fn end_fiber(&mut self, stack: &mut Stack<'gc>) -> bool {
         let Some((resumer, coroutine)) = self.resumers.pop() else { return false };
-        coroutine.state.replace(FiberState::Done);
+        coroutine.take_state(true);
         *stack = resumer;
         true
     }
@@ -103,7 +103,7 @@ impl<'gc> Fibers<'gc> {
 impl<'gc> Vm<'gc> {
     /// The running call's result will be what the coroutine yields or returns.
     pub fn resume(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>, value: Value<'gc>) -> Stop {
-        match *coroutine.state.borrow() {
+        match *coroutine.state() {
             FiberState::Done => return fail("fiber", "this fiber has ended").help("ask `is_done()` before `resume()`"),
             FiberState::Running => {
                 return fail("fiber", "this fiber is already running")
@@ -116,9 +116,8 @@ impl<'gc> Vm<'gc> {
 
     /// Ends a coroutine where it is paused, running the `finally` blocks that it is inside.
     pub fn close_coroutine(&mut self, coroutine: Gc<'gc, Coroutine<'gc>>) -> Outcome<()> {
-        let state = &mut *coroutine.state.borrow_mut();
-        match state {
-            FiberState::Fresh(_) | FiberState::Done => *state = FiberState::Done,
+        match *coroutine.state() {
+            FiberState::Fresh(_) | FiberState::Done => {}
             FiberState::Running | FiberState::Waiting(..) => {
                 return Err(fail("fiber", "a fiber cannot be closed while it is running")
                     .help("`return` from its function to end it, or close it after it has yielded"));
@@ -127,6 +126,7 @@ impl<'gc> Vm<'gc> {
                 return Err(self.callbacks.switch(Signal::Close(coroutine)));
             }
         }
+        coroutine.take_state(true);
         Ok(())
     }
 
@@ -176,7 +176,7 @@ impl<'gc> Vm<'gc> {
         if task.waits.get() < 4 || task.waits.get().is_power_of_two() {
             self.stack.shrink_to_fit();
         }
-        task.state.replace(FiberState::Waiting(std::mem::replace(&mut self.stack, resumer), inner));
+        Coroutine::set_state(task, &self.heap, FiberState::Waiting(std::mem::replace(&mut self.stack, resumer), inner));
         deliver(&mut self.stack, Value::Nothing, false);
         Ok(())
     }
@@ -206,7 +206,11 @@ impl<'gc> Vm<'gc> {
     pub(in crate::vm) fn switch_out(&mut self, value: Value<'gc>) -> Outcome<()> {
         self.callbacks.end_instruction();
         if let Some((resumer, coroutine)) = self.fibers.resumers.pop() {
-            coroutine.state.replace(FiberState::Paused(std::mem::replace(&mut self.stack, resumer)));
+            Coroutine::set_state(
+                coroutine,
+                &self.heap,
+                FiberState::Paused(std::mem::replace(&mut self.stack, resumer)),
+            );
             deliver(&mut self.stack, value, false);
         }
         Ok(())

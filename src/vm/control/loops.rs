@@ -96,7 +96,7 @@ pub fn continue_range<'gc>(stack: &mut Stack<'gc>, heap: &Heap<'gc>, state: Reg,
         [Value::Array(progress), last, step] => {
             let number = |value: Option<Value>| value.and_then(Value::as_number).unwrap_or_default();
             let (first, passes) = (number(progress.get(0)), number(progress.get(1)) + 1.0);
-            progress.change(heap, |progress| progress[1] = passes.into());
+            progress.set(heap, 1, passes.into());
             double_in_range([first, number(Some(last)), number(Some(step))], passes).map(Value::from)
         }
         _ => unreachable!("`start_range` leaves a counter or its progress"),

@@ -10,25 +10,23 @@ use crate::runtime::{Array, Map, Object, Quick, Register, TypeGuard, Value, Vari
 use crate::vm::Vm;
 
 #[inline(always)]
-unsafe fn store<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
-    ensure((*place).is_defined())?;
-    *place = value;
-    Ok(())
-}
-
-#[inline(always)]
-unsafe fn define<'gc>(place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
-    ensure(!matches!(*place, Value::Removed))?;
-    *place = value;
-    Ok(())
-}
-
-#[inline(always)]
 unsafe fn element<'gc>(array: Gc<'gc, Array<'gc>>, index: i64) -> Flow<*mut Value<'gc>> {
     some(elements(array).get_mut(offset_of_index(index)).map(std::ptr::from_mut))
 }
 
 impl<'gc> Cpu<'_, 'gc> {
+    #[inline(always)]
+    unsafe fn store(&self, place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
+        ensure((*place).is_defined())?;
+        self.put(place, value)
+    }
+
+    #[inline(always)]
+    unsafe fn define(&self, place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
+        ensure(!matches!(*place, Value::Removed))?;
+        self.put(place, value)
+    }
+
     #[inline(always)]
     fn through(
         &self,
@@ -56,7 +54,8 @@ impl<'gc> Cpu<'_, 'gc> {
             self.rare()?;
             value = filled(helpers::admit(value, variable.ty.get()))?;
         }
-        variable.value.set(value);
+        self.expect_no_marking()?;
+        variable.value.set(&self.vm.heap, value);
         Ok(())
     }
 
@@ -75,8 +74,7 @@ impl<'gc> Cpu<'_, 'gc> {
     #[inline(always)]
     unsafe fn set_element(&self, container: Register, index: i64, value: Register) -> Flow {
         let array = expect!(Array, self.get(container));
-        *element(array, index)? = self.as_element(array, self.get(value))?;
-        Ok(())
+        self.put(element(array, index)?, self.as_element(array, self.get(value))?)
     }
 
     #[inline(always)]
@@ -99,25 +97,25 @@ handlers! { cpu;
 
     HostHas { shape } => ensure(std::ptr::eq(cpu.host().shape.get(), shape))?,
     GetSelf { to, slot } => cpu.set(to, filled(*slot_of(cpu.host(), slot))?),
-    SetSelf { value, slot } => store(slot_of(cpu.host(), slot), cpu.get(value))?,
+    SetSelf { value, slot } => cpu.store(slot_of(cpu.host(), slot), cpu.get(value))?,
     SetSelfTag { value, slot, tags } => {
         ensure(tags >> cpu.get(value).tag() & 1 != 0)?;
-        store(slot_of(cpu.host(), slot), cpu.get(value))?;
+        cpu.store(slot_of(cpu.host(), slot), cpu.get(value))?;
     },
     SetSelfUnsigned { value, slot, limit } => {
         let value = expect!(Int, cpu.get(value));
         ensure((value as u64) < limit)?;
-        store(slot_of(cpu.host(), slot), Value::Int(value))?;
+        cpu.store(slot_of(cpu.host(), slot), Value::Int(value))?;
     },
-    SetSelfChecked { value, slot, type_guard } => store(slot_of(cpu.host(), slot), cpu.through(type_guard, cpu.host(), cpu.get(value))?)?,
+    SetSelfChecked { value, slot, type_guard } => cpu.store(slot_of(cpu.host(), slot), cpu.through(type_guard, cpu.host(), cpu.get(value))?)?,
     GetGlobal { to, slot, object } => cpu.set(to, filled(*slot_of(object, slot))?),
-    SetGlobal { value, slot, object } => store(slot_of(object, slot), cpu.get(value))?,
+    SetGlobal { value, slot, object } => cpu.store(slot_of(object, slot), cpu.get(value))?,
     SetGlobalChecked { value, slot, type_guard } => {
         let object = type_guard.object.unwrap_unchecked();
-        store(slot_of(object, slot), cpu.through(type_guard, object, cpu.get(value))?)?;
+        cpu.store(slot_of(object, slot), cpu.through(type_guard, object, cpu.get(value))?)?;
     },
     GetOuter { to, slot, layer } => cpu.set(to, filled(*slot_of(cpu.outer(layer)?, slot))?),
-    SetOuter { value, slot, layer } => store(slot_of(cpu.outer(layer)?, slot), cpu.get(value))?,
+    SetOuter { value, slot, layer } => cpu.store(slot_of(cpu.outer(layer)?, slot), cpu.get(value))?,
     GetField { to, object, slot, shape } => {
         let object = expect!(Object, cpu.get(object));
         ensure(std::ptr::eq(object.shape.get(), shape))?;
@@ -126,18 +124,18 @@ handlers! { cpu;
     SetField { object, value, slot, shape } => {
         let object = expect!(Object, cpu.get(object));
         ensure(std::ptr::eq(object.shape.get(), shape))?;
-        store(slot_of(object, slot), cpu.get(value))?;
+        cpu.store(slot_of(object, slot), cpu.get(value))?;
     },
     SetFieldTag { tag, object, value, slot, shape } => {
         let object = expect!(Object, cpu.get(object));
         ensure(std::ptr::eq(object.shape.get(), shape) && cpu.get(value).tag() == tag)?;
-        store(slot_of(object, slot), cpu.get(value))?;
+        cpu.store(slot_of(object, slot), cpu.get(value))?;
     },
     SetFieldChecked { object, value, slot, type_guard } => {
         // The guard comes first, since an object of another shape may not have the slot.
         let object = expect!(Object, cpu.get(object));
         let value = cpu.through(type_guard, object, cpu.get(value))?;
-        store(slot_of(object, slot), value)?;
+        cpu.store(slot_of(object, slot), value)?;
     },
     GetAnyField { to, object, name } => {
         let object = expect!(Object, cpu.get(object));
@@ -146,30 +144,31 @@ handlers! { cpu;
     SetAnyField { object, value, name } => {
         let object = expect!(Object, cpu.get(object));
         match some(cpu.vm.optimizer.caches().writes.get(object.shape.get(), name))? {
-            (slot, None) => store(slot_of(object, slot), cpu.get(value))?,
-            (slot, Some(type_guard)) => store(slot_of(object, slot), cpu.through(type_guard, object, cpu.get(value))?)?,
+            (slot, None) => cpu.store(slot_of(object, slot), cpu.get(value))?,
+            (slot, Some(type_guard)) => cpu.store(slot_of(object, slot), cpu.through(type_guard, object, cpu.get(value))?)?,
         }
     },
 
-    DefineSelf { value, slot } => define(slot_of(cpu.host(), slot), cpu.get(value))?,
+    DefineSelf { value, slot } => cpu.define(slot_of(cpu.host(), slot), cpu.get(value))?,
     DefineUnlessNothing { value, slot } => {
         ensure(cpu.get(value).is_nothing() && matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
     },
-    DefineChecked { value, slot, type_guard } => define(slot_of(cpu.host(), slot), cpu.through(type_guard, cpu.host(), cpu.get(value))?)?,
+    DefineChecked { value, slot, type_guard } => cpu.define(slot_of(cpu.host(), slot), cpu.through(type_guard, cpu.host(), cpu.get(value))?)?,
     DefineConstant { slot, value } => {
         if (*slot_of(cpu.host(), slot)).is_hole() {
-            define(slot_of(cpu.host(), slot), *value)?;
+            cpu.define(slot_of(cpu.host(), slot), *value)?;
         }
     },
     KeepDefined { slot } => _ = filled(*slot_of(cpu.host(), slot))?,
     DefineEmpty { is_map, slot } => {
         ensure(matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
-        *slot_of(cpu.host(), slot) = if is_map { Value::Map(Map::new(&cpu.vm.heap)) } else { array_quickly(&cpu.vm.heap, &[]) };
+        cpu.expect_no_marking()?;
+        cpu.put(slot_of(cpu.host(), slot), if is_map { Value::Map(Map::new(&cpu.vm.heap)) } else { array_quickly(&cpu.vm.heap, &[]) })?;
         cpu.allocated()?;
     },
     DefineBuilt { value, slot, shape } => {
         ensure(std::ptr::eq(expect!(Object, cpu.get(value)).shape.get(), shape))?;
-        define(slot_of(cpu.host(), slot), cpu.get(value))?;
+        cpu.define(slot_of(cpu.host(), slot), cpu.get(value))?;
     },
     DefineBuiltLocal { to, value, ty } => {
         ensure(!matches!(cpu.get(ty), Value::Type(_)))?;
@@ -233,7 +232,7 @@ handlers! { cpu;
             ensure(push_quickly(&cpu.vm.heap, array, value))?;
             return cpu.set_new(to, Value::Nothing);
         }
-        values.as_mut_ptr().add(values.len()).write(value);
+        cpu.put(values.as_mut_ptr().add(values.len()), value)?;
         values.set_len(values.len() + 1);
         cpu.set(to, Value::Nothing);
     },

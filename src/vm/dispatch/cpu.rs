@@ -86,6 +86,21 @@ impl<'gc> Cpu<'_, 'gc> {
         Ok(())
     }
 
+    /// Leaves the write barrier to the handler's other copy.
+    #[inline(always)]
+    pub fn expect_no_marking(&self) -> Flow {
+        if self.vm.heap.is_marking() { self.rare() } else { Ok(()) }
+    }
+
+    /// Stores into something on the heap.
+    #[inline(always)]
+    pub unsafe fn put(&self, place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
+        self.expect_no_marking()?;
+        self.vm.heap.stored(value);
+        place.write(value);
+        Ok(())
+    }
+
     /// `value` as a place with that test would hold it.
     #[inline(always)]
     pub fn admit(&self, test: &TypeTest, value: Value<'gc>) -> Flow<Value<'gc>> {

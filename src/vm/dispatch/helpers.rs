@@ -85,7 +85,7 @@ pub fn array_quickly<'gc>(heap: &Heap<'gc>, values: &[Value<'gc>]) -> Value<'gc>
 
 #[inline(never)]
 pub fn push_quickly<'gc>(heap: &Heap<'gc>, array: Gc<'gc, Array<'gc>>, value: Value<'gc>) -> bool {
-    (array.len() < SMALL).then(|| array.change(heap, |elements| elements.push(value))).is_some()
+    (array.len() < SMALL).then(|| array.push(heap, value)).is_some()
 }
 
 #[inline(never)]
@@ -145,16 +145,14 @@ pub unsafe fn store_quickly<'gc>(
         (Value::Map(map), _) => map,
         (Value::Array(array), Value::Int(index)) => {
             let value = array.element_type.map_or(value, |ty| ty.test.admit(value));
-            let store = |elements: &mut Vec<Value<'gc>>| {
-                elements.get_mut(offset_of_index(index)).map(|element| *element = value)
-            };
-            return value.is_defined() && array.change(heap, store).is_some();
+            let is_possible = value.is_defined() && offset_of_index(index) < array.len();
+            return is_possible.then(|| array.set(heap, offset_of_index(index), value)).is_some();
         }
         _ => return false,
     };
     let Some(hash) = plain_hash(key) else { return false };
     match find_plain_key(&map, hash, key) {
-        Some(position) => map.set_at(position, value),
+        Some(position) => map.set_at(heap, position, value),
         None if map.len() < SMALL || map.cost_of_adding() == 0 => map.add(heap, hash, key, value),
         None => return false,
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::host::Host;
+use super::host::{Host, Stress};
 use crate::runtime::{Heap, Outcome, Stop, Value, check_array_size, check_string_size};
 use crate::syntax::diagnostic::Diagnostic;
 
@@ -28,17 +28,17 @@ pub struct Budget {
     fuel: i64,
     /// The running instruction has been started again after a collection that it asked for.
     has_collected: bool,
-    stresses_collector: bool,
+    stress: Stress,
     /// The collector is under stress, and the heap is small enough for that.
     collects_at_every_chance: bool,
 }
 
 impl Budget {
     pub(in crate::vm) fn new(host: &Host) -> Budget {
-        let Host { limits, stresses_collector, .. } = *host;
+        let Host { limits, stress, .. } = *host;
         let (interrupt, (steps_taken, fuel, has_collected, collects_at_every_chance)) =
             (host.interrupt.clone(), Default::default());
-        Budget { limits, interrupt, steps_taken, fuel, has_collected, stresses_collector, collects_at_every_chance }
+        Budget { limits, interrupt, steps_taken, fuel, has_collected, stress, collects_at_every_chance }
     }
 
     pub(super) fn steps_taken(&self) -> u64 {
@@ -86,14 +86,18 @@ impl Budget {
         self.has_collected = has_collected;
     }
 
+    pub(super) fn is_over_memory_limit(&self, bytes: usize) -> bool {
+        self.limits.memory_bytes.is_some_and(|limit| bytes > limit)
+    }
+
     /// Takes in what a collection has left. It is an error if that is over the limit.
-    pub(super) fn end_collection(&mut self, heap: &mut Heap, live_bytes: usize) -> Outcome<()> {
+    pub(super) fn end_collection(&mut self, heap: &Heap, live_bytes: usize) -> Outcome<()> {
         let limit = self.limits.memory_bytes;
         // Close to the memory limit collections come often, and are then most of the work.
         if limit.is_some_and(|limit| live_bytes > limit / 2) {
             self.count_done(live_bytes / 256);
         }
-        let allowance = match (self.stresses_collector, limit) {
+        let allowance = match (self.stress != Stress::None, limit) {
             // Even under stress, a large heap is not walked for every small allocation.
             (true, _) => live_bytes.saturating_sub(LEAST_ALLOWANCE) / 8,
             (false, None) => live_bytes.max(LEAST_ALLOWANCE),
@@ -101,7 +105,7 @@ impl Budget {
                 live_bytes.max(LEAST_ALLOWANCE).min(limit.saturating_sub(live_bytes).max(limit / 32))
             }
         };
-        self.collects_at_every_chance = self.stresses_collector && allowance == 0;
+        self.collects_at_every_chance = self.stress == Stress::Whole && allowance == 0;
         heap.restart_count(live_bytes, allowance);
         limit.filter(|&limit| live_bytes > limit).map_or(Ok(()), |limit| Err(too_much_memory(limit)))
     }

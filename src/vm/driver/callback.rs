@@ -166,7 +166,7 @@ impl<'gc> Vm<'gc> {
         self.stack.push_frame(routine, base, 0);
         self.stack.set(ASSIGNED, Value::Int(0));
         match question.effect {
-            Effect::Fill(object, slot) => object.slots.set(slot, Value::Computing),
+            Effect::Fill(object, slot) => object.slots.set(&self.heap, slot, Value::Computing),
             Effect::Load(module) => self.modules.begin_loading(module),
             Effect::None | Effect::Invariant => {}
         }
@@ -204,7 +204,7 @@ impl<'gc> Vm<'gc> {
         self.fibers.tasks.work_has_ended(question.effect);
         match question.effect {
             Effect::Fill(object, slot) if matches!(object.slots.get(slot), Value::Computing) => {
-                object.slots.set(slot, result.unwrap_or(Value::Undefined));
+                object.slots.set(&self.heap, slot, result.unwrap_or(Value::Undefined));
             }
             Effect::Load(module) => self.modules.finish_loading(module, result.ok()),
             _ => {}

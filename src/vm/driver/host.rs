@@ -49,6 +49,16 @@ pub enum Observation {
     Refused(Lineage, Box<Diagnostic>),
 }
 
+/// Ways of collecting that show up faults.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stress {
+    None,
+    /// A whole collection at every chance, for a value that the collector does not know of.
+    Whole,
+    /// The smallest slice at every chance, for a store that passes no write barrier.
+    Slices,
+}
+
 /// Is shown each script that has compiled, with its tree, and whether it is an entry of the workspace.
 pub type Reviewer = Box<dyn FnMut(&Unit, &Braces, bool)>;
 
@@ -69,8 +79,7 @@ pub struct Host {
     /// If present, it is filled as the program runs, and printing goes there instead of to `output`.
     pub observations: Option<Vec<Observation>>,
     pub reviewer: Option<Reviewer>,
-    /// Collects at every chance, to show up a value that the collector does not know of.
-    pub stresses_collector: bool,
+    pub stress: Stress,
     /// Without them every instruction runs in full, which is what the quick forms are tested against.
     pub has_fast_paths: bool,
 }
@@ -91,7 +100,7 @@ impl Host {
             trace: None,
             observations: None,
             reviewer: None,
-            stresses_collector: false,
+            stress: Stress::None,
             has_fast_paths: true,
         }
     }

@@ -1,10 +1,11 @@
 //! The driver: it owns the arena, runs the VM in slices, and collects between them.
 
-use gc_arena::{Arena, Rootable};
+use gc_arena::Arena;
 
 use super::callback::Signal;
+use super::collector::{Collector, Survivors, VmArena};
 use super::host::{Host, Observation, output_failure};
-use crate::runtime::{Callable, Heap, Outcome, Question, Stop, Value, measure_collection};
+use crate::runtime::{AsRoot, Callable, Heap, Outcome, Question, Stop, Value};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::vm::Vm;
 use crate::vm::control::unwind::Failure;
@@ -39,23 +40,29 @@ impl Ending {
 
 enum Need {
     Fuel,
+    /// The program has allocated its allowance.
     Collection,
+    /// An instruction wants to know how much is really in use.
+    WholeCollection,
 }
 
 pub struct Machine {
-    arena: Arena<Rootable![Vm<'_>]>,
+    arena: VmArena,
+    collector: Collector,
 }
 
 impl Machine {
     pub fn new(host: Host) -> Machine {
-        let mut machine = Machine { arena: Arena::new(|mutation| Vm::new(Heap::new(mutation), host)) };
-        machine.with(|vm| vm.budget.end_collection(&mut vm.heap, 0).expect("no limit is below nothing"));
+        let collector = Collector::new(host.stress);
+        let mut machine =
+            Machine { arena: Arena::new(|mutation| AsRoot(Vm::new(Heap::new(mutation), host))), collector };
+        machine.with(|vm| vm.budget.end_collection(&vm.heap, 0).expect("no limit is below nothing"));
         machine
     }
 
     /// Nothing is collected while `work` runs.
     pub fn with<T>(&mut self, work: impl for<'gc> FnOnce(&mut Vm<'gc>) -> T) -> T {
-        self.arena.mutate_root(|mutation, vm| {
+        self.arena.mutate_root(|mutation, AsRoot(vm)| {
             vm.heap.enter(mutation);
             work(vm)
         })
@@ -68,8 +75,9 @@ impl Machine {
             match self.with(|vm| vm.run_slice(until)) {
                 Ok(ending) => break ending,
                 Err(Need::Fuel) => {}
-                Err(Need::Collection) => {
-                    if let Some(ending) = self.collect() {
+                Err(need) => {
+                    let ending = if let Need::Collection = need { self.collect_some() } else { self.collect() };
+                    if let Some(ending) = ending {
                         break ending;
                     }
                 }
@@ -85,10 +93,25 @@ impl Machine {
     /// Frees all garbage. It ends the running work if what is left is over the memory limit.
     pub fn collect(&mut self) -> Option<Ending> {
         self.with(|vm| vm.stack.trim());
-        let live_bytes = measure_collection(|| self.arena.finish_cycle());
+        let survivors = self.collector.collect_all(&mut self.arena);
+        self.end_collection(survivors)
+    }
+
+    fn collect_some(&mut self) -> Option<Ending> {
+        if self.with(|vm| vm.budget.is_over_memory_limit(vm.heap.held_bytes())) {
+            return self.collect();
+        }
+        let survivors = self.collector.keep_up(&mut self.arena)?;
+        self.with(|vm| vm.stack.trim());
+        self.end_collection(survivors)
+    }
+
+    fn end_collection(&mut self, Survivors { bytes, are_all_live }: Survivors) -> Option<Ending> {
+        if !are_all_live && self.with(|vm| vm.budget.is_over_memory_limit(bytes)) {
+            return self.collect();
+        }
         self.with(|vm| {
-            let excess =
-                vm.budget.end_collection(&mut vm.heap, live_bytes).err().filter(|_| !vm.stack.frames.is_empty())?;
+            let excess = vm.budget.end_collection(&vm.heap, bytes).err().filter(|_| !vm.stack.frames.is_empty())?;
             vm.settle(excess).ok().flatten()
         })
     }
@@ -209,7 +232,7 @@ impl<'gc> Vm<'gc> {
             (Stop::Collect, _) => {
                 self.callbacks.restart();
                 self.budget.set_has_collected(true);
-                return Err(Need::Collection);
+                return Err(Need::WholeCollection);
             }
             (Stop::Callback, Signal::Question(question)) => self.begin_callback(question),
             (Stop::Switch, Signal::Resume(coroutine, value)) => self.switch_into(coroutine, value),

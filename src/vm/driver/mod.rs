@@ -6,12 +6,13 @@
 //! **It may touch** `heap`, `stack`, `dispatch`, `optimizer`, `budget`, `host`, `fibers`, `callbacks`, `routines`,
 //! `modules` and `result`.
 //!
-//! **What must stay true:** a collection happens only between two instructions, when no Rust frame holds a value,
+//! **What must stay true:** a slice of a collection happens only between two instructions, when no Rust frame holds a value,
 //! so all that is live can be reached from the VM. Every [`Stop`](crate::runtime::Stop) comes back to the machine,
 //! and nothing else decides what follows one.
 
 pub mod budget;
 pub mod callback;
+pub mod collector;
 pub mod host;
 pub mod library;
 pub mod machine;

@@ -72,10 +72,11 @@ impl<'gc> Vm<'gc> {
         if !variable.value.get().is_defined() {
             return Err(not_yet_defined(name.as_str()));
         }
-        variable.value.set(match variable.ty.get() {
+        let value = match variable.ty.get() {
             Value::Nothing => value,
             ty => self.fit_variable(value, ty, name)?,
-        });
+        };
+        variable.value.set(&self.heap, value);
         Ok(())
     }
 

@@ -86,7 +86,7 @@ impl<'gc> Classes<'gc> {
         let is_known = Gc::ptr_eq(known, ty) || !ty.has_checks() && known.ty.is_same_as(&ty.ty);
         if !is_known || shape.added_slot(Added::TypeOf(definition)).is_some() {
             let slot = self.add_slot(heap, object, Added::TypeOf(definition))?;
-            object.slots.set(slot, Value::Type(ty));
+            object.slots.set(heap, slot, Value::Type(ty));
         }
         Ok(())
     }
@@ -208,13 +208,11 @@ impl<'gc> Vm<'gc> {
             Access::Slot { slot, member: None } => {
                 let name = Symbol::new(name);
                 let ty = object.shape.get().added_slot(Added::TypeOfMember(name)).map(|slot| object.slots.get(slot));
-                object.slots.set(
-                    slot,
-                    match ty {
-                        Some(ty @ Value::Type(_)) => self.fit_variable(value, ty, name)?,
-                        _ => value,
-                    },
-                );
+                let value = match ty {
+                    Some(ty @ Value::Type(_)) => self.fit_variable(value, ty, name)?,
+                    _ => value,
+                };
+                object.slots.set(&self.heap, slot, value);
                 return Ok(ty.is_none().then_some((slot, None)));
             }
         };
@@ -242,7 +240,7 @@ impl<'gc> Vm<'gc> {
         let fitted = self
             .fit_member(object, (last.unwrap_or(member.last()), None), value)?
             .map_err(|refusal| refusal_of_value(object, value, refusal))?;
-        object.slots.set(slot, fitted.value);
+        object.slots.set(&self.heap, slot, fitted.value);
         Ok(fitted.quick.filter(|_| added_type.is_none()).map(|type_guard| (slot, type_guard)))
     }
 
@@ -293,7 +291,7 @@ impl<'gc> Vm<'gc> {
             format_args!("assigning to `{name}`"),
         );
         if matches!(outcome, Err(Stop::Error(_) | Stop::Throw)) {
-            object.slots.set(slot, old);
+            object.slots.set(&self.heap, slot, old);
         }
         outcome.map(|()| None)
     }

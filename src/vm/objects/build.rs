@@ -129,7 +129,7 @@ impl<'gc> Vm<'gc> {
         let object = Object::new(&self.heap, linked.shape, template, &linked.first_slots);
         // Without fast paths the constant constructors run too.
         if !self.optimizer.is_on() {
-            (0..object.slots.len()).for_each(|slot| object.slots.set(slot, Value::Undefined));
+            (0..object.slots.len()).for_each(|slot| object.slots.set(&self.heap, slot, Value::Undefined));
         }
         object
     }
@@ -175,7 +175,7 @@ impl<'gc> Vm<'gc> {
             && !layout.lazy_layers.contains(&true)
             && layout.members.iter().all(|member| member.kind != Kind::Let)
         {
-            object.template.set(template);
+            object.template.set(&self.heap, template);
             return self.construct(to, object, rebuilder);
         }
         // A definition that is now replaced takes its value along to the slot that `super` reads. What is lazy is
@@ -206,15 +206,16 @@ impl<'gc> Vm<'gc> {
         if slots.len() > object.slots.len() {
             object.slots.replace(&self.heap, slots);
         } else {
-            (0..object.slots.len())
-                .for_each(|slot| object.slots.set(slot, slots.get(slot).copied().unwrap_or(Value::Undefined)));
+            (0..object.slots.len()).for_each(|slot| {
+                object.slots.set(&self.heap, slot, slots.get(slot).copied().unwrap_or(Value::Undefined))
+            });
         }
         object.shape.set(if added.is_empty() {
             linked.shape
         } else {
             self.classes.shape(&self.heap, class, &linked.layout, Vec::new(), added)
         });
-        object.template.set(template);
+        object.template.set(&self.heap, template);
         self.construct(to, object, rebuilder)
     }
 

@@ -176,6 +176,7 @@ impl<'gc> Vm<'gc> {
         match layout.model.early_read {
             EarlyRead::Error => {}
             EarlyRead::Zero => object.slots.set(
+                &self.heap,
                 slot,
                 match zero {
                     Some(Builtin::Int) => Value::Int(0),
@@ -184,7 +185,7 @@ impl<'gc> Vm<'gc> {
                     _ => Value::Nothing,
                 },
             ),
-            EarlyRead::Nil | EarlyRead::Undefined => object.slots.set(slot, Value::Nothing),
+            EarlyRead::Nil | EarlyRead::Undefined => object.slots.set(&self.heap, slot, Value::Nothing),
         }
     }
 }

@@ -50,7 +50,7 @@ impl<'gc> Vm<'gc> {
             Stage::Layer(layer) => layer.into(),
             Stage::Whole => Value::Undefined,
         };
-        object.slots.set(slot, value);
+        object.slots.set(&self.heap, slot, value);
         Ok(())
     }
 

@@ -181,7 +181,7 @@ impl<'gc> Vm<'gc> {
                     self.specialize(to, object, template)?;
                     // From now on, calling the old function calls what it has become.
                     if let Value::Function(closure) = earlier.value {
-                        closure.object.set(Some(object));
+                        closure.object.set(&self.heap, Some(object));
                         closure.routine.set(None);
                     }
                     return Ok(());
@@ -281,17 +281,17 @@ impl<'gc> Vm<'gc> {
                     Some(typed.unwrap_or(shape.layout.members[member].last())).filter(is_changeable)
                 {
                     let slot = self.classes.add_slot(&self.heap, object, Added::TypeOf(definition))?;
-                    object.slots.set(slot, Value::Type(ty));
+                    object.slots.set(&self.heap, slot, Value::Type(ty));
                 }
             }
             (Some((_, Access::Method(_))), Some(_)) if is_started(Some(value)) => {}
             (Some((reached, _)), None) => drop(self.assign_from_outside(reached, name.as_str(), value)?),
             _ => {
                 let slot = self.classes.add_slot(&self.heap, object, Added::Member(name))?;
-                object.slots.set(slot, value);
+                object.slots.set(&self.heap, slot, value);
                 if ty.is_some() || shape.added_slot(Added::TypeOfMember(name)).is_some() {
                     let slot = self.classes.add_slot(&self.heap, object, Added::TypeOfMember(name))?;
-                    object.slots.set(slot, ty.map_or(Value::Nothing, Value::Type));
+                    object.slots.set(&self.heap, slot, ty.map_or(Value::Nothing, Value::Type));
                 }
             }
         }

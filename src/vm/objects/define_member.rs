@@ -7,7 +7,7 @@ use super::define::{Earlier, TypeRef, is_started};
 use crate::compile::{Initial, TypeCode, WANTED};
 use crate::lineage::{Builtin, DefId, How, Kind, refine};
 use crate::narrow::narrow;
-use crate::runtime::{Callable, Captures, Object, Outcome, Stack, Value, fail};
+use crate::runtime::{Callable, Captures, Heap, Object, Outcome, Stack, Value, fail};
 use crate::vm::Vm;
 use crate::vm::calls::frames::leave;
 use crate::vm::calls::methods::unless_deferred;
@@ -31,7 +31,12 @@ pub fn is_wanted<'gc>(stack: &Stack<'gc>, declaration: u32) -> bool {
 }
 
 /// Gives whether the definition is to be skipped: an overlay has replaced it, or needed it ahead of its turn.
-pub fn begin_definition<'gc>(stack: &Stack<'gc>, object: Gc<'gc, Object<'gc>>, definition: DefId) -> bool {
+pub fn begin_definition<'gc>(
+    stack: &Stack<'gc>,
+    heap: &Heap<'gc>,
+    object: Gc<'gc, Object<'gc>>,
+    definition: DefId,
+) -> bool {
     let shape = object.shape.get();
     let (layout, member, placed) =
         (&shape.layout, shape.layout.member_of(definition), &shape.layout.definitions[definition]);
@@ -46,7 +51,7 @@ pub fn begin_definition<'gc>(stack: &Stack<'gc>, object: Gc<'gc, Object<'gc>>, d
         return false;
     };
     match object.slots.get(slot) {
-        Value::Undefined => object.slots.set(slot, Value::Computing),
+        Value::Undefined => object.slots.set(heap, slot, Value::Computing),
         Value::Removed if layout.declaration(definition).follows_remove => {}
         _ => return true,
     }
@@ -173,7 +178,7 @@ impl<'gc> Vm<'gc> {
             return Ok(());
         }
         defined.into_iter().for_each(|defined| self.site().defined_member((object, definition), defined));
-        object.slots.set(slot, value);
+        object.slots.set(&self.heap, slot, value);
         self.classes.mark_removed(&self.heap, object, layout.definitions[definition].member, false);
         Ok(())
     }

@@ -4,15 +4,15 @@ use gc_arena::Gc;
 
 use crate::compile::TypeCode;
 use crate::lineage::DefId;
-use crate::runtime::{Captures, Object, Outcome, Value};
+use crate::runtime::{Captures, Heap, Object, Outcome, Value};
 use crate::vm::Vm;
 use crate::vm::calls::methods::bind;
 use crate::vm::driver::library::EVENT;
 
 /// An event's first member holds its type, or a function that gives it.
-fn set_payload<'gc>(event: Value<'gc>, payload: Value<'gc>) {
+fn set_payload<'gc>(heap: &Heap<'gc>, event: Value<'gc>, payload: Value<'gc>) {
     if let Value::Object(event) = event {
-        event.slots.set(0, payload);
+        event.slots.set(heap, 0, payload);
     }
 }
 
@@ -20,7 +20,7 @@ impl<'gc> Vm<'gc> {
     pub(in crate::vm) fn make_event(&mut self, payload: Value<'gc>) -> Outcome<Value<'gc>> {
         let template = self.library_object(EVENT).template.get();
         let event = self.call_runtime("build", &[Value::Template(template)])?;
-        set_payload(event, payload);
+        set_payload(&self.heap, event, payload);
         Ok(event)
     }
 
@@ -36,7 +36,10 @@ impl<'gc> Vm<'gc> {
             }
             _ => return Ok(()),
         };
-        layout.slot_of(definition).into_iter().for_each(|slot| set_payload(object.slots.get(slot), payload));
+        layout
+            .slot_of(definition)
+            .into_iter()
+            .for_each(|slot| set_payload(&self.heap, object.slots.get(slot), payload));
         Ok(())
     }
 }

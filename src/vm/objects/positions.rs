@@ -106,7 +106,7 @@ impl<'gc> Classes<'gc> {
     fn remove_one(&mut self, heap: &Heap<'gc>, object: Gc<'gc, Object<'gc>>, member: MemberId) {
         let layout = &object.shape.get().layout;
         let slots = layout.members[member].definitions.iter().filter_map(|&definition| layout.slot_of(definition));
-        slots.for_each(|slot| object.slots.set(slot, Value::Removed));
+        slots.for_each(|slot| object.slots.set(heap, slot, Value::Removed));
         self.mark_removed(heap, object, member, true);
     }
 
@@ -120,7 +120,7 @@ impl<'gc> Classes<'gc> {
     ) -> bool {
         let added =
             object.shape.get().added_slot(Added::Member(name)).filter(|&slot| object.slots.get(slot).is_defined());
-        added.into_iter().for_each(|slot| object.slots.set(slot, Value::Undefined));
+        added.into_iter().for_each(|slot| object.slots.set(heap, slot, Value::Undefined));
         let present: Vec<MemberId> = members.iter().copied().filter(|&member| exists(object, member)).collect();
         present.iter().for_each(|&member| self.remove_one(heap, object, member));
         added.is_some() || !present.is_empty()
@@ -204,7 +204,9 @@ impl<'gc> Vm<'gc> {
     pub(in crate::vm) fn remove_member_at(&mut self, object: Gc<'gc, Object<'gc>>, index: Value<'gc>) -> Outcome<()> {
         match position_at(&mut self.budget, object, index)? {
             Position { member: Some(member), .. } => self.classes.remove_one(&self.heap, object, member),
-            Position { slot, .. } => slot.into_iter().for_each(|slot| object.slots.set(slot, Value::Undefined)),
+            Position { slot, .. } => {
+                slot.into_iter().for_each(|slot| object.slots.set(&self.heap, slot, Value::Undefined))
+            }
         }
         Ok(())
     }
@@ -223,13 +225,14 @@ impl<'gc> Vm<'gc> {
             let Some(slot) = shape.layout.slot_of(definition) else { continue };
             match copy.slots.get(slot) {
                 Value::Function(closure) => {
-                    copy.slots.set(slot, Value::Function(moved(&self.heap, closure, object, copy)))
+                    copy.slots.set(&self.heap, slot, Value::Function(moved(&self.heap, closure, object, copy)))
                 }
                 Value::Object(function)
                     if function.template.get().host.is_some_and(|host| Gc::ptr_eq(host, object)) =>
                 {
                     let template = moved(&self.heap, function.template.get(), object, copy);
-                    copy.slots.set(slot, Value::Object(self.copy_with_template(function, template)?));
+                    let function = self.copy_with_template(function, template)?;
+                    copy.slots.set(&self.heap, slot, Value::Object(function));
                 }
                 _ => {}
             }

@@ -42,7 +42,7 @@ impl<'gc> Vm<'gc> {
         let class = self.classes.class_up_to(&self.heap, class, layer);
         let layers: Vec<_> = (0..=layer).map(|layer| object.surroundings(layer)).collect();
         let home = self.allocate(Closure::list(&self.heap, class, &layers))?;
-        (0..home.slots.len()).for_each(|slot| home.slots.set(slot, Value::Undefined));
+        (0..home.slots.len()).for_each(|slot| home.slots.set(&self.heap, slot, Value::Undefined));
         // It is never finished, so no invariant is asked of it.
         home.set_unfinished(true);
         self.heap.pin(Value::Object(home));

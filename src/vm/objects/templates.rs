@@ -161,12 +161,12 @@ impl<'gc> Vm<'gc> {
             return Ok(existing_object(value));
         };
         let object = self.allocate(template)?;
-        closure.object.set(Some(object));
+        closure.object.set(&self.heap, Some(object));
         if let (Some(host), Some(definition)) =
             (closure.host, closure.routine.get().and_then(|routine| routine.plan.definition))
         {
             let slot = self.classes.add_slot(&self.heap, host, Added::MethodObject(definition))?;
-            host.slots.set(slot, Value::Object(object));
+            host.slots.set(&self.heap, slot, Value::Object(object));
         }
         Ok(Some(object))
     }

@@ -312,7 +312,7 @@ impl<'gc> Vm<'gc> {
                 .layout
                 .slot_of(*index)
                 .into_iter()
-                .for_each(|slot| object.slots.set(slot, self.heap.constant(constant)));
+                .for_each(|slot| object.slots.set(&self.heap, slot, self.heap.constant(constant)));
         }
         self.modules.core.insert(name, object);
         object

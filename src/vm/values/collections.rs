@@ -90,7 +90,7 @@ pub fn reserve_growth<'gc>(
         let grown = (capacity + capacity / 2).min(MAX_ELEMENTS).max(needed).max(4);
         budget.reserve(heap, (grown - capacity).saturating_mul(size_of::<Value>()))?;
         check_array_size(needed)?;
-        array.change(heap, |elements| elements.reserve_exact(grown - elements.len()));
+        array.reserve_exact(heap, grown);
     }
     Ok(())
 }
@@ -173,7 +173,7 @@ impl<'gc> Vm<'gc> {
     pub fn push(&mut self, array: Gc<'gc, Array<'gc>>, value: Value<'gc>) -> Outcome<()> {
         let value = self.fit_element(array, value)?;
         reserve_growth(&mut self.budget, &self.heap, array, 1)?;
-        array.change(&self.heap, |elements| elements.push(value));
+        array.push(&self.heap, value);
         Ok(())
     }
 
@@ -192,7 +192,7 @@ impl<'gc> Vm<'gc> {
                     _ => error,
                 })?;
                 let value = self.fit_element(array, value)?;
-                array.change(&self.heap, |elements| elements[position] = value);
+                array.set(&self.heap, position, value);
                 Ok(())
             }
             Value::Map(map) => self.insert(map, index, value),
@@ -221,7 +221,8 @@ impl<'gc> Vm<'gc> {
                 array.change(&self.heap, |elements| elements.remove(position));
             }
             (Value::Map(map), _) => {
-                map.remove_at(self.find_key(map, index)?.1.ok_or_else(|| no_such_key(map, index))?);
+                let position = self.find_key(map, index)?.1.ok_or_else(|| no_such_key(map, index))?;
+                map.remove_at(&self.heap, position);
             }
             (_, Some(object)) => self.remove_member_at(object, index)?,
             _ => {

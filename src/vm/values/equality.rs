@@ -335,7 +335,7 @@ impl<'gc> Vm<'gc> {
         make_room: impl FnOnce(&mut Self) -> Outcome<()>,
     ) -> Outcome<()> {
         match self.find_key(map, key)? {
-            (_, Some(position)) => map.set_at(position, value),
+            (_, Some(position)) => map.set_at(&self.heap, position, value),
             (hash, None) => {
                 make_room(self)?;
                 check_array_size(map.len() + 1)?;
