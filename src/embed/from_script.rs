@@ -8,8 +8,9 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Error as 
 use super::handle::{CROSSING, Handles, TOKEN};
 use super::misfit::{MAX_EXCHANGE_DEPTH, Misfit};
 use crate::lineage::Symbol;
+use crate::runtime::exact_int;
 use crate::runtime::{MAX_ELEMENTS, Value};
-use crate::vm::{Vm, describe, exact_int, existing_object, is_callable, members_by_position, visible_data};
+use crate::vm::{Vm, describe, existing_object, is_callable, members_by_position, visible_data};
 
 /// The most that one copy may take when there is no memory limit.
 const MAX_COPY_BYTES: usize = MAX_ELEMENTS * size_of::<Value>();

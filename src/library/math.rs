@@ -3,8 +3,9 @@
 use super::argument::mismatch;
 use super::big;
 use super::system::{double_of, int_of};
+use crate::runtime::exact_int;
 use crate::runtime::{Native, Outcome, Stop, Value, fail};
-use crate::vm::{Vm, describe, exact_int, int_overflow};
+use crate::vm::{Vm, describe, int_overflow};
 
 macro_rules! of_double {
     ($method:ident) => {

@@ -3,7 +3,7 @@
 use super::argument;
 use crate::runtime::{Coroutine, Native, Outcome, Stop, Value, fail};
 use crate::syntax::diagnostic::Diagnostic;
-use crate::vm::{Vm, describe, position_in};
+use crate::vm::{Vm, not_text, position_in};
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_coroutine", &["function"], |vm, arguments| {
@@ -41,12 +41,7 @@ fn is_unset<'gc>(_: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc
 fn concatenate<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let Value::Array(pieces) = arguments[0] else { return Ok(Value::Nothing) };
     let pieces = pieces.elements().clone();
-    let texts = pieces.iter().map(|&piece| {
-        piece.as_str().ok_or_else(|| {
-            fail("type-mismatch", format!("`to_string` must give a string, not {}", describe(piece)))
-                .help("convert it with `string(value)`")
-        })
-    });
+    let texts = pieces.iter().map(|&piece| piece.as_str().ok_or_else(|| not_text(piece)));
     let texts = texts.collect::<Outcome<Vec<&str>>>()?;
     vm.budget.reserve_string(&vm.heap, texts.iter().map(|text| text.len()).sum())?;
     vm.heap.long_string(texts.concat())

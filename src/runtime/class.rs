@@ -11,7 +11,7 @@ use std::rc::Rc;
 use gc_arena::Gc;
 use rustc_hash::FxHashMap;
 
-use super::{Heap, Object, Routine, TypeValue, Value};
+use super::{Formula, Heap, Object, Routine, TypeValue, Value};
 use crate::compile::{Blueprint, MemberCode};
 use crate::lineage::{DefId, Definition, Layout, Lineage, MemberId, Symbol, Type};
 
@@ -96,6 +96,12 @@ pub struct Linked<'gc> {
     /// Runs all of them, on an object that is specialized in place.
     pub rebuilder: OnceCell<Option<&'gc Routine<'gc>>>,
     pub layout: Rc<Layout>,
+    /// A new object has invariants, and an `init` that is still to run.
+    pub awaits_init: Cell<bool>,
+    /// By slot. It is filled in as each is first computed ahead of its turn.
+    pub formulas: OnceCell<Box<[Cell<Option<Formula<'gc>>>]>>,
+    /// The routines of the invariants, once they have been asked for, each with its layer and its position there.
+    pub invariants: OnceCell<Vec<(&'gc Routine<'gc>, usize, usize)>>,
     /// How many members have had their types checked against the join rules.
     pub checked_members: Cell<usize>,
     /// The definitions of data whose check waits for a type that is not defined yet.
@@ -106,6 +112,13 @@ pub struct Linked<'gc> {
     pub methods: RefCell<FxHashMap<DefId, &'gc Routine<'gc>>>,
     /// The routine of each single version.
     pub versions: RefCell<FxHashMap<DefId, &'gc Routine<'gc>>>,
+}
+
+impl<'gc> Linked<'gc> {
+    #[inline]
+    pub fn formula(&self, slot: usize) -> Option<Formula<'gc>> {
+        self.formulas.get()?.get(slot)?.get()
+    }
 }
 
 /// A slot that one object has beyond those of its class.

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::{Quick, QuickCode, REMEMBERED_ARGUMENTS, Scope, Shape, Variants};
+use super::{Heap, Quick, QuickCode, REMEMBERED_ARGUMENTS, Scope, Sequel, Shape, Variants};
 use crate::compile::{Blueprint, FunctionCode, Op, ParameterCode, Proto, Reg};
 use crate::lineage::DefId;
 use crate::lineage::contract::Contract;
@@ -11,6 +11,9 @@ use crate::syntax::source::Place;
 
 /// In a contract, stands for the function itself when it is no method.
 pub const OWN: DefId = DefId::MAX;
+
+/// An arity that no call matches, so that every call is looked at more closely.
+const IRREGULAR: u32 = u32::MAX;
 
 /// The same, for a function of the `args` style.
 pub const ARGS_ARITY: u32 = u32::MAX - 1;
@@ -56,6 +59,7 @@ pub enum Glue<'gc> {
     /// The bottom of a task's stack: it calls the task's function, and then goes back to the scheduler.
     StartTask,
     EndTask,
+    Sequel(Sequel),
 }
 
 #[derive(Clone, Copy)]
@@ -153,6 +157,31 @@ impl<'gc> Plan<'gc> {
 }
 
 impl<'gc> Routine<'gc> {
+    pub fn new(heap: &Heap<'gc>, plan: Plan<'gc>) -> &'gc Routine<'gc> {
+        let length = plan.glue.len() + plan.proto.map_or(0, |proto| proto.ops.len());
+        let arity = match plan.convention {
+            Convention::Parameters { fixed, has_rest: false, .. } => narrow(fixed),
+            Convention::Args => ARGS_ARITY,
+            _ => IRREGULAR,
+        };
+        let routine = Routine {
+            arity,
+            frame_size: u32::from(plan.own_registers()) + if plan.glue.is_empty() { 0 } else { 3 },
+            code: QuickCode::new(length),
+            expected: Cell::new(None),
+            plan,
+            dependence: Cell::new(Dependence::Files),
+            known_type: Cell::new(None),
+        };
+        heap.charge_for_good(length * (size_of::<Quick>() + 1));
+        heap.keep(routine)
+    }
+
+    #[inline]
+    pub fn sequel(&self) -> Option<Sequel> {
+        if let [Glue::Sequel(sequel)] = self.plan.glue[..] { Some(sequel) } else { None }
+    }
+
     #[inline(always)]
     pub fn start(&self) -> *const Quick<'gc> {
         self.code.start()
@@ -185,6 +214,16 @@ impl<'gc> Routine<'gc> {
 
     pub fn has_variants(&self) -> bool {
         matches!(self.plan.convention, Convention::Variants(_))
+    }
+
+    /// Whether it is sure not to be of the `args` style, in any version.
+    #[inline]
+    pub fn never_writes_back(&self) -> bool {
+        match &self.plan.convention {
+            Convention::Parameters { .. } => true,
+            Convention::Args => false,
+            Convention::Variants(variants) => variants.versions.iter().all(|version| version.contract.is_some()),
+        }
     }
 
     pub fn label(&self) -> &'static str {

@@ -5,7 +5,10 @@ use std::cell::Cell;
 use gc_arena::Collect;
 use gc_arena::collect::Trace;
 
-use super::{Callback, Departure, Heap, Instruction, Outcome, Quick, Register, Routine, Stop, Value, count_live, fail};
+use super::{
+    Callback, Departure, Effect, Heap, Instruction, Outcome, Quick, Register, Role, Routine, Sequel, Stop, Value,
+    count_live, fail,
+};
 use crate::compile::{Operand, Pc, Reg};
 
 pub const MAX_FRAMES: usize = 400_000;
@@ -51,6 +54,8 @@ pub struct Stack<'gc> {
     pub callbacks: Vec<Callback<'gc>>,
     /// What the fibers that wait for this one count against the depth limit.
     pub depth_below: usize,
+    /// How many of the frames are those of [hidden](super::Sequel::is_hidden) sequels.
+    pub sequels: usize,
     pub cleanup: Option<Box<Cleanup<'gc>>>,
 }
 
@@ -102,6 +107,19 @@ impl<'gc> Stack<'gc> {
 
     fn used(&self) -> usize {
         self.frames.iter().map(|frame| self.index_of(frame.base) + frame.routine.frame_size as usize).max().unwrap_or(0)
+    }
+
+    /// What is under way until a frame ends, the innermost first.
+    pub fn effects(&self) -> impl Iterator<Item = Effect<'gc>> {
+        let mut callbacks = self.callbacks.iter().rev();
+        self.frames.iter().rev().filter_map(move |frame| match frame.routine.sequel() {
+            Some(Sequel::Fill(slot)) => match self.at(self.index_of(frame.base)).get() {
+                Value::Object(host) => Some(Effect::Fill(host, slot as usize)),
+                _ => None,
+            },
+            _ if frame.routine.plan.role == Role::Callback => Some(callbacks.next()?.question.effect),
+            _ => None,
+        })
     }
 
     /// Gives back all that it does not use, for a stack that may wait among many thousands.

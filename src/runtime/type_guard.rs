@@ -1,11 +1,12 @@
 //! Type tests that are cheap enough for the dispatch loop.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use gc_arena::{Gc, GcWeak};
 use smallvec::SmallVec;
 
-use super::{Closure, Object, Shape, TypeValue, Value, tag};
+use super::{Closure, Object, Routine, Shape, Subject, TypeValue, Value, tag};
 use crate::lineage::{Builtin, Lineage, Type};
 
 /// The values that a type is known to take without a closer look. It never refuses one for good.
@@ -21,6 +22,48 @@ pub struct TypeTest {
     lineages: SmallVec<[Lineage; 1]>,
     /// The address of the last shape that was found to have one of them.
     last_shape: Cell<usize>,
+    checked: Option<Rc<Vec<Checked>>>,
+    /// How many alternatives it has, besides `nothing`.
+    alternatives: usize,
+}
+
+/// An alternative of a type that has a `where`.
+#[derive(Clone)]
+pub struct Checked {
+    pub base: TypeTest,
+    /// The routines of its checks, the innermost first. They last as long as the VM whose type this is.
+    checks: Vec<*const ()>,
+}
+
+impl Checked {
+    pub fn checks<'gc>(&self) -> impl Iterator<Item = &'gc Routine<'gc>> {
+        // SAFETY: a test is only ever applied in the VM that made it.
+        self.checks.iter().map(|&check| unsafe { &*check.cast() })
+    }
+
+    /// Whether a value of its base passes its checks. The closures are not at hand, so they must read nothing of them.
+    fn holds(&self, it: Value) -> Option<bool> {
+        let subject = Subject { callee: Value::Nothing, registers: &[Value::Nothing], it };
+        for check in self.checks().filter(|_| !it.is_nothing()) {
+            if !check.code.condition.borrow().as_ref().filter(|condition| condition.is_closed)?.answer(&subject)? {
+                return Some(false);
+            }
+        }
+        Some(true)
+    }
+}
+
+/// `value is ty`, if that takes no closer look. A check may ask too, and then `follows_checks` is false, for fear of a cycle.
+#[inline]
+pub fn is_of_type(value: Value, ty: Value, follows_checks: bool) -> Option<bool> {
+    match (value, ty) {
+        (Value::Object(object), Value::Object(ty)) => Some(object.shape.get().lineage.is(&ty.shape.get().lineage)),
+        (Value::Object(object), Value::Template(ty)) => Some(object.shape.get().lineage.is(&ty.class.get()?.lineage)),
+        (Value::Function(_) | Value::Native(_), _) => None,
+        (_, Value::Object(_)) => Some(false),
+        (_, Value::Type(ty)) if follows_checks || ty.test.is_unchecked() => ty.test.decides(value),
+        _ => None,
+    }
 }
 
 /// The tags of a type that is told by tag alone.
@@ -40,15 +83,21 @@ pub fn exact_tags(builtin: Builtin) -> Option<u32> {
 }
 
 impl TypeTest {
-    pub fn of(ty: &Type) -> TypeTest {
+    /// `checks` are the functions of the `where`s in `ty`, by the identity of their code.
+    pub fn of(ty: &Type, checks: &[(u64, Value)]) -> TypeTest {
         let mut test = TypeTest { is_complete: true, ..TypeTest::default() };
-        test.add(ty);
+        test.add(ty, checks);
         let is_plain = |ty: &Type| matches!(ty, Type::Builtin(Builtin::Double | Builtin::Nothing));
         test.widens = test.tags & 1 << tag::DOUBLE != 0 && ty.alternatives().iter().all(is_plain);
         test
     }
 
-    fn add(&mut self, ty: &Type) {
+    fn add(&mut self, ty: &Type, checks: &[(u64, Value)]) {
+        self.alternatives += match ty {
+            Type::Builtin(Builtin::Nothing) | Type::Union(_) => 0,
+            Type::Named(named) => named.check.is_some().into(),
+            _ => 1,
+        };
         match ty {
             Type::Builtin(Builtin::Function) => self.tags |= 1 << tag::FUNCTION | 1 << tag::NATIVE,
             Type::Builtin(builtin) => match (exact_tags(*builtin), builtin.range()) {
@@ -58,10 +107,40 @@ impl TypeTest {
                 (None, None) => self.is_complete = false,
             },
             Type::Object(lineage) => self.lineages.push(lineage.clone()),
-            Type::Union(alternatives) => alternatives.iter().for_each(|alternative| self.add(alternative)),
-            Type::Named(named) if named.check.is_none() => self.add(&named.base),
-            Type::Named(_) => self.is_complete = false,
+            Type::Union(alternatives) => alternatives.iter().for_each(|alternative| self.add(alternative, checks)),
+            Type::Named(named) if named.check.is_none() => self.add(&named.base, checks),
+            Type::Named(_) => match Self::checked(ty, checks) {
+                Some(checked) => Rc::make_mut(self.checked.get_or_insert_default()).push(checked),
+                None => self.is_complete = false,
+            },
         }
+    }
+
+    fn checked(mut ty: &Type, functions: &[(u64, Value)]) -> Option<Checked> {
+        let mut checks = Vec::new();
+        while let Type::Named(named) = ty {
+            if let Some((id, _)) = named.check {
+                let (_, Value::Function(check)) = functions.iter().find(|(known, _)| *known == id)? else {
+                    return None;
+                };
+                checks.insert(0, std::ptr::from_ref(check.routine.get()?).cast());
+            }
+            ty = &named.base;
+        }
+        Some(Checked { base: TypeTest::of(ty, functions), checks })
+    }
+
+    pub fn is_unchecked(&self) -> bool {
+        self.checked.is_none()
+    }
+
+    fn checked_alternatives(&self) -> &[Checked] {
+        self.checked.as_ref().map_or(&[], |checked| checked)
+    }
+
+    /// Its one alternative besides `nothing`, if that has a `where`.
+    pub fn only_checked(&self) -> Option<&Checked> {
+        self.checked_alternatives().first().filter(|_| self.alternatives == 1)
     }
 
     /// `value` as it would be stored, or `Undefined`.
@@ -78,7 +157,12 @@ impl TypeTest {
             _ if self.passes_as_it_is(value) => Some(true),
             Value::Object(object) if is_of_lineage(object) => Some(true),
             Value::Object(_) | Value::Foreign(_) | Value::Type(_) if self.tags & 1 << tag::FUNCTION != 0 => None,
-            _ => self.is_complete.then_some(false),
+            _ => {
+                let answer = |it: &Checked| if it.base.decides(value)? { it.holds(value) } else { Some(false) };
+                // An alternative that has no answer here might throw, so no later one may give one.
+                let first = self.checked_alternatives().iter().map(answer).find(|&answer| answer != Some(false));
+                first.unwrap_or(Some(false)).filter(|_| self.is_complete)
+            }
         }
     }
 
@@ -97,7 +181,8 @@ impl TypeTest {
     ///
     /// A fused store counts on that: it takes any number with the tag of the one that the member holds.
     pub fn tags_admitting(&self, value: Value) -> Option<u32> {
-        (self.tags >> value.tag() & 1 != 0 && self.is_complete && self.ints.1 == 0).then_some(self.tags)
+        (self.tags >> value.tag() & 1 != 0 && self.is_complete && self.is_unchecked() && self.ints.1 == 0)
+            .then_some(self.tags)
     }
 
     /// The same test, for a place that may hold values from before it applied.
@@ -113,6 +198,11 @@ impl TypeTest {
                 value
             }
             Value::Int(int) if self.widens => (int as f64).into(),
+            _ if let Some(only) = self.only_checked() => match only.base.admit(value) {
+                value if value.is_defined() && only.holds(value) == Some(true) => value,
+                _ => Value::Undefined,
+            },
+            _ if !self.is_unchecked() && self.decides(value) == Some(true) => value,
             _ => Value::Undefined,
         }
     }
@@ -127,11 +217,13 @@ pub struct TypeGuard<'gc> {
     pub surroundings: Option<GcWeak<'gc, Closure<'gc>>>,
     /// The object that is stored into, where that is always the same.
     pub object: Option<Gc<'gc, Object<'gc>>>,
+    /// The `where`s of the member that is stored into. With any, there is a `shape`.
+    pub checks: Vec<&'gc Routine<'gc>>,
 }
 
 impl<'gc> TypeGuard<'gc> {
     pub fn new(ty: &TypeValue) -> TypeGuard<'gc> {
-        TypeGuard { test: ty.test.clone(), shape: None, surroundings: None, object: None }
+        TypeGuard { test: ty.test.clone(), shape: None, surroundings: None, object: None, checks: Vec::new() }
     }
 
     /// The tags that would do in its place, going by `value`, if it holds in all circumstances.
@@ -151,6 +243,12 @@ impl<'gc> TypeGuard<'gc> {
             std::ptr::eq(shape, object.shape.get())
                 && self.surroundings.is_none_or(|known| known.as_ptr() == Gc::as_ptr(object.template.get()))
         })
+    }
+
+    #[inline(never)]
+    pub fn checks_hold(&self, object: Gc<'gc, Object<'gc>>, it: Value<'gc>) -> bool {
+        let subject = Subject { callee: Value::Nothing, registers: &[Value::Object(object)], it };
+        it.is_nothing() || self.checks.iter().all(|check| check.answer(&subject) == Some(true))
     }
 
     /// # Safety

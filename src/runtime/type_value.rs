@@ -18,7 +18,7 @@ pub struct TypeValue<'gc> {
 
 impl<'gc> TypeValue<'gc> {
     pub fn new(heap: &Heap<'gc>, ty: Type, checks: Vec<(u64, Value<'gc>)>) -> Gc<'gc, TypeValue<'gc>> {
-        heap.allocate(TypeValue { test: TypeTest::of(&ty), ty, checks })
+        heap.allocate(TypeValue { test: TypeTest::of(&ty, &checks), ty, checks })
     }
 
     pub fn has_checks(&self) -> bool {

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 
-use super::{Glue, Routine, Value};
+use super::{Glue, Routine, TypeTest, Value};
 use crate::lineage::DefId;
 use crate::lineage::variants::Version;
 
@@ -12,8 +12,10 @@ pub const REMEMBERED_ARGUMENTS: usize = 3;
 
 const REMEMBERED_CHOICES: usize = 64;
 
-/// For each argument its shape, or else its tag. Those that a call does not have are zero.
-type Key = [usize; REMEMBERED_ARGUMENTS];
+/// For each argument its shape, or else its tag, with zero for those that a call does not have. Then a bit for each probe.
+type Key = [usize; REMEMBERED_ARGUMENTS + 1];
+
+const MOST_PROBES: usize = 16;
 
 /// A routine, and how many instructions of its glue the choice has made needless.
 type Choice<'gc> = (&'gc Routine<'gc>, usize);
@@ -24,12 +26,14 @@ pub struct Variants<'gc> {
     pub versions: Vec<Version>,
     pub routines: Vec<Option<&'gc Routine<'gc>>>,
     choices: OnceCell<Box<Choices<'gc>>>,
+    /// The types that more than a tag or a shape decides, each with the version and the parameter that state it.
+    probes: RefCell<Vec<(DefId, usize, TypeTest)>>,
     /// The routine that tries these versions in turn.
     pub trials: RefCell<FxHashMap<Vec<DefId>, &'gc Routine<'gc>>>,
 }
 
 #[inline(always)]
-fn key_of(arguments: &[Value]) -> Option<(Key, usize)> {
+fn key_of(arguments: &[Value], probed: usize) -> Option<(Key, usize)> {
     let part = |argument: &Value| match argument {
         Value::Object(object) => (std::ptr::from_ref(object.shape.get()) as usize, object.shape.get().scatter),
         other => (usize::from(other.tag()) + 1, usize::from(other.tag())),
@@ -41,28 +45,68 @@ fn key_of(arguments: &[Value]) -> Option<(Key, usize)> {
         [] => Default::default(),
         _ => return None,
     };
-    Some(([a.0, b.0, c.0], (a.1 + 7 * b.1 + 23 * c.1) % REMEMBERED_CHOICES))
+    Some(([a.0, b.0, c.0, probed], (a.1 + 7 * b.1 + 23 * c.1 + 11 * probed) % REMEMBERED_CHOICES))
 }
 
 impl<'gc> Variants<'gc> {
     pub fn new(versions: Vec<Version>, routines: Vec<Option<&'gc Routine<'gc>>>) -> Variants<'gc> {
-        Variants { versions, routines, choices: OnceCell::new(), trials: RefCell::default() }
+        Variants {
+            versions,
+            routines,
+            choices: OnceCell::new(),
+            probes: RefCell::default(),
+            trials: RefCell::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_probes(&self) -> bool {
+        !self.probes.borrow().is_empty()
+    }
+
+    /// Makes the outcome of `test` a part of what choices are remembered by, if there is room.
+    pub fn probe(&self, version: DefId, parameter: usize, test: &TypeTest) -> bool {
+        let mut probes = self.probes.borrow_mut();
+        let is_known = probes.iter().any(|known| (known.0, known.1) == (version, parameter));
+        if !is_known && probes.len() < MOST_PROBES {
+            probes.push((version, parameter, test.clone()));
+            self.clear_choices();
+            return true;
+        }
+        is_known
+    }
+
+    #[inline(never)]
+    fn probed(&self, arguments: &[Value]) -> Option<usize> {
+        self.probes.borrow().iter().try_fold(0, |bits, (_, parameter, test)| {
+            Some(bits << 1 | usize::from(arguments.get(*parameter).map_or(Some(false), |&it| test.decides(it))?))
+        })
+    }
+
+    #[inline(always)]
+    fn key_of(&self, arguments: &[Value]) -> Option<(Key, usize)> {
+        key_of(arguments, if self.has_probes() { self.probed(arguments)? } else { 0 })
     }
 
     #[inline(always)]
     pub fn known_choice(&self, arguments: &[Value]) -> Option<Choice<'gc>> {
-        let (key, position) = key_of(arguments)?;
+        let (key, position) = self.key_of(arguments)?;
         let (known, choice) = self.choices.get()?[position].get();
-        choice.filter(|_| known[0] == key[0] && known[1] == key[1] && known[2] == key[2])
+        choice.filter(|_| known[0] == key[0] && known[1] == key[1] && known[2] == key[2] && known[3] == key[3])
     }
 
     /// For when the types that the versions name have been defined again.
     pub fn forget_choices(&self) {
+        self.probes.take();
+        self.clear_choices();
+    }
+
+    fn clear_choices(&self) {
         self.choices.get().into_iter().flat_map(|choices| &**choices).for_each(|known| known.set(Default::default()));
     }
 
     pub fn remember(&self, arguments: &[Value], routine: &'gc Routine<'gc>) {
-        let Some((key, position)) = key_of(arguments) else { return };
+        let Some((key, position)) = self.key_of(arguments) else { return };
         let has_no_checks = routine
             .plan
             .contract

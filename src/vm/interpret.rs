@@ -10,19 +10,16 @@ use super::control::loops::{continue_range, start_range};
 use super::control::unwind::keep_unwinding;
 use super::driver::callback::RESULT;
 use super::names::access::variable_value;
-use super::names::protocols::PROTOCOLS;
 use super::objects::by_layer::Stage;
 use super::objects::define_member::{begin_definition, own_definition};
-use super::objects::members::has_protocol;
 use super::objects::templates::existing_object;
 use super::values::collections::slice_of;
-use crate::compile::{ASSIGNED_ARGS, HOST, Op, Operand, Proto, TypeOperand};
+use crate::compile::{ASSIGNED_ARGS, HOST, Op, Proto, TypeOperand};
 use crate::lineage::Join;
 use crate::narrow::narrow;
 use crate::runtime::{
     Activation, Arguments, Callable, Glue, Heap, Instruction, Map, Outcome, Stack, Value, Variable, assigned_bit,
 };
-use crate::syntax::ast::BinaryOp;
 
 /// The position of the running instruction in its proto.
 pub fn running_op<'gc>(stack: &Stack<'gc>) -> usize {
@@ -48,44 +45,10 @@ impl<'gc> Vm<'gc> {
         match self.stack.frame().instruction() {
             Instruction::Glue(glue) => self.step_glue(glue),
             Instruction::Op(proto, op) => {
-                self.generalize(op)?;
+                self.generalize(op);
                 self.step_op(proto, op)
             }
         }
-    }
-
-    /// Tells the optimizer what an operator, index or loop has met, which its quick form could not handle.
-    fn generalize(&mut self, op: Op) -> Outcome<()> {
-        let [plus, minus, times, divide, negate] = PROTOCOLS.arithmetic;
-        let (register, name) = match op {
-            _ if !self.optimizer.is_on() => return Ok(()),
-            Op::Binary { op, left: Operand::Reg(left), .. } => (
-                left,
-                match op {
-                    BinaryOp::Add => Some(plus),
-                    BinaryOp::Subtract => Some(minus),
-                    BinaryOp::Multiply => Some(times),
-                    BinaryOp::Divide => Some(divide),
-                    _ => None,
-                },
-            ),
-            Op::Negate { from, .. } => (from, Some(negate)),
-            Op::GetIndex { container, .. } => (container, Some(PROTOCOLS.get_item)),
-            Op::SetIndex { container, .. } => (container, Some(PROTOCOLS.set_item)),
-            Op::JumpCompare { left: register, .. } | Op::EachNext { state: register, .. } => (register, None),
-            Op::Binary { .. } => (HOST, None),
-            _ => return Ok(()),
-        };
-        let subject = self.stack.get(register);
-        match (subject, name) {
-            (Value::Object(object), Some(name)) if has_protocol(subject, name) => {
-                if let Some(Callable::Routine(call)) = self.protocol(subject, name)? {
-                    self.site().met_operator(op, (register, object), name, call.routine);
-                }
-            }
-            _ => self.site().met_other_kind(op, subject),
-        }
-        Ok(())
     }
 
     fn step_op(&mut self, proto: &'gc Proto, op: Op) -> Outcome<()> {
@@ -243,6 +206,8 @@ impl<'gc> Vm<'gc> {
                 let is_static = object.shape.get().layout.declaration(definition).is_static;
                 if is_static {
                     self.reach_static(object, definition, false)?;
+                    let class = self.stack.frame().routine.plan.scope.map(|scope| scope.class);
+                    class.into_iter().for_each(|class| self.site().skipped_static(class, skip));
                 }
                 let is_skipped = is_static || begin_definition(&self.stack, &self.heap, object, definition);
                 return jump_if(&mut self.stack, is_skipped, skip);
@@ -331,6 +296,7 @@ impl<'gc> Vm<'gc> {
                 self.fibers.end_fiber(&mut self.stack);
                 deliver(&mut self.stack, value, true);
             }
+            Glue::Sequel(sequel) => return self.run_sequel(sequel),
             Glue::Perform => return self.perform(),
             Glue::Answered => {
                 let value = self.stack.get(RESULT);

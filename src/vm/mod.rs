@@ -54,10 +54,10 @@ use optimize::{Optimizer, Site};
 use program::modules::Modules;
 pub use program::scripts::{Location, compile_source, find_script, read_script, undefined_name};
 use program::workspace::Workspace;
-pub use values::arithmetic::{compare_numbers, exact_int, int_overflow};
+pub use values::arithmetic::int_overflow;
 pub use values::collections::{position_in, reserve_growth, top_of, unset_element, whole_number};
 pub use values::equality::equal_without_asking;
-pub use values::text::{describe, double_text, write_plain};
+pub use values::text::{describe, double_text, not_text, write_plain};
 
 use crate::runtime::{Heap, Stack, Untraced, Value};
 
@@ -95,7 +95,10 @@ impl<'gc> Vm<'gc> {
             heap,
             stack: Stack::default(),
             // A trace reports the lookups that happen, so none may be skipped, and quick forms know only concatenation.
-            optimizer: Untraced(Optimizer::new(host.has_fast_paths && host.trace.is_none() && host.model.is_plain())),
+            optimizer: Untraced(Optimizer::new(
+                host.has_fast_paths && host.trace.is_none() && host.model.is_plain(),
+                host.model,
+            )),
             budget: Budget::new(&host),
             host,
             fibers: Fibers::default(),

@@ -5,8 +5,9 @@ use std::num::IntErrorKind;
 use super::formatting;
 use crate::library::argument::{mismatch, optional};
 use crate::library::{argument, big};
+use crate::runtime::exact_int;
 use crate::runtime::{Native, Outcome, Stop, Value, fail};
-use crate::vm::{Vm, describe, exact_int, int_overflow, whole_number};
+use crate::vm::{Vm, describe, int_overflow, whole_number};
 
 pub const METHODS: &[Native] = &[
     formatting::FORMAT,

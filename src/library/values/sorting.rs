@@ -6,8 +6,9 @@ use gc_arena::Gc;
 
 use super::arrays::require_filled;
 use crate::library::argument;
+use crate::runtime::compare_numbers;
 use crate::runtime::{Array, Native, Outcome, Value, fail};
-use crate::vm::{Vm, compare_numbers};
+use crate::vm::Vm;
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_sort", &["array"], sort),

@@ -4,7 +4,7 @@
 //! the base's, and everything in the base that depends on it sees the new value.
 
 use crate::lineage::layout::Meeting;
-use crate::lineage::{Declaration, How, Join, Kind, Layout, Ruling};
+use crate::lineage::{Declaration, How, Join, Kind, Layout, Lineage, Ruling};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::suggest;
 
@@ -20,6 +20,27 @@ pub fn meet_override(meeting: &Meeting, join: Join) -> How {
         }
         _ => meet(meeting),
     }
+}
+
+/// A later layer, and the positions there and in a customization of each name that both define.
+pub type Update = (usize, Vec<(usize, usize)>);
+
+/// Where a call customizes what it has customized before, with only customizations since: that earlier layer.
+///
+/// The new values take its place, and that of the same names in the layers after it, and the lineage stays as it is.
+/// So a record can be updated without end.
+pub fn repeated_customization(base: &Lineage, customization: &Lineage) -> Option<(usize, Vec<Update>)> {
+    let [repeated] = customization.layers() else { return None };
+    let layers = base.layers().iter().enumerate().rev();
+    let mut last = layers.take_while(|(_, layer)| {
+        layer.code.is_customization && !layer.is_borrowed && layer.joins().all(|(_, join)| join == Join::Overlay)
+    });
+    let (earlier, _) = last.find(|(_, layer)| layer.code.id == repeated.code.id)?;
+    let updates = (earlier + 1..base.layers().len()).map(|later| {
+        let names = base.layers()[later].code.declared.iter();
+        (later, names.filter_map(|(name, &own)| Some((own, *repeated.code.declared.get(name)?))).collect::<Vec<_>>())
+    });
+    Some((earlier, updates.filter(|(_, shared)| !shared.is_empty()).collect()))
 }
 
 /// Refuses a definition that promises to change a member, when there is none.

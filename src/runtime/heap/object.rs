@@ -108,8 +108,13 @@ impl<'gc> Closure<'gc> {
         Closure::new(heap, (Some(method), None), Some(host), 0, |_| Value::Nothing)
     }
 
-    pub fn list(heap: &Heap<'gc>, class: &'gc Class<'gc>, layers: &[Gc<'gc, Closure<'gc>>]) -> Gc<'gc, Closure<'gc>> {
-        let list = Closure::new(heap, (None, Some(class)), None, layers.len(), |index| Value::Template(layers[index]));
+    pub fn list(
+        heap: &Heap<'gc>,
+        class: &'gc Class<'gc>,
+        count: usize,
+        layer_at: impl Fn(usize) -> Gc<'gc, Closure<'gc>>,
+    ) -> Gc<'gc, Closure<'gc>> {
+        let list = Closure::new(heap, (None, Some(class)), None, count, |index| Value::Template(layer_at(index)));
         list.captures.flags[0].set(true);
         list
     }

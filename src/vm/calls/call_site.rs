@@ -7,16 +7,20 @@ use crate::compile::{CallSite, Callee, Captured, NameSite, Passing, Proto, Reach
 use crate::lineage::choices::Construction;
 use crate::lineage::classes::construction;
 use crate::lineage::{Join, Symbol, Type};
-use crate::runtime::{Activation, Arguments, BuiltinMethod, Callable, Native, Object, Outcome, Question, Value, fail};
+use crate::narrow::narrow;
+use crate::runtime::{
+    Activation, Arguments, BuiltinMethod, Callable, Closure, Native, Object, Outcome, Question, Value, fail,
+};
 use crate::vm::Vm;
 use crate::vm::names::access::{captured_variable, variable_value};
 use crate::vm::names::lookup::{Located, level_at};
 use crate::vm::names::protocols::PROTOCOLS;
 use crate::vm::objects::by_class::field_as_result;
-use crate::vm::objects::invariants::{check_invariants, must_keep_invariants};
+use crate::vm::objects::invariants::must_keep_invariants;
 use crate::vm::objects::members::{Access, callable_of};
-use crate::vm::objects::templates::{closure_of, existing_object};
+use crate::vm::objects::templates::existing_object;
 use crate::vm::values::collections::unset_element;
+use crate::vm::values::generalizing::known_method;
 use crate::vm::values::text::describe;
 
 /// Tells the answer to a call that invariants have to follow from all other answers.
@@ -79,8 +83,13 @@ impl<'gc> Vm<'gc> {
             let function = if let Value::Template(_) = base { self.call_runtime("build", &[base])? } else { base };
             return self.call(Callable::Value(function), arguments, registers_of(site));
         }
-        let layer = closure_of(&self.stack, &mut self.classes, &mut self.routines, &self.heap, layer, false);
-        let customized = self.classes.join(&self.heap, &mut self.budget, base, Join::Overlay, layer)?;
+        // The layer holds only its values, and keeps nothing of the code around it alive.
+        let class = self.classes.single_class(&self.heap, layer, None);
+        let value_at = |position: usize| self.stack.get(site.base + 2 + narrow::<_, Reg>(position));
+        let layer = Closure::new(&self.heap, (None, Some(class)), None, site.count.into(), value_at);
+        let customized =
+            self.classes.join(&self.heap, &mut self.budget, base, Join::Overlay, Value::Template(layer))?;
+        self.site().customized(class);
         if site.is_built {
             return self.build_into(site.to, customized, false);
         }
@@ -155,6 +164,7 @@ impl<'gc> Vm<'gc> {
             return Ok(());
         }
         let Some(reached) = self.reach_public(object, name, true)? else {
+            self.met_missing(site, (register, object), name);
             return if self.call_not_understood(
                 object,
                 name,
@@ -178,6 +188,7 @@ impl<'gc> Vm<'gc> {
         {
             let question =
                 Question { arguments: arguments.clone(), key: Some(GUARDED_CALL), ..Question::new(callable, &[]) };
+            self.site().called_member(site, register, name, reached);
             return self.callbacks.answer_to(question).map(drop);
         }
         if self.host.model.overloads() {
@@ -195,14 +206,7 @@ impl<'gc> Vm<'gc> {
         else {
             return Ok(false);
         };
-        check_invariants(
-            &mut self.routines,
-            &self.heap,
-            &mut self.callbacks,
-            object,
-            excused,
-            format_args!("calling `{name}`"),
-        )?;
+        self.check_invariants(object, excused, format_args!("calling `{name}`"))?;
         let Some(((assigned, values), stores)) = written.zip(site.write_back) else {
             self.stack.set(site.to, result);
             return Ok(true);
@@ -211,6 +215,17 @@ impl<'gc> Vm<'gc> {
         (site.base..).zip(registers).for_each(|(register, value)| self.stack.set(register, value));
         self.stack.jump(stores);
         Ok(true)
+    }
+
+    /// Tells the optimizer of a call that no object of this shape will understand.
+    fn met_missing(&mut self, site: &CallSite, (register, object): (Reg, Gc<'gc, Object<'gc>>), name: Symbol) {
+        let shape = object.shape.get();
+        if shape.layout.definitions_named(name).is_empty()
+            && shape.added.is_empty()
+            && let Some(handler) = known_method(Value::Object(object), PROTOCOLS.not_understood)
+        {
+            self.site().called_missing(site, (register, shape), name, handler);
+        }
     }
 
     /// Gives whether the object has a `not_understood` to take the call. Invariants follow one that `is_guarded`.
@@ -222,7 +237,7 @@ impl<'gc> Vm<'gc> {
         arguments: &Arguments<'gc>,
         is_guarded: bool,
     ) -> Outcome<bool> {
-        let Some(handler) = self.protocol(Value::Object(object), Symbol::new("not_understood"))? else {
+        let Some(handler) = self.protocol(Value::Object(object), PROTOCOLS.not_understood)? else {
             return Ok(false);
         };
         let arguments =
@@ -290,19 +305,12 @@ impl<'gc> Vm<'gc> {
                 .and_then(|method| vm.callbacks.result_of(method, arguments)),
             None => {
                 let arguments = [vm.heap.literal(name.as_str()), vm.heap.array(arguments.to_vec())];
-                vm.call_protocol(receiver, Symbol::new("not_understood"), &arguments)?
+                vm.call_protocol(receiver, PROTOCOLS.not_understood, &arguments)?
                     .ok_or_else(|| vm.no_such_member(receiver, name))
             }
         })?;
         if must_keep_invariants(&self.stack, object) {
-            check_invariants(
-                &mut self.routines,
-                &self.heap,
-                &mut self.callbacks,
-                object,
-                excused,
-                format_args!("calling `{name}`"),
-            )?;
+            self.check_invariants(object, excused, format_args!("calling `{name}`"))?;
         }
         Ok(result)
     }

@@ -9,8 +9,8 @@ use crate::lineage::contract::Contract;
 use crate::lineage::{Builtin, DefId, Heading, ParameterHeading, Type};
 use crate::narrow::narrow;
 use crate::runtime::{
-    Activation, Callable, Captures, Convention, Glue, Heap, Link, OWN, Outcome, Plan, Role, Routine, Scope, Shape,
-    Stack, Stop, TypeGuard, Value, fail,
+    Activation, Callable, Captures, Convention, Glue, Heap, Link, OWN, Outcome, Plan, Promises, Role, Routine, Scope,
+    Shape, Stack, Stop, Value, fail,
 };
 use crate::syntax::source::{Place, Span};
 use crate::vm::Vm;
@@ -58,6 +58,15 @@ fn has_plain_check(contract: &Contract, position: usize) -> bool {
     matches!(parameter.checks[..], [(_, ty)] if ty == parameter.ty)
         && contract.partial.is_empty()
         && later.iter().all(|later| later.default.is_none() && !later.is_rest)
+}
+
+/// Whether the heading of `definition` lists just the parameters that the contract has, in their order.
+fn takes_registers_as_they_are(contract: &Contract, definition: DefId, function: &FunctionCode) -> bool {
+    let listed = function.heading.as_ref().map_or(&[][..], |heading| &heading.parameters);
+    let has_rest = listed.last().is_some_and(|last| last.is_rest);
+    let is_alike = listed.len() == contract.parameters.len() && has_rest == contract.has_rest();
+    contract.listed_by(definition).is_none()
+        && (is_alike || listed.len() <= contract.fixed_count() && !has_rest && !contract.has_rest())
 }
 
 fn written(function: &FunctionCode, part: impl FnOnce(&Heading) -> Option<Span>) -> Place {
@@ -340,22 +349,29 @@ impl<'gc> Vm<'gc> {
             .help("to handle the other calls too, define the function as several `variant`s"))
     }
 
-    /// The result as the running function's contract has it, with a type guard that would do the same.
-    pub(super) fn check_result(&mut self, mut value: Value<'gc>) -> Outcome<(Value<'gc>, Option<TypeGuard<'gc>>)> {
+    /// The result as the running function's contract has it, with what a quick form would have to test.
+    pub(super) fn check_result(&mut self, mut value: Value<'gc>) -> Outcome<(Value<'gc>, Option<Promises<'gc>>)> {
         let call = running_call(&self.stack);
         let Some(contract) = &call.routine.plan.contract else { return Ok((value, None)) };
-        let (label, mut type_guard) = (call.routine.label(), None);
+        let (label, mut promises) =
+            (call.routine.label(), Some(Promises::default()).filter(|_| contract.has_promises()));
         for &definition in contract.result.iter().chain(&contract.further_results) {
             let stated = self.contract_type(call, definition, None)?;
             let place =
                 TypedPlace::Result(label, written(call.routine.stating(definition).0, |heading| heading.result));
             value = self.fit_or_fail(value, stated.ty, &place)?;
-            type_guard =
-                stated.type_guard().filter(|_| contract.ensures.is_empty() && contract.further_results.is_empty());
+            promises = promises.zip(stated.type_guard()).map(|(mut promises, type_guard)| {
+                promises.types.push(type_guard);
+                promises
+            });
         }
         for &definition in &contract.ensures {
             let function = call.routine.stating(definition).0;
             let Some(ensure) = &function.ensure else { continue };
+            let part =
+                self.routines.part(&self.heap, ensure, call.routine.stating(definition).1, call.routine.plan.captures);
+            promises = promises.filter(|_| takes_registers_as_they_are(contract, definition, function));
+            promises.iter_mut().for_each(|promises| promises.ensures.push(part));
             if !run_part(
                 &mut self.routines,
                 &self.heap,
@@ -378,6 +394,6 @@ impl<'gc> Vm<'gc> {
                 }));
             }
         }
-        Ok((value, type_guard))
+        Ok((value, promises))
     }
 }

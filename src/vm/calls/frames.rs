@@ -90,12 +90,9 @@ impl<'gc> Vm<'gc> {
     }
 
     pub(in crate::vm) fn return_checked(&mut self, register: Option<Reg>) -> Outcome<()> {
-        let (value, type_guard) =
+        let (value, promises) =
             self.check_result(register.map_or(Value::Nothing, |register| self.stack.get(register)))?;
-        register
-            .zip(type_guard)
-            .into_iter()
-            .for_each(|(register, type_guard)| self.site().fitted_result(register, type_guard));
+        promises.into_iter().for_each(|promises| self.site().kept_promises(register, promises));
         leave(&mut self.stack, value);
         Ok(())
     }

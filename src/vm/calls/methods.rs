@@ -14,6 +14,7 @@ use crate::vm::Vm;
 use crate::vm::driver::host::Observation;
 use crate::vm::names::lookup::{named_in_file, own_level};
 use crate::vm::names::protocols::PROTOCOLS;
+use crate::vm::objects::members::has_protocol;
 
 #[cold]
 pub fn abstract_call<'gc>(stack: &Stack<'gc>) -> Stop {
@@ -178,7 +179,8 @@ impl<'gc> Vm<'gc> {
             }
             linked.checked_members.set(id + 1);
         }
-        self.optimizer.class_is_checked(shape);
+        self.optimizer
+            .class_is_checked(shape, shape.has_invariants && has_protocol(Value::Object(object), PROTOCOLS.init));
         Ok(())
     }
 

@@ -16,4 +16,5 @@ pub mod frames;
 pub mod methods;
 pub mod natives;
 pub mod routines;
+pub mod sequels;
 pub mod variants;

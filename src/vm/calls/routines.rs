@@ -1,19 +1,10 @@
 //! Making each routine once, and remembering the types that routines have given.
 
-use std::cell::Cell;
-
 use gc_arena::{Collect, Gc, GcWeak};
 use rustc_hash::FxHashMap;
 
 use crate::compile::Proto;
-use crate::narrow::narrow;
-use crate::runtime::{
-    ARGS_ARITY, Captures, Closure, Convention, Dependence, Glue, Heap, Plan, Quick, QuickCode, Role, Routine, Scope,
-    TypeValue, Untraced,
-};
-
-/// An arity that no call matches, so that every call is looked at more closely.
-const IRREGULAR: u32 = u32::MAX;
+use crate::runtime::{Captures, Closure, Glue, Heap, Plan, Role, Routine, Scope, TypeValue, Untraced};
 
 /// The addresses of the proto and the class, the layer, and where the captures are.
 type RoutineKey = (usize, usize, usize, Captures);
@@ -39,25 +30,8 @@ pub struct Routines<'gc> {
 
 impl<'gc> Routines<'gc> {
     pub(in crate::vm) fn new_routine(&mut self, heap: &Heap<'gc>, plan: Plan<'gc>) -> &'gc Routine<'gc> {
-        let length = plan.glue.len() + plan.proto.map_or(0, |proto| proto.ops.len());
-        let arity = match plan.convention {
-            Convention::Parameters { fixed, has_rest: false, .. } => narrow(fixed),
-            Convention::Args => ARGS_ARITY,
-            _ => IRREGULAR,
-        };
-        let routine = Routine {
-            arity,
-            frame_size: u32::from(plan.own_registers()) + if plan.glue.is_empty() { 0 } else { 3 },
-            code: QuickCode::new(length),
-            expected: Cell::new(None),
-            plan,
-            dependence: Cell::new(Dependence::Files),
-            known_type: Cell::new(None),
-        };
-        heap.charge_for_good(length * (size_of::<Quick>() + 1));
-        let routine = heap.keep(routine);
+        let routine = Routine::new(heap, plan);
         self.all.push(routine);
-
         routine
     }
 

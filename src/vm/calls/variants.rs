@@ -168,7 +168,7 @@ impl<'gc> Vm<'gc> {
         for (version, &routine) in variants.versions.iter().zip(&variants.routines) {
             let fitting = match routine.filter(|_| version.contract.is_some()) {
                 Some(routine) => {
-                    self.fitting(Activation { routine, ..method }, arguments, converts, &mut is_lasting)?
+                    self.fitting(Activation { routine, ..method }, variants, arguments, converts, &mut is_lasting)?
                 }
                 None => arguments.named.is_empty().then(|| (vec![Type::ANY; arguments.len()], Parameters::new())),
             };
@@ -221,6 +221,7 @@ impl<'gc> Vm<'gc> {
     fn fitting(
         &mut self,
         call: Activation<'gc>,
+        variants: &Variants<'gc>,
         arguments: &Arguments<'gc>,
         converts: bool,
         is_lasting: &mut bool,
@@ -240,7 +241,10 @@ impl<'gc> Vm<'gc> {
                 continue;
             };
             let stated = self.contract_type(call, definition, Some(position))?;
-            *is_lasting &= stated.dependence == Dependence::Files && is_told_by_kind(&stated.ty.ty);
+            let version = call.routine.plan.definition.unwrap_or(definition);
+            *is_lasting = *is_lasting
+                && stated.dependence == Dependence::Files
+                && (is_told_by_kind(&stated.ty.ty) || variants.probe(version, position, &stated.ty.test));
             let Ok(fitted) = self.fit(values[position], stated.ty, converts)? else { return Ok(None) };
             values[position] = fitted;
             types.push(stated.ty.ty.clone());

@@ -57,7 +57,7 @@ impl<'gc> Fibers<'gc> {
         outermost.reverse();
         if places.next().is_some() {
             let frames = std::iter::once(stack).chain(self.waiting());
-            let depth: usize = frames.map(|stack| stack.frames.len() - stack.callbacks.len()).sum();
+            let depth: usize = frames.map(|stack| stack.frames.len() - stack.callbacks.len() - stack.sequels).sum();
             trace.dedup();
             outermost.retain(|line| !trace.contains(line));
             trace.push(format!("... {} more calls", depth - trace.len() - outermost.len()));

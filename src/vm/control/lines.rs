@@ -54,6 +54,8 @@ pub struct Lines<'gc> {
     /// The receivers that have calls to be looked at.
     changed: VecDeque<usize>,
     last_ticket: i64,
+    /// Some call has had to wait.
+    pub is_in_use: bool,
     /// A guard is being looked at. Its own calls do not count as changes, or two guards could wake each other for ever.
     is_looking: bool,
 }
@@ -82,6 +84,7 @@ impl<'gc> Lines<'gc> {
     /// Gives the call's ticket.
     pub fn join(&mut self, call: Arrival<'gc>, waiter: Value<'gc>) -> i64 {
         self.is_looking = false;
+        self.is_in_use = true;
         self.last_ticket += 1;
         let ticket = call.ticket.unwrap_or(self.last_ticket);
         let fresh = || Receiver { value: call.receiver, lines: BTreeMap::new(), is_listed: false };

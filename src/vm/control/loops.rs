@@ -1,11 +1,12 @@
 //! The two `for` loops.
 
 use crate::compile::{Pc, Reg};
-use crate::lineage::{Kind, Symbol};
+use crate::lineage::Kind;
 use crate::narrow::{low_bits, offset};
+use crate::runtime::compare_numbers;
 use crate::runtime::{Heap, Native, Outcome, Stack, Value, Variable, fail};
 use crate::vm::Vm;
-use crate::vm::values::arithmetic::compare_numbers;
+use crate::vm::names::protocols::PROTOCOLS;
 use crate::vm::values::collections::unset_element;
 use crate::vm::values::text::describe;
 
@@ -111,7 +112,7 @@ pub fn continue_range<'gc>(stack: &mut Stack<'gc>, heap: &Heap<'gc>, state: Reg,
 impl<'gc> Vm<'gc> {
     pub(in crate::vm) fn start_each(&mut self, state: Reg, next: Pc) -> Outcome<()> {
         let (mut items, mut handovers) = (self.stack.get(state), 0);
-        while let Some(handed) = self.call_protocol(items, Symbol::new("iterate"), &[])? {
+        while let Some(handed) = self.call_protocol(items, PROTOCOLS.iterate, &[])? {
             (items, handovers) = (handed, handovers + 1);
             if handovers == MAX_HANDOVERS {
                 return Err(fail("stack-overflow", "`iterate` keeps giving objects that have an `iterate`")

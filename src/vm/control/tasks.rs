@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::backtrace::place_of_task;
 use super::lines::{Arrival, Lines};
-use crate::runtime::{Callable, Callback, Coroutine, Departure, Effect, Outcome, Question, Stop, Value, fail};
+use crate::runtime::{Callable, Coroutine, Departure, Effect, Outcome, Question, Stack, Stop, Value, fail};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::vm::Vm;
 use crate::vm::driver::machine::Ending;
@@ -108,11 +108,9 @@ impl<'gc> Vm<'gc> {
     /// Waits, if it is another task that is working out what `effect` is about. In this one, that is a cycle.
     pub(in crate::vm) fn wait_for_other_task(&mut self, effect: Effect<'gc>) -> Outcome<()> {
         let (receiver, number) = subject_of(effect).expect("only a value or a script is waited for");
-        let is_same_work = |callback: &Callback<'gc>| {
-            subject_of(callback.question.effect)
-                .is_some_and(|it| it.0.address() == receiver.address() && it.1 == number)
-        };
-        let mut own = self.fibers.stacks_of_task(&self.stack).flat_map(|stack| &stack.callbacks);
+        let is_same_work =
+            |other| subject_of(other).is_some_and(|it| it.0.address() == receiver.address() && it.1 == number);
+        let mut own = self.fibers.stacks_of_task(&self.stack).flat_map(Stack::effects);
         if self.fibers.tasks.scheduler.is_none() || own.any(is_same_work) {
             return Ok(());
         }

@@ -148,6 +148,12 @@ impl<'gc> Vm<'gc> {
             self.end_callback(Err(Value::Nothing));
             self.callbacks.end_instruction();
         } else {
+            self.stack
+                .frame()
+                .routine
+                .sequel()
+                .into_iter()
+                .for_each(|sequel| self.end_sequel(sequel, Value::Undefined));
             self.stack.frames.pop();
         }
         if self.stack.frames.is_empty() {

@@ -4,7 +4,7 @@ use gc_arena::Gc;
 
 use super::cpu::{Cpu, Flow, captured, elements, ensure, filled, slot_of, some};
 use super::helpers::{self, array_quickly, index_quickly, push_quickly, slice_quickly, store_quickly};
-use crate::compile::{ARG_COUNT, ASSIGNED_ARGS};
+use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, WANTED};
 use crate::narrow::{offset, offset_of_index};
 use crate::runtime::{Array, Map, Object, Quick, Register, TypeGuard, Value, Variable, assigned_bit};
 use crate::vm::Vm;
@@ -22,8 +22,13 @@ impl<'gc> Cpu<'_, 'gc> {
     }
 
     #[inline(always)]
-    unsafe fn define(&self, place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
+    unsafe fn define(&mut self, place: *mut Value<'gc>, value: Value<'gc>) -> Flow {
         ensure(!matches!(*place, Value::Removed))?;
+        // A constructor that was entered for one definition ends with it.
+        if !self.get(WANTED.into()).is_nothing() {
+            self.pop_frame(value);
+            return Ok(());
+        }
         self.put(place, value)
     }
 
@@ -35,7 +40,12 @@ impl<'gc> Cpu<'_, 'gc> {
         value: Value<'gc>,
     ) -> Flow<Value<'gc>> {
         ensure(type_guard.holds_for(object))?;
-        self.admit(&type_guard.test, value)
+        let value = self.admit(&type_guard.test, value)?;
+        if !type_guard.checks.is_empty() {
+            self.rare()?;
+            ensure(type_guard.checks_hold(object, value))?;
+        }
+        Ok(value)
     }
 
     #[inline(always)]
@@ -96,7 +106,7 @@ handlers! { cpu;
     },
 
     HostHas { shape } => ensure(std::ptr::eq(cpu.host().shape.get(), shape))?,
-    GetSelf { to, slot } => cpu.set(to, filled(*slot_of(cpu.host(), slot))?),
+    GetSelf { to, slot } => cpu.read_slot(to, cpu.host(), slot)?,
     SetSelf { value, slot } => cpu.store(slot_of(cpu.host(), slot), cpu.get(value))?,
     SetSelfTag { value, slot, tags } => {
         ensure(tags >> cpu.get(value).tag() & 1 != 0)?;
@@ -108,18 +118,18 @@ handlers! { cpu;
         cpu.store(slot_of(cpu.host(), slot), Value::Int(value))?;
     },
     SetSelfChecked { value, slot, type_guard } => cpu.store(slot_of(cpu.host(), slot), cpu.through(type_guard, cpu.host(), cpu.get(value))?)?,
-    GetGlobal { to, slot, object } => cpu.set(to, filled(*slot_of(object, slot))?),
+    GetGlobal { to, slot, object } => cpu.read_slot(to, object, slot)?,
     SetGlobal { value, slot, object } => cpu.store(slot_of(object, slot), cpu.get(value))?,
     SetGlobalChecked { value, slot, type_guard } => {
         let object = type_guard.object.unwrap_unchecked();
         cpu.store(slot_of(object, slot), cpu.through(type_guard, object, cpu.get(value))?)?;
     },
-    GetOuter { to, slot, layer } => cpu.set(to, filled(*slot_of(cpu.outer(layer)?, slot))?),
+    GetOuter { to, slot, layer } => cpu.read_slot(to, cpu.outer(layer)?, slot)?,
     SetOuter { value, slot, layer } => cpu.store(slot_of(cpu.outer(layer)?, slot), cpu.get(value))?,
     GetField { to, object, slot, shape } => {
         let object = expect!(Object, cpu.get(object));
         ensure(std::ptr::eq(object.shape.get(), shape))?;
-        cpu.set(to, filled(*slot_of(object, slot))?);
+        cpu.read_slot(to, object, slot)?;
     },
     SetField { object, value, slot, shape } => {
         let object = expect!(Object, cpu.get(object));
@@ -139,14 +149,25 @@ handlers! { cpu;
     },
     GetAnyField { to, object, name } => {
         let object = expect!(Object, cpu.get(object));
-        cpu.set(to, filled(*slot_of(object, some(cpu.vm.optimizer.caches().reads.get(object.shape.get(), name))?))?);
+        cpu.read_slot(to, object, some(cpu.vm.optimizer.caches().reads.get(object.shape.get(), name))?)?;
     },
     SetAnyField { object, value, name } => {
         let object = expect!(Object, cpu.get(object));
-        match some(cpu.vm.optimizer.caches().writes.get(object.shape.get(), name))? {
-            (slot, None) => cpu.store(slot_of(object, slot), cpu.get(value))?,
-            (slot, Some(type_guard)) => cpu.store(slot_of(object, slot), cpu.through(type_guard, object, cpu.get(value))?)?,
+        let (slot, type_guard) = some(cpu.vm.optimizer.caches().writes.get(object.shape.get(), name))?;
+        let value = type_guard.map_or(Ok(cpu.get(value)), |type_guard| cpu.through(type_guard, object, cpu.get(value)))?;
+        match object.shape.get().has_invariants {
+            true => cpu.rare().and_then(|()| ensure(helpers::store_guarded(cpu.vm, object, slot, value)))?,
+            false => cpu.store(slot_of(object, slot), value)?,
         }
+    },
+    GetStatic { to, object, site } => {
+        ensure(std::ptr::eq(expect!(Object, cpu.get(object)).shape.get(), site.shape))?;
+        cpu.set(to, filled(*slot_of(site.home, site.slot))?);
+    },
+    SetStatic { object, value, site } => {
+        ensure(std::ptr::eq(expect!(Object, cpu.get(object)).shape.get(), site.shape))?;
+        let value = site.type_guard.as_ref().map_or(Ok(cpu.get(value)), |type_guard| cpu.through(type_guard, site.home, cpu.get(value)))?;
+        cpu.store(slot_of(site.home, site.slot), value)?;
     },
 
     DefineSelf { value, slot } => cpu.define(slot_of(cpu.host(), slot), cpu.get(value))?,
@@ -155,15 +176,14 @@ handlers! { cpu;
     },
     DefineChecked { value, slot, type_guard } => cpu.define(slot_of(cpu.host(), slot), cpu.through(type_guard, cpu.host(), cpu.get(value))?)?,
     DefineConstant { slot, value } => {
-        if (*slot_of(cpu.host(), slot)).is_hole() {
-            cpu.define(slot_of(cpu.host(), slot), *value)?;
-        }
+        let place = slot_of(cpu.host(), slot);
+        cpu.define(place, if (*place).is_hole() { *value } else { *place })?;
     },
     KeepDefined { slot } => _ = filled(*slot_of(cpu.host(), slot))?,
     DefineEmpty { is_map, slot } => {
-        ensure(matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
+        ensure(matches!(*slot_of(cpu.host(), slot), Value::Undefined | Value::Computing))?;
         cpu.expect_no_marking()?;
-        cpu.put(slot_of(cpu.host(), slot), if is_map { Value::Map(Map::new(&cpu.vm.heap)) } else { array_quickly(&cpu.vm.heap, &[]) })?;
+        cpu.define(slot_of(cpu.host(), slot), if is_map { Value::Map(Map::new(&cpu.vm.heap)) } else { array_quickly(&cpu.vm.heap, &[]) })?;
         cpu.allocated()?;
     },
     DefineBuilt { value, slot, shape } => {

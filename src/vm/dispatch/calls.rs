@@ -1,14 +1,17 @@
-//! Calls, closures and building.
+//! Calls.
 
 use gc_arena::Gc;
 
 use super::Leave;
 use super::cpu::{Cpu, Flow, captured, ensure, slot_of, some};
-use super::helpers::{self, new_object};
+use super::helpers;
 use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, HOST};
-use crate::runtime::{ARGS_ARITY, BuiltinMethod, Convention, Frame, Native, Object, Quick, Register, Routine, Value};
+use crate::lineage::Symbol;
+use crate::runtime::{
+    ANSWER, ARGS_ARITY, BuiltinMethod, CallTarget, Convention, Frame, Native, Object, Quick, Register, Routine, Value,
+};
 use crate::vm::Vm;
-use crate::vm::calls::methods::bind;
+use crate::vm::objects::invariants::must_keep_invariants;
 
 /// The count of arguments, the register that takes the result, and the call's base.
 type Site = (u8, Register, Register);
@@ -31,8 +34,17 @@ unsafe fn run_native<'gc>(
 impl<'gc> Cpu<'_, 'gc> {
     /// Calls `routine`, whose register 0 and arguments are in place.
     #[inline(always)]
-    unsafe fn enter(&mut self, routine: &'gc Routine<'gc>, (count, to, at): Site) -> Flow {
-        let base = self.at(at).add(1);
+    pub unsafe fn enter(&mut self, routine: &'gc Routine<'gc>, (count, to, at): Site) -> Flow {
+        self.enter_at(routine, self.at(at).add(1), (count, to))
+    }
+
+    #[inline(always)]
+    unsafe fn enter_at(
+        &mut self,
+        routine: &'gc Routine<'gc>,
+        base: *mut Value<'gc>,
+        (count, to): (u8, Register),
+    ) -> Flow {
         if routine.arity == u32::from(count) {
             self.ensure_room(routine, base)?;
             return self.push_frame(routine, base, to);
@@ -78,7 +90,13 @@ impl<'gc> Cpu<'_, 'gc> {
     }
 
     #[inline(always)]
-    unsafe fn call_native(&mut self, native: &Native, first: *const Value<'gc>, count: usize, to: Register) -> Flow {
+    pub unsafe fn call_native(
+        &mut self,
+        native: &Native,
+        first: *const Value<'gc>,
+        count: usize,
+        to: Register,
+    ) -> Flow {
         ((*self.frame).pc, (*self.frame).result) = (self.pc, to);
         match run_native(self.vm, native, std::slice::from_raw_parts(first, count), self.frame) {
             Value::Undefined if self.vm.dispatch.stopped.is_some() => Err(Leave::Stopped),
@@ -103,27 +121,40 @@ impl<'gc> Cpu<'_, 'gc> {
         self.call_on(host, routine, site)
     }
 
-    /// Starts a constructor above the frame's registers, where there must be room.
+    /// Calls a method from outside an object that has invariants. Its register 0 and arguments are in place.
     #[inline(always)]
-    unsafe fn construct(&mut self, routine: &'gc Routine<'gc>, host: Value<'gc>, at: Register, to: Register) -> Flow {
-        let base = self.at(at).add(1);
-        (*base.sub(1), *base, *base.add(1)) = (Value::Nothing, host, Value::Nothing);
-        self.push_frame(routine, base, to)
+    pub unsafe fn call_guarded(&mut self, host: Gc<'gc, Object<'gc>>, routine: &'gc Routine<'gc>, site: Site) -> Flow {
+        ensure(!host.awaits_init() && routine.never_writes_back())?;
+        if !must_keep_invariants(&self.vm.stack, host) {
+            return self.enter(routine, site);
+        }
+        let ((count, to, at), sequel) = (site, some(self.vm.optimizer.caches().invariants_sequel)?);
+        self.with_sequel(sequel, (at, to), |cpu, base| cpu.enter_at(routine, base, (count, ANSWER.into())))
     }
 
     #[inline(always)]
-    unsafe fn build(&mut self, to: Register, template: Register, top: Register) -> Flow {
-        let template = match self.get(template) {
-            Value::Object(object) => object.template.get(),
-            other => expect!(Template, other),
-        };
-        let linked = some(some(template.class.get())?.ready.get())?;
-        let Some(builder) = linked.builder.get() else {
-            return self.set_new(to, new_object(&self.vm.heap, linked, template));
-        };
-        self.ensure_room(builder, self.at(top).wrapping_add(1))?;
-        self.construct(builder, new_object(&self.vm.heap, linked, template), top, to)?;
-        self.allocated()
+    unsafe fn call_by_name(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        name: Symbol,
+        is_outside: bool,
+        site: Site,
+    ) -> Flow {
+        let is_guarded = is_outside && object.shape.get().has_invariants;
+        let target = some(self.vm.optimizer.caches().calls.get(object.shape.get(), name))?;
+        if let (CallTarget::Method(routine), false) = (target, is_guarded) {
+            return self.call_on(object, routine, site);
+        }
+        self.rare()?;
+        match target {
+            CallTarget::Method(routine) => {
+                *self.at(site.2).add(1) = Value::Object(object);
+                self.call_guarded(object, routine, site)
+            }
+            CallTarget::Slot(slot) if !is_guarded => self.call_value(*slot_of(object, slot), site),
+            CallTarget::Missing(handler) if !is_guarded => self.call_not_understood(object, handler, site),
+            _ => Err(Leave::Step),
+        }
     }
 }
 
@@ -152,14 +183,12 @@ handlers! { cpu;
         fuel?;
     },
     CallAnyMethod { count, to, base, object, name } => {
-        let object = expect!(Object, cpu.get(object));
-        match some(cpu.vm.optimizer.caches().calls.get(object.shape.get(), name))? {
-            (Some(routine), _) => cpu.call_on(object, routine, (count, to, base))?,
-            (None, slot) => {
-                cpu.rare()?;
-                cpu.call_value(*slot_of(object, slot), (count, to, base))?;
-            }
-        }
+        cpu.call_by_name(expect!(Object, cpu.get(object)), name, true, (count, to, base))?;
+    },
+    CallOwn { count, to, base, name } => cpu.call_by_name(cpu.host(), name, false, (count, to, base))?,
+    CallField { count, to, base, slot, shape } => {
+        ensure(std::ptr::eq(cpu.host().shape.get(), shape))?;
+        cpu.call_value(*slot_of(cpu.host(), slot), (count, to, base))?;
     },
     CallSlot { count, to, base, slot } => cpu.call_value(*slot_of(cpu.host(), slot), (count, to, base))?,
     CallGlobal { count, to, base, slot, object } => cpu.call_value(*slot_of(object, slot), (count, to, base))?,
@@ -177,7 +206,9 @@ handlers! { cpu;
         }
     },
     CallInit { count, base } => {
-        let shape = expect!(Object, *cpu.at(base).add(1)).shape.get();
+        let object = expect!(Object, *cpu.at(base).add(1));
+        let shape = object.shape.get();
+        object.set_unfinished(shape.has_invariants);
         match shape.init.get() {
             Some(routine) => cpu.enter(routine, (count, base, base))?,
             None => ensure(shape.lacks_init.get() && count == 0)?,
@@ -185,7 +216,9 @@ handlers! { cpu;
     },
     CallOperator { to, object, top, site } => {
         let object = expect!(Object, cpu.get(object));
-        let routine = some(some(cpu.vm.optimizer.caches().calls.get(object.shape.get(), site.name))?.0)?;
+        let Some(CallTarget::Method(routine)) = cpu.vm.optimizer.caches().calls.get(object.shape.get(), site.name) else {
+            return Err(Leave::Step);
+        };
         let base = cpu.at(top).wrapping_add(1);
         ensure(routine.arity as usize == site.operands.len())?;
         cpu.ensure_room(routine, base)?;
@@ -196,41 +229,21 @@ handlers! { cpu;
         cpu.push_frame(routine, base, to)?;
     },
     CallPart { count, base: at, it, part } => {
+        let answer = if it.register() != HOST && cpu.get(it).is_nothing() { Some(true) } else { helpers::answer(part, cpu.base, count.into(), cpu.at(it)) };
+        if let Some(holds) = answer {
+            cpu.set(at, holds);
+            if holds && matches!(*cpu.pc, Quick::Passed { .. }) {
+                cpu.pc = cpu.pc.add(1);
+            }
+            return Ok(());
+        }
         let base = cpu.at(at).add(1);
         cpu.ensure_room(part, base)?;
         if it.register() != HOST {
-            ensure(!cpu.get(it).is_nothing())?;
             *base.add(usize::from(count) + 1) = cpu.get(it);
         }
         // The callee, the host and the parameters.
         (-1..=isize::from(count)).for_each(|register| *base.offset(register) = *cpu.base.offset(register));
         cpu.push_frame(part, base, at)?;
-    },
-    RunConstructor { base, routine } => {
-        cpu.ensure_room(routine, cpu.at(base).add(1))?;
-        cpu.construct(routine, *cpu.base, base, base)?;
-    },
-
-    Closure { to, maker } => cpu.set_new(to, maker.make(&cpu.vm.heap, cpu.base))?,
-    BindSelf { to, routine } => {
-        ensure(helpers::is_expected(routine, cpu.host()))?;
-        cpu.set_new(to, bind(&cpu.vm.heap, cpu.host(), routine))?;
-    },
-    LoadBound { to, method } => {
-        ensure(helpers::is_expected(some(method.routine.get())?, method.host.unwrap_unchecked()))?;
-        cpu.set(to, Value::Function(method));
-    },
-    Build { to, template, top } => cpu.build(to, template, top)?,
-    BuildMember { to, template, top, slot } => {
-        ensure(matches!(*slot_of(cpu.host(), slot), Value::Undefined))?;
-        cpu.build(to, template, top)?;
-    },
-    Finish { to, object } => {
-        let built = expect!(Object, cpu.get(object));
-        if !built.shape.get().is_always_whole {
-            cpu.rare()?;
-            ensure(helpers::is_whole(built))?;
-        }
-        cpu.set(to, Value::Object(built));
     },
 }

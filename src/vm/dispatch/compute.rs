@@ -2,10 +2,10 @@
 
 use super::cpu::{Cpu, Flow, ensure, filled, some};
 use super::helpers::{self, binary_quickly};
-use crate::runtime::{Quick, Register, Value, order};
+use crate::runtime::{Quick, Register, Value, is_of_type, order};
+use crate::runtime::{floor_divide, floor_divide_doubles, modulo, modulo_doubles};
 use crate::syntax::ast::BinaryOp;
 use crate::vm::Vm;
-use crate::vm::values::arithmetic::{floor_divide, floor_divide_doubles, modulo, modulo_doubles};
 
 #[inline(always)]
 pub fn order_of<T: PartialOrd>(left: T, right: T) -> u8 {
@@ -128,14 +128,16 @@ handlers! { cpu;
     },
     Negate { to, from } => cpu.with_int(to, from, i64::checked_neg, |a| -a)?,
     Not { to, from } => cpu.set(to, !cpu.get(from).is_truthy()),
-    Is { to, value, ty } => cpu.set(to, some(helpers::is(cpu.get(value), cpu.get(ty)))?),
+    Is { to, value, ty } => cpu.set(to, some(is_of_type(cpu.get(value), cpu.get(ty), true))?),
     HasTag { to, value, tags } => cpu.set(to, tags >> cpu.get(value).tag() & 1 != 0),
     Union { to, left, right, known } => {
         ensure(helpers::stands_for(cpu.get(left), known[0]) && helpers::stands_for(cpu.get(right), known[1]))?;
         cpu.set(to, Value::Type(known[2]));
     },
     Interpolate { to, first, count } => {
-        let text = filled(cpu.vm.interpolate_quickly(std::slice::from_raw_parts(cpu.at(first), count.into())))?;
-        cpu.set_new(to, text)?;
+        match cpu.vm.interpolate_quickly(std::slice::from_raw_parts(cpu.at(first), count.into())) {
+            Value::Undefined => cpu.ask_for_text(first, count)?,
+            text => cpu.set_new(to, text)?,
+        }
     },
 }

@@ -136,6 +136,9 @@ handlers! { cpu;
         ensure(type_guard.holds_in_frame(cpu.base))?;
         cpu.pop_frame(cpu.admit(&type_guard.test, cpu.get(value))?);
     },
+    ReturnPromised { has_value, value, promises } => {
+        cpu.pop_frame(filled(helpers::as_promised(promises, cpu.base, if has_value { cpu.get(value) } else { Value::Nothing }))?);
+    },
     ReturnArgs { has_value, value } => {
         if !matches!(*cpu.base.add(ASSIGNED_ARGS.into()), Value::Int(0)) {
             cpu.rare()?;

@@ -5,15 +5,17 @@
 
 use gc_arena::Gc;
 
-use crate::compile::{ARG_COUNT, ASSIGNED_ARGS};
+use crate::compile::{ARG_COUNT, ASSIGNED_ARGS, Reg};
 use crate::narrow::{offset, offset_of_index};
 use crate::runtime::{
-    Array, Closure, Convention, Frame, Heap, Linked, MAX_STRING_BYTES, Object, Routine, Str, TypeValue, Value,
-    holds_if, order,
+    Array, CallTarget, Closure, Convention, Frame, Heap, Linked, MAX_STRING_BYTES, Object, Promises, Routine, Str,
+    Subject, TypeValue, Value, holds_if, is_of_type, order, tag,
 };
+use crate::runtime::{compare_numbers, on_numbers};
 use crate::syntax::ast::BinaryOp;
 use crate::vm::Vm;
-use crate::vm::values::arithmetic::{compare_numbers, on_numbers};
+use crate::vm::names::protocols::PROTOCOLS;
+use crate::vm::objects::invariants::must_keep_invariants;
 use crate::vm::values::equality::{SMALL, find_plain_key, plain_hash, plainly_equal, plainly_same};
 use crate::vm::values::text::write_plain;
 
@@ -33,10 +35,78 @@ pub fn stands_for<'gc>(written: Value<'gc>, ty: Gc<'gc, TypeValue<'gc>>) -> bool
     known.is_some_and(|known| Gc::ptr_eq(known, ty))
 }
 
-/// Whether `new` can end without a closer look.
-#[inline]
-pub fn is_whole(object: Gc<Object>) -> bool {
-    !object.shape.get().has_invariants && !object.slots.iter().any(|value| matches!(value, Value::Unset))
+#[inline(never)]
+pub fn invariants_hold<'gc>(object: Gc<'gc, Object<'gc>>) -> bool {
+    let subject = Subject { callee: Value::Nothing, registers: &[Value::Object(object)], it: Value::Nothing };
+    let invariants = object.shape.get().class.linked().invariants.get();
+    invariants.is_some_and(|all| all.iter().all(|(invariant, ..)| invariant.answer(&subject) == Some(true)))
+}
+
+/// What a part of the running function's heading would say of its first `count` parameters and `it`.
+///
+/// # Safety
+/// `base` is register 0 of a frame that has them.
+#[inline(never)]
+pub unsafe fn answer<'gc>(
+    part: &Routine<'gc>,
+    base: *const Value<'gc>,
+    count: usize,
+    it: *const Value<'gc>,
+) -> Option<bool> {
+    // SAFETY: the callee is just below register 0.
+    part.answer(&unsafe {
+        Subject { callee: *base.sub(1), registers: std::slice::from_raw_parts(base, count + 1), it: *it }
+    })
+}
+
+/// `value` as the running function may give it, or `Undefined`.
+///
+/// # Safety
+/// `base` is register 0 of a frame of the function that makes the promises.
+#[inline(never)]
+pub unsafe fn as_promised<'gc>(promises: &Promises<'gc>, base: *mut Value<'gc>, mut value: Value<'gc>) -> Value<'gc> {
+    for type_guard in &promises.types {
+        // SAFETY: as the caller promises.
+        value = if value.is_defined() && unsafe { type_guard.holds_in_frame(base) } {
+            type_guard.test.admit(value)
+        } else {
+            Value::Undefined
+        };
+    }
+    // SAFETY: an `ensure` takes no more parameters than its function has, and then the result.
+    let holds =
+        |ensure: &&Routine<'gc>| unsafe { answer(ensure, base, ensure.arity as usize - 1, &value) } == Some(true);
+    if value.is_defined() && promises.ensures.iter().all(holds) { value } else { Value::Undefined }
+}
+
+/// The first piece that is an object, with its `to_string`, if every piece is plain or has one.
+#[inline(never)]
+pub fn first_with_text<'gc>(vm: &Vm<'gc>, pieces: &[Value<'gc>]) -> Option<(Reg, &'gc Routine<'gc>)> {
+    let mut first = None;
+    for (position, piece) in (0..).zip(pieces).filter(|(_, piece)| piece.tag() > tag::STR) {
+        let Value::Object(object) = piece else { return None };
+        let shape = Some(object.shape.get()).filter(|shape| !shape.has_invariants)?;
+        let CallTarget::Method(method) = vm.optimizer.caches().calls.get(shape, PROTOCOLS.to_string)? else {
+            return None;
+        };
+        first = first.or(Some((position, method)));
+    }
+    first
+}
+
+/// Assigns to a slot from outside, if the object's invariants then hold.
+#[inline(never)]
+pub fn store_guarded<'gc>(vm: &Vm<'gc>, object: Gc<'gc, Object<'gc>>, slot: u32, value: Value<'gc>) -> bool {
+    let (slot, old) = (slot as usize, object.slots.get(slot as usize));
+    if !old.is_defined() || object.awaits_init() {
+        return false;
+    }
+    object.slots.set(&vm.heap, slot, value);
+    let holds = !must_keep_invariants(&vm.stack, object) || invariants_hold(object);
+    if !holds {
+        object.slots.set(&vm.heap, slot, old);
+    }
+    holds
 }
 
 #[inline(never)]
@@ -56,26 +126,19 @@ pub fn order_quickly(left: Value, right: Value) -> Option<u8> {
 pub fn admit<'gc>(value: Value<'gc>, ty: Value<'gc>) -> Value<'gc> {
     match ty {
         Value::Type(ty) => ty.test.admit(value),
-        _ if is(value, ty) == Some(true) => value,
+        _ if is_of_type(value, ty, true) == Some(true) => value,
         _ => Value::Undefined,
-    }
-}
-
-#[inline]
-pub fn is(value: Value, ty: Value) -> Option<bool> {
-    match (value, ty) {
-        (Value::Object(object), Value::Object(ty)) => Some(object.shape.get().lineage.is(&ty.shape.get().lineage)),
-        (Value::Object(object), Value::Template(ty)) => Some(object.shape.get().lineage.is(&ty.class.get()?.lineage)),
-        (Value::Function(_) | Value::Native(_), _) => None,
-        (_, Value::Object(_)) => Some(false),
-        (_, Value::Type(ty)) => ty.test.decides(value),
-        _ => None,
     }
 }
 
 #[inline(never)]
 pub fn new_object<'gc>(heap: &Heap<'gc>, linked: &Linked<'gc>, template: Gc<'gc, Closure<'gc>>) -> Value<'gc> {
-    Value::Object(Object::new(heap, linked.shape, template, &linked.first_slots))
+    let object = Object::new(heap, linked.shape, template, &linked.first_slots);
+    if linked.shape.has_invariants {
+        object.set_awaits_init(linked.awaits_init.get());
+        object.set_unfinished(linked.builder.get().is_some());
+    }
+    Value::Object(object)
 }
 
 #[inline(never)]

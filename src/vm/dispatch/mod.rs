@@ -7,7 +7,7 @@
 //!
 //! **It owns** the table of handlers. It reads quick forms and caches, and writes none.
 //!
-//! **It may touch** `heap`, `stack`, `dispatch`, `optimizer`, `fibers` and `budget`.
+//! **It may touch** `heap`, `stack`, `dispatch`, `optimizer`, `fibers`, `classes` and `budget`.
 //!
 //! **What must stay true** is what the `unsafe` here rests on. Debug builds and the fuzzer verify the bytecode
 //! and every form against it.
@@ -68,12 +68,15 @@ macro_rules! expect {
 }
 
 mod access;
+mod arranged;
+mod building;
 mod calls;
 mod compute;
 mod control;
 mod cpu;
 mod fused;
 mod helpers;
+mod sequels;
 
 use crate::runtime::{Frame, Outcome, Quick, Stop, Value};
 use crate::vm::Vm;
@@ -134,7 +137,16 @@ impl Dispatch<'_> {
 
 /// The handler of every kind of instruction until the first of that kind runs, when it finds the real one.
 unsafe fn find<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, _: *mut Value<'gc>, frame: *mut Frame<'gc>) -> Leave {
-    let tables = [compute::handler, access::handler, control::handler, calls::handler, fused::handler];
+    let tables = [
+        compute::handler,
+        access::handler,
+        control::handler,
+        calls::handler,
+        fused::handler,
+        building::handler,
+        arranged::handler,
+        sequels::handler,
+    ];
     let found = tables.iter().find_map(|handler| handler(&*pc));
     assert!(found.is_some() || matches!(*pc, Quick::Slow), "every quick instruction has a handler");
     vm.dispatch.handlers[usize::from((*pc).tag())] = found.unwrap_or(step);

@@ -6,7 +6,7 @@ use super::access::not_yet_defined;
 use crate::compile::{Captured, HOST, NameSite, Op, Proto, Reach};
 use crate::lineage::classes::sight::View;
 use crate::lineage::{DefId, Kind, Symbol};
-use crate::runtime::{Added, Class, Dependence, Object, Outcome, Role, Scope, Stack, Stop, Value, fail};
+use crate::runtime::{Added, Class, Dependence, Object, Outcome, Role, Scope, Shape, Stack, Stop, Value, fail};
 use crate::syntax::suggest;
 use crate::vm::Vm;
 use crate::vm::objects::by_class::Answer;
@@ -35,6 +35,7 @@ impl<'gc> Level<'gc> {
     fn route_to(self, reached: &Reached<'gc>) -> Route<'gc> {
         let class = self.scope.class;
         match self.depth {
+            0 if reached.is_first_static && class.owner.get().is_none() => Route::Static(self.object.shape.get()),
             _ if !reached.is_first_choice => Route::Unknown,
             _ if class.owner.get().is_some() && std::ptr::eq(self.object.shape.get().class, class) => Route::Fixed,
             _ if class.owner.get().is_some() => Route::Unknown,
@@ -56,6 +57,8 @@ pub enum Route<'gc> {
     HostByName,
     /// It belongs to the object around the host's layer, which was written in this class.
     Outer(&'gc Class<'gc>),
+    /// It is a `static`, of a host that has this shape.
+    Static(&'gc Shape<'gc>),
     /// It always belongs to this very object.
     Fixed,
     Unknown,

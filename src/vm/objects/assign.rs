@@ -3,14 +3,15 @@
 use gc_arena::Gc;
 
 use super::classes::Classes;
-use super::invariants::{check_invariants, must_keep_invariants};
+use super::invariants::must_keep_invariants;
 use super::members::{Access, Reached, empty_slot};
 use super::templates::existing_object;
-use crate::compile::{Reg, TypeCode};
+use crate::compile::{Op, Reg, TypeCode};
 use crate::lineage::choices::Construction;
 use crate::lineage::{Builtin, DefId, How, Kind, MemberId, Symbol, Type};
 use crate::runtime::{
-    Added, Callable, Captures, Dependence, Heap, Object, Outcome, Stop, TypeGuard, TypeValue, Value, fail,
+    Added, Callable, Captures, Dependence, Frame, Heap, Instruction, Object, Outcome, Stop, TypeGuard, TypeValue,
+    Value, fail,
 };
 use crate::syntax::ast::Qualifier;
 use crate::vm::Vm;
@@ -36,7 +37,8 @@ pub struct Fitted<'gc> {
 /// Why a value does not fit, with the type and the definition that refused it.
 pub type Refused = (Misfit, Type, DefId);
 /// The slot and type guard with which a quick instruction could make the same store.
-type QuickStore<'gc> = Option<(usize, Option<TypeGuard<'gc>>)>;
+pub type Store<'gc> = (usize, Option<TypeGuard<'gc>>);
+type QuickStore<'gc> = Option<Store<'gc>>;
 
 #[cold]
 pub fn refusal_of_value<'gc>(
@@ -178,8 +180,14 @@ impl<'gc> Vm<'gc> {
         }
         for &definition in &constraints {
             let Some(check) = &class.member_code(definition).check else { continue };
-            quick = None;
             let routine = self.routines.part(&self.heap, check, Some(class.scope_of(definition)), Captures::InLayer);
+            self.optimizer.met_check(&self.heap, routine, true);
+            if let Some(type_guard) = &mut quick {
+                let type_guard =
+                    type_guard.get_or_insert_with(|| TypeGuard::new(&self.heap.builtin_type(Builtin::Any)));
+                type_guard.shape = Some(shape);
+                type_guard.checks.push(routine);
+            }
             let callable = Callable::method(routine, Value::Object(object));
             if !value.is_nothing() && !self.callbacks.result_of(callable, &[value])?.is_truthy() {
                 let place =
@@ -249,7 +257,12 @@ impl<'gc> Vm<'gc> {
         self.set_public(owner, name, value).map(drop)
     }
 
-    fn set_public(&mut self, owner: Value<'gc>, name: Symbol, value: Value<'gc>) -> Outcome<QuickStore<'gc>> {
+    fn set_public(
+        &mut self,
+        owner: Value<'gc>,
+        name: Symbol,
+        value: Value<'gc>,
+    ) -> Outcome<Option<(Reached<'gc>, Store<'gc>)>> {
         let reached =
             existing_object(owner).map(|object| self.reach_public(object, name, false)).transpose()?.flatten();
         if reached.is_none()
@@ -258,7 +271,7 @@ impl<'gc> Vm<'gc> {
             return self.add_member(owner, name, value, None).map(|()| None);
         }
         let reached = reached.ok_or_else(|| self.no_such_member(owner, name))?;
-        Ok(self.assign_from_outside(reached, name.as_str(), value)?.filter(|_| reached.is_first_choice))
+        Ok(self.assign_from_outside(reached, name.as_str(), value)?.map(|store| (reached, store)))
     }
 
     pub(super) fn assign_from_outside(
@@ -273,23 +286,18 @@ impl<'gc> Vm<'gc> {
             self.fibers.tasks.lines.touch(Value::Object(object));
         }
         let (Access::Slot { slot, .. }, true) = (reached.access, must_keep_invariants(&self.stack, object)) else {
-            return Ok(self
-                .assign(reached, name, value, Assigner::Outsider)?
-                .filter(|_| !object.shape.get().has_invariants && !is_watched));
+            return Ok(self.assign(reached, name, value, Assigner::Outsider)?.filter(|_| !is_watched));
         };
         let excused = self.excused_invariants(object, None)?;
+        let mut store = None;
         let old = self.once(|vm| {
             let old = object.slots.get(slot);
-            vm.assign(reached, name, value, Assigner::Outsider).map(|_| old)
+            store = vm.assign(reached, name, value, Assigner::Outsider)?;
+            Ok(old)
         })?;
-        let outcome = check_invariants(
-            &mut self.routines,
-            &self.heap,
-            &mut self.callbacks,
-            object,
-            excused,
-            format_args!("assigning to `{name}`"),
-        );
+        // The instruction has started again by the time that it ends, and the store is known only now.
+        store.filter(|_| !is_watched).into_iter().for_each(|store| self.stored_from_outside(reached, store));
+        let outcome = self.check_invariants(object, excused, format_args!("assigning to `{name}`"));
         if matches!(outcome, Err(Stop::Error(_) | Stop::Throw)) {
             object.slots.set(&self.heap, slot, old);
         }
@@ -298,14 +306,24 @@ impl<'gc> Vm<'gc> {
 
     pub(in crate::vm) fn set_member_from(&mut self, register: Reg, name: Symbol, value: Reg) -> Outcome<()> {
         let owner = self.stack.get(register);
-        let (Some((slot, type_guard)), Value::Object(object)) =
-            (self.set_public(owner, name, self.stack.get(value))?, owner)
-        else {
-            return Ok(());
-        };
-        let stored = self.stack.get(value);
-        self.site().set_member((register, object), name, (value, stored), (slot, type_guard));
+        let stored = self.set_public(owner, name, self.stack.get(value))?;
+        stored.into_iter().for_each(|(reached, store)| self.stored_from_outside(reached, store));
         Ok(())
+    }
+
+    /// Tells the optimizer, if the running instruction is the `object.name = value` that made the store.
+    fn stored_from_outside(&mut self, reached: Reached<'gc>, store: Store<'gc>) {
+        let Some(Instruction::Op(_, Op::SetMember { object: register, name, value })) =
+            self.stack.frames.last().map(Frame::instruction)
+        else {
+            return;
+        };
+        let (Value::Object(object), stored) = (self.stack.get(register), self.stack.get(value)) else { return };
+        if reached.is_first_choice {
+            self.site().set_member((register, object), name, (value, stored), store);
+        } else if reached.is_first_static {
+            self.site().set_static((register, object.shape.get()), value, reached.object, store);
+        }
     }
 }
 

@@ -25,7 +25,7 @@ use gc_arena::Gc;
 
 use super::by_layer::{Stage, stage_of};
 use super::classes::Classes;
-use super::invariants::{Excused, check_invariants};
+use super::invariants::Excused;
 use super::members::{Access, callable_of, has_protocol};
 use super::templates::Template;
 use crate::compile::Reg;
@@ -64,7 +64,7 @@ impl<'gc> Classes<'gc> {
         };
         let (links, layers): (Vec<_>, Vec<_>) = (0..class.layers.len()).map(pick).unzip();
         let class = self.class(heap, class.lineage.clone(), links);
-        (Closure::list(heap, class, &layers), class)
+        (Closure::list(heap, class, layers.len(), |layer| layers[layer]), class)
     }
 }
 
@@ -327,14 +327,7 @@ impl<'gc> Vm<'gc> {
             .help(format!("assign to `{name}` in `init`, give it a default, or allow `nothing` with `?`")));
         }
         if shape.has_invariants && !is_in_invariant(&self.stack) {
-            check_invariants(
-                &mut self.routines,
-                &self.heap,
-                &mut self.callbacks,
-                object,
-                Excused::NONE,
-                format_args!("`new`"),
-            )?;
+            self.check_invariants(object, Excused::NONE, format_args!("`new`"))?;
         }
         Ok(value)
     }

@@ -1,14 +1,16 @@
 //! Making each class, layout and shape once.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use gc_arena::Gc;
 use rustc_hash::FxHashMap;
 
 use crate::compile::{Blueprint, TypeCode};
-use crate::lineage::{Builtin, Code, How, Join, Kind, Layout, Lineage, Lineages, MemberId};
-use crate::runtime::{Added, Class, Heap, Link, Linked, Object, Outcome, Scope, Shape, Value, fail};
+use crate::lineage::{Builtin, Code, How, Join, Joined, Kind, Layout, Lineage, Lineages, MemberId, overlay};
+use crate::runtime::{
+    Added, ArrangedCall, Class, Heap, Joining, Link, Linked, Object, Outcome, Scope, Shape, Value, fail,
+};
 use crate::vm::Vm;
 use crate::vm::driver::budget::Budget;
 use crate::vm::driver::host::Observation;
@@ -21,15 +23,15 @@ type ScopeKey = (usize, usize);
 
 type ClassKey = (Lineage, Vec<ScopeKey>);
 
-/// A joined class, and [where its layers came from](crate::lineage::Joined).
-type Joined<'gc> = (&'gc Class<'gc>, usize, Rc<[usize]>);
+/// A join of no more layers than this is too little work to count.
+const SHORT_JOIN: usize = 64;
 
 #[derive(Default)]
 pub struct Classes<'gc> {
     lineages: Lineages,
     known: FxHashMap<ClassKey, &'gc Class<'gc>>,
     singles: FxHashMap<(u64, Option<ScopeKey>), &'gc Class<'gc>>,
-    joins: FxHashMap<(usize, Join, usize), Joined<'gc>>,
+    joins: FxHashMap<(usize, Join, usize), &'gc Joining<'gc>>,
     layouts: FxHashMap<Lineage, Rc<Layout>>,
     shapes: FxHashMap<(usize, Vec<MemberId>, Vec<Added>), &'gc Shape<'gc>>,
     /// The object that holds a code's statics, by the code's id. Each is pinned.
@@ -205,26 +207,54 @@ impl<'gc> Classes<'gc> {
         object.shape.set(self.shape(heap, shape.class, &shape.layout, removed, shape.added.clone()));
     }
 
-    pub(super) fn joined_class(
+    #[inline(never)]
+    pub(in crate::vm) fn known_join(&self, left: &Class, join: Join, right: &Class) -> Option<&'gc Joining<'gc>> {
+        let known = self.joins.get(&(std::ptr::from_ref(left).addr(), join, std::ptr::from_ref(right).addr()));
+        known.copied().filter(|joining| joining.layers.len() <= SHORT_JOIN)
+    }
+
+    /// How the call customizes an object of the class, if it has done so before.
+    #[inline]
+    pub(in crate::vm) fn known_customization(
+        &self,
+        site: &ArrangedCall<'gc>,
+        base: &Class<'gc>,
+    ) -> Option<&'gc Joining<'gc>> {
+        site.joining.get().filter(|last| std::ptr::eq(last.left, base)).or_else(|| {
+            self.known_join(base, Join::Overlay, site.layer.get()?).inspect(|&joining| site.joining.set(Some(joining)))
+        })
+    }
+
+    pub(super) fn joining(
         &mut self,
         heap: &Heap<'gc>,
         budget: &mut Budget,
         left: &'gc Class<'gc>,
         join: Join,
         right: &'gc Class<'gc>,
-    ) -> Outcome<Joined<'gc>> {
-        let key = (std::ptr::from_ref(left) as usize, join, std::ptr::from_ref(right) as usize);
+    ) -> Outcome<&'gc Joining<'gc>> {
+        let key = (std::ptr::from_ref(left).addr(), join, std::ptr::from_ref(right).addr());
         if let Some(known) = self.joins.get(&key) {
-            return Ok(known.clone());
+            return Ok(known);
         }
-        budget.work(left.layers.len() + right.layers.len())?;
-        let crate::lineage::Joined { lineage, kept, taken } =
-            self.lineages.join(&left.lineage, join, &right.lineage)?;
-        let link = |&at: &usize| left.layers.get(at).copied().unwrap_or_else(|| right.layers[at - left.layers.len()]);
-        let layers = left.layers[..kept].iter().copied().chain(taken.iter().map(link)).collect();
-        let joined = (self.class(heap, lineage, layers), kept, Rc::from(taken));
-        self.joins.insert(key, joined.clone());
-        Ok(joined)
+        let count = left.layers.len();
+        budget.work(count + right.layers.len())?;
+        let joining = if let Some((earlier, updated)) = overlay::repeated_customization(&left.lineage, &right.lineage) {
+            let layers = (0..count).map(|layer| if layer == earlier { count } else { layer }).collect();
+            Joining { left, class: left, layers, updated }
+        } else {
+            let Joined { lineage, kept, taken } = self.lineages.join(&left.lineage, join, &right.lineage)?;
+            let layers: Box<[usize]> = (0..kept).chain(taken).collect();
+            let link = |&at: &usize| left.layers.get(at).copied().unwrap_or_else(|| right.layers[at - count]);
+            Joining {
+                left,
+                class: self.class(heap, lineage, layers.iter().map(link).collect()),
+                layers,
+                updated: Vec::new(),
+            }
+        };
+        heap.charge_for_good(size_of_val(&*joining.layers));
+        Ok(self.joins.entry(key).or_insert(heap.keep(joining)))
     }
 }
 
@@ -278,6 +308,9 @@ impl<'gc> Vm<'gc> {
             first_slots,
             builder,
             rebuilder,
+            awaits_init: Cell::default(),
+            formulas: OnceCell::new(),
+            invariants: OnceCell::new(),
             layout,
             checked_members,
             unchecked,

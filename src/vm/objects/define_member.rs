@@ -4,10 +4,10 @@ use gc_arena::Gc;
 
 use super::assign::refusal_of_value;
 use super::define::{Earlier, TypeRef, is_started};
-use crate::compile::{Initial, TypeCode, WANTED};
+use crate::compile::{Initial, Pc, TypeCode, WANTED};
 use crate::lineage::{Builtin, DefId, How, Kind, refine};
 use crate::narrow::narrow;
-use crate::runtime::{Callable, Captures, Heap, Object, Outcome, Stack, Value, fail};
+use crate::runtime::{Callable, Captures, Class, Heap, Object, Outcome, Shape, Stack, Value, fail};
 use crate::vm::Vm;
 use crate::vm::calls::frames::leave;
 use crate::vm::calls::methods::unless_deferred;
@@ -30,25 +30,40 @@ pub fn is_wanted<'gc>(stack: &Stack<'gc>, declaration: u32) -> bool {
     matches!(stack.get(WANTED), Value::Int(wanted) if wanted == i64::from(declaration))
 }
 
-/// Gives whether the definition is to be skipped: an overlay has replaced it, or needed it ahead of its turn.
+pub enum Beginning {
+    Runs,
+    /// An overlay has replaced it.
+    IsSkipped,
+    /// It runs unless this slot shows that it was needed ahead of its turn.
+    IsLazy(usize),
+}
+
+/// What a definition does in the objects of a class, where it begins at `position` in its constructor.
+pub fn beginning_of(class: &Class, definition: DefId, position: Pc) -> Beginning {
+    let layout = &*class.linked().layout;
+    let placed = &layout.definitions[definition];
+    let source = layout.member_of(definition).source;
+    if definition < source && layout.declaration(definition).kind != Kind::Method || placed.how == How::Unneeded {
+        return Beginning::IsSkipped;
+    }
+    let is_entry = class.member_code(definition).entry == Some(position + 1);
+    let is_source = definition == source || placed.original_slot.is_some();
+    let slot = layout.slot_of(definition).filter(|_| is_entry && is_source && layout.lazy_layers[placed.layer]);
+    slot.map_or(Beginning::Runs, Beginning::IsLazy)
+}
+
+/// Gives whether the definition is to be skipped.
 pub fn begin_definition<'gc>(
     stack: &Stack<'gc>,
     heap: &Heap<'gc>,
     object: Gc<'gc, Object<'gc>>,
     definition: DefId,
 ) -> bool {
-    let shape = object.shape.get();
-    let (layout, member, placed) =
-        (&shape.layout, shape.layout.member_of(definition), &shape.layout.definitions[definition]);
-    let is_replaced = definition < member.source && layout.declaration(definition).kind != Kind::Method;
-    if is_replaced || placed.how == How::Unneeded {
-        return true;
-    }
-    let is_entry = shape.class.member_code(definition).entry == Some(narrow(running_op(stack) + 1));
-    let is_source = definition == member.source || placed.original_slot.is_some();
-    let Some(slot) = layout.slot_of(definition).filter(|_| is_entry && is_source && layout.lazy_layers[placed.layer])
-    else {
-        return false;
+    let Shape { class, layout, .. } = object.shape.get();
+    let slot = match beginning_of(class, definition, narrow(running_op(stack))) {
+        Beginning::Runs => return false,
+        Beginning::IsSkipped => return true,
+        Beginning::IsLazy(slot) => slot,
     };
     match object.slots.get(slot) {
         Value::Undefined => object.slots.set(heap, slot, Value::Computing),
@@ -173,11 +188,11 @@ impl<'gc> Vm<'gc> {
         if let Some(ty) = ty.filter(|_| !matches!(code.ty, TypeCode::Builtin(_))) {
             self.classes.record_type(&self.heap, object, definition, ty)?;
         }
+        defined.into_iter().for_each(|defined| self.site().defined_member((object, definition), defined));
         if is_wanted(&self.stack, index) {
             leave(&mut self.stack, value);
             return Ok(());
         }
-        defined.into_iter().for_each(|defined| self.site().defined_member((object, definition), defined));
         object.slots.set(&self.heap, slot, value);
         self.classes.mark_removed(&self.heap, object, layout.definitions[definition].member, false);
         Ok(())

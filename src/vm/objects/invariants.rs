@@ -2,14 +2,12 @@
 
 use gc_arena::Gc;
 
-use crate::lineage::{Code, Symbol};
+use crate::lineage::Symbol;
 use crate::runtime::{
-    Array, Callable, Captures, Effect, Heap, Object, Outcome, Question, Routine, Scope, Stack, Value, fail,
+    Array, Callable, Captures, Effect, Object, Outcome, Question, Routine, Scope, Stack, Value, fail,
 };
-use crate::syntax::source::Span;
 use crate::vm::Vm;
-use crate::vm::calls::routines::Routines;
-use crate::vm::driver::callback::{Callbacks, is_in_invariant};
+use crate::vm::driver::callback::is_in_invariant;
 use crate::vm::names::protocols::PROTOCOLS;
 
 /// For each invariant in turn, whether it was already broken before the call or assignment.
@@ -34,51 +32,51 @@ pub fn must_keep_invariants<'gc>(stack: &Stack<'gc>, object: Gc<'gc, Object<'gc>
     object.shape.get().has_invariants && !object.is_unfinished() && !is_in_invariant(stack)
 }
 
-impl<'gc> Routines<'gc> {
-    pub(super) fn invariants(
+impl<'gc> Vm<'gc> {
+    /// Each with its layer and its position there.
+    fn invariants(&mut self, object: Gc<'gc, Object<'gc>>) -> &'gc [(&'gc Routine<'gc>, usize, usize)] {
+        let class = object.shape.get().class;
+        class.linked().invariants.get_or_init(|| {
+            let mut all = Vec::new();
+            for (layer, link) in
+                class.layers.iter().enumerate().filter(|&(layer, _)| !class.lineage.layers()[layer].is_borrowed)
+            {
+                for (index, invariant) in link.blueprint.invariants.iter().enumerate() {
+                    all.push((
+                        self.routines.part(&self.heap, invariant, Some(Scope { class, layer }), Captures::InLayer),
+                        layer,
+                        index,
+                    ));
+                }
+            }
+            self.optimizer.met_invariants(&self.heap, &all);
+            all
+        })
+    }
+
+    /// `occasion` ends the phrase "does not hold after".
+    pub(in crate::vm) fn check_invariants(
         &mut self,
-        heap: &Heap<'gc>,
         object: Gc<'gc, Object<'gc>>,
-    ) -> Vec<(&'gc Routine<'gc>, &'gc Code, Span)> {
-        let (class, mut all) = (object.shape.get().class, Vec::new());
-        let layers = class.layers.iter().enumerate().filter(|&(layer, _)| !class.lineage.layers()[layer].is_borrowed);
-        for (layer, link) in layers {
-            let code = &*link.blueprint.code;
-            for (invariant, &span) in link.blueprint.invariants.iter().zip(&code.invariants) {
-                all.push((self.part(heap, invariant, Some(Scope { class, layer }), Captures::InLayer), code, span));
+        excused: Excused<'gc>,
+        occasion: std::fmt::Arguments,
+    ) -> Outcome<()> {
+        for (position, &(routine, layer, index)) in self.invariants(object).iter().enumerate() {
+            if excused.has(position) {
+                continue;
+            }
+            let answer = self.callbacks.answer_to(question(routine, object))?.result;
+            if !answer.map_err(|error| self.callbacks.throw(error))?.is_truthy() {
+                let code = object.shape.get().layout.code(layer);
+                let message = format!("an invariant of `{}` does not hold after {occasion}", code.label());
+                return Err(fail("check-failed", message)
+                    .related(code.place_of(code.invariants[index]), "this must hold")
+                    .help("make the changes that belong together in one method, which is checked only at its end"));
             }
         }
-        all
+        Ok(())
     }
-}
 
-/// `occasion` ends the phrase "does not hold after".
-pub fn check_invariants<'gc>(
-    routines: &mut Routines<'gc>,
-    heap: &Heap<'gc>,
-    callbacks: &mut Callbacks<'gc>,
-    object: Gc<'gc, Object<'gc>>,
-    excused: Excused<'gc>,
-    occasion: std::fmt::Arguments,
-) -> Outcome<()> {
-    for (position, (routine, code, span)) in routines.invariants(heap, object).into_iter().enumerate() {
-        if !excused.has(position)
-            && !callbacks
-                .answer_to(question(routine, object))?
-                .result
-                .map_err(|error| callbacks.throw(error))?
-                .is_truthy()
-        {
-            let message = format!("an invariant of `{}` does not hold after {occasion}", code.label());
-            return Err(fail("check-failed", message)
-                .related(code.place_of(span), "this must hold")
-                .help("make the changes that belong together in one method, which is checked only at its end"));
-        }
-    }
-    Ok(())
-}
-
-impl<'gc> Vm<'gc> {
     /// Until its `init` has run, an object answers only for the invariants that hold so far. This comes
     /// before the change that is to be checked, and gives the same each time that the instruction starts.
     pub(in crate::vm) fn excused_invariants(
@@ -94,7 +92,7 @@ impl<'gc> Vm<'gc> {
                 return Ok(Value::Nothing);
             }
             let mut broken = Vec::new();
-            for (routine, ..) in vm.routines.invariants(&vm.heap, object) {
+            for &(routine, ..) in vm.invariants(object) {
                 // The key tells this answer from the one to the same question afterwards.
                 let question =
                     Question { key: Some(std::ptr::from_ref(routine).addr() + 1), ..question(routine, object) };

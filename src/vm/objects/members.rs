@@ -5,15 +5,15 @@ use gc_arena::Gc;
 use super::by_class::Answer;
 use super::positions::members_by_position;
 use super::templates::existing_object;
-use crate::compile::Reg;
+use crate::compile::{Reg, TypeCode};
 use crate::lineage::classes::sight::View;
-use crate::lineage::{DefId, Kind, MemberId, Symbol, overlay};
-use crate::runtime::{Added, Callable, Captures, Effect, Heap, Object, Outcome, Routine, Stack, Stop, Value, fail};
+use crate::lineage::{DefId, Kind, Member, MemberId, Symbol, overlay};
+use crate::runtime::{
+    Added, Callable, Captures, Class, Effect, Heap, Object, Outcome, Routine, Shape, Stack, Stop, Value, fail,
+};
 use crate::vm::Vm;
 use crate::vm::calls::call::is_callable;
 use crate::vm::calls::methods::bind;
-use crate::vm::calls::routines::Routines;
-use crate::vm::driver::callback::Callbacks;
 use crate::vm::names::access::not_yet_defined;
 use crate::vm::values::text::describe;
 
@@ -33,6 +33,8 @@ pub struct Reached<'gc> {
     pub access: Access<'gc>,
     /// Nothing was passed over for a reason that the object's shape does not show.
     pub is_first_choice: bool,
+    /// It would be the first choice, but is a `static`, and `object` is its home.
+    pub is_first_static: bool,
 }
 
 /// Whether `value` has the method that the language calls under that name.
@@ -62,8 +64,8 @@ pub fn empty_slot<'gc>(
         Value::Unset => fail("unset-member", format!("`{name}` has no value yet"))
             .help("assign to it first, or give it a default with `= value`"),
         Value::Computing => {
-            let computing = stack.callbacks.iter().rev().filter_map(|callback| {
-                let Effect::Fill(object, slot) = callback.question.effect else { return None };
+            let computing = stack.effects().filter_map(|effect| {
+                let Effect::Fill(object, slot) = effect else { return None };
                 let layout = &object.shape.get().layout;
                 (0..layout.definitions.len())
                     .find(|&id| layout.slot_of(id) == Some(slot))
@@ -112,32 +114,46 @@ pub fn callable_of<'gc>(
     })
 }
 
-/// Stops to compute a definition into `slot`, if it is one that can be computed ahead of its turn.
-pub(super) fn compute_ahead<'gc>(
-    routines: &mut Routines<'gc>,
-    heap: &Heap<'gc>,
-    callbacks: &mut Callbacks<'gc>,
-    object: Gc<'gc, Object<'gc>>,
-    definition: DefId,
-    slot: usize,
-) -> Outcome<()> {
-    let shape = object.shape.get();
-    let (scope, code) = (shape.class.scope_of(definition), shape.class.member_code(definition));
-    let declaration = shape.layout.declaration(definition);
-    let is_put_off = shape.layout.lazy_layers[scope.layer] && !declaration.follows_remove || declaration.is_static;
-    let (routine, wanted) = match (&code.formula, code.entry) {
-        (Some(formula), _) => (routines.part(heap, formula, Some(scope), Captures::InLayer), None),
-        (None, Some(_)) if is_put_off => {
-            let constructor = routines.constructor(heap, scope).expect("a definition stands in a constructor");
-            (constructor, Some(Value::from(shape.layout.definitions[definition].index)))
-        }
-        _ => return Ok(()),
-    };
-    let callable = Callable::method(routine, Value::Object(object));
-    Err(callbacks.call_first(callable, wanted.as_slice(), Effect::Fill(object, slot)))
+/// Whether an undefined slot of the member always means that its own definition is to be computed, however it is reached.
+fn is_plainly_lazy(class: &Class, member: &Member) -> bool {
+    let layout = &class.linked().layout;
+    member.definitions.iter().all(|&id| {
+        let (declaration, has_slot) =
+            (layout.declaration(id), id == member.source || layout.definitions[id].original_slot.is_some());
+        let is_computed = declaration.has_value || declaration.kind == Kind::Let;
+        has_slot && is_computed && !declaration.is_static && !matches!(class.member_code(id).ty, TypeCode::Recorded)
+    })
 }
 
 impl<'gc> Vm<'gc> {
+    /// Stops to compute a definition into `slot`, if it is one that can be computed ahead of its turn.
+    pub(super) fn compute_ahead(
+        &mut self,
+        object: Gc<'gc, Object<'gc>>,
+        definition: DefId,
+        slot: usize,
+    ) -> Outcome<()> {
+        let Shape { class, layout, .. } = object.shape.get();
+        let (scope, code) = (class.scope_of(definition), class.member_code(definition));
+        let declaration = layout.declaration(definition);
+        let is_put_off = layout.lazy_layers[scope.layer] && !declaration.follows_remove || declaration.is_static;
+        let (routine, wanted) = match (&code.formula, code.entry) {
+            (Some(formula), _) => (self.routines.part(&self.heap, formula, Some(scope), Captures::InLayer), None),
+            (None, Some(entry)) if is_put_off => {
+                let constructor =
+                    self.routines.constructor(&self.heap, scope).expect("a definition stands in a constructor");
+                (constructor, Some((layout.definitions[definition].index as i64, entry)))
+            }
+            _ => return Ok(()),
+        };
+        if class.linked().formula(slot).is_none() && is_plainly_lazy(class, layout.member_of(definition)) {
+            self.optimizer.found_formula(&self.heap, (class.linked(), slot), routine, wanted);
+        }
+        let (callable, wanted) =
+            (Callable::method(routine, Value::Object(object)), wanted.map(|(index, _)| Value::Int(index)));
+        Err(self.callbacks.call_first(callable, wanted.as_slice(), Effect::Fill(object, slot)))
+    }
+
     /// The member as its definitions up to `last` make it, or `None` if the object does not have it now.
     ///
     /// Data that an overlay has put off is computed first, and so is a `let` if `computes`.
@@ -164,10 +180,12 @@ impl<'gc> Vm<'gc> {
                     object,
                     access: Access::Method(self.method(object, definition)?),
                     is_first_choice,
+                    is_first_static: false,
                 }));
             }
             if declaration.is_static {
-                return self.reach_static(object, definition, computes).map(Some);
+                let reached = self.reach_static(object, definition, computes)?;
+                return Ok(Some(Reached { is_first_static: is_first_choice, ..reached }));
             }
             let is_original = layout.definitions[definition].original_slot.is_some();
             if definition != member.source && !is_original {
@@ -180,14 +198,7 @@ impl<'gc> Vm<'gc> {
             }
             if matches!(object.slots.get(slot), Value::Undefined) {
                 if computes || declaration.kind == Kind::Data {
-                    compute_ahead(
-                        &mut self.routines,
-                        &self.heap,
-                        &mut self.callbacks,
-                        object,
-                        stated_value.filter(|_| is_original).unwrap_or(definition),
-                        slot,
-                    )?;
+                    self.compute_ahead(object, stated_value.filter(|_| is_original).unwrap_or(definition), slot)?;
                 }
                 let may_never_run =
                     declaration.is_conditional || declaration.follows_remove || declaration.kind == Kind::Unnamed;
@@ -196,7 +207,12 @@ impl<'gc> Vm<'gc> {
                     continue;
                 }
             }
-            return Ok(Some(Reached { object, access: Access::Slot { slot, member: Some(id) }, is_first_choice }));
+            return Ok(Some(Reached {
+                object,
+                access: Access::Slot { slot, member: Some(id) },
+                is_first_choice,
+                is_first_static: false,
+            }));
         }
         Ok(None)
     }
@@ -212,7 +228,12 @@ impl<'gc> Vm<'gc> {
         let mut is_first_choice = true;
         if let Some(slot) = shape.added_slot(Added::Member(name)) {
             if object.slots.get(slot).is_defined() {
-                return Ok(Some(Reached { object, access: Access::Slot { slot, member: None }, is_first_choice }));
+                return Ok(Some(Reached {
+                    object,
+                    access: Access::Slot { slot, member: None },
+                    is_first_choice,
+                    is_first_static: false,
+                }));
             }
             is_first_choice = false;
         }
@@ -223,7 +244,11 @@ impl<'gc> Vm<'gc> {
         }
         for member in shape.layout.public_members(name) {
             if let Some(reached) = self.reach(object, member, None, computes)? {
-                return Ok(Some(Reached { is_first_choice: is_first_choice && reached.is_first_choice, ..reached }));
+                return Ok(Some(Reached {
+                    is_first_choice: is_first_choice && reached.is_first_choice,
+                    is_first_static: is_first_choice && reached.is_first_static,
+                    ..reached
+                }));
             }
             is_first_choice &= shape.is_removed(member);
         }
@@ -264,10 +289,14 @@ impl<'gc> Vm<'gc> {
         }
         let value = self.get_member(owner, name)?;
         if let Value::Object(object) = owner
-            && let Some(Reached { access: Access::Slot { slot, .. }, is_first_choice: true, .. }) =
+            && let Some(reached @ Reached { access: Access::Slot { slot, .. }, .. }) =
                 self.reach_public(object, name, true)?
         {
-            self.site().read_member(to, (register, object), name, slot);
+            if reached.is_first_choice {
+                self.site().read_member(to, (register, object), name, slot);
+            } else if reached.is_first_static {
+                self.site().read_static(to, (register, object.shape.get()), reached.object, slot);
+            }
         }
         self.stack.set(to, value);
         Ok(())

@@ -147,7 +147,7 @@ impl<'gc> Vm<'gc> {
     ) -> Outcome<Reached<'gc>> {
         let reached = position.member.map(|member| self.reach(object, member, None, computes)).transpose()?.flatten();
         let added = Access::Slot { slot: position.slot.unwrap_or_default(), member: position.member };
-        Ok(reached.unwrap_or(Reached { object, access: added, is_first_choice: false }))
+        Ok(reached.unwrap_or(Reached { object, access: added, is_first_choice: false, is_first_static: false }))
     }
 
     /// The value of a member. It may call back.

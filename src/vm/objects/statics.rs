@@ -5,7 +5,7 @@
 
 use gc_arena::Gc;
 
-use super::members::{Access, Reached, compute_ahead};
+use super::members::{Access, Reached};
 use crate::lineage::{DefId, Definition, Kind};
 use crate::runtime::{Closure, Effect, Object, Outcome, Value};
 use crate::vm::Vm;
@@ -27,10 +27,10 @@ impl<'gc> Vm<'gc> {
             self.wait_for_other_task(Effect::Fill(home, slot))?;
         }
         if matches!(home.slots.get(slot), Value::Undefined) && (computes || layout.declaration(own).kind != Kind::Let) {
-            compute_ahead(&mut self.routines, &self.heap, &mut self.callbacks, home, own, slot)?;
+            self.compute_ahead(home, own, slot)?;
         }
         let access = Access::Slot { slot, member: Some(layout.definitions[own].member) };
-        Ok(Reached { object: home, access, is_first_choice: false })
+        Ok(Reached { object: home, access, is_first_choice: false, is_first_static: false })
     }
 
     fn home_of(&mut self, object: Gc<'gc, Object<'gc>>, layer: usize) -> Outcome<Gc<'gc, Object<'gc>>> {
@@ -41,7 +41,7 @@ impl<'gc> Vm<'gc> {
         }
         let class = self.classes.class_up_to(&self.heap, class, layer);
         let layers: Vec<_> = (0..=layer).map(|layer| object.surroundings(layer)).collect();
-        let home = self.allocate(Closure::list(&self.heap, class, &layers))?;
+        let home = self.allocate(Closure::list(&self.heap, class, layers.len(), |layer| layers[layer]))?;
         (0..home.slots.len()).for_each(|slot| home.slots.set(&self.heap, slot, Value::Undefined));
         // It is never finished, so no invariant is asked of it.
         home.set_unfinished(true);

@@ -86,14 +86,9 @@ impl<'gc> Classes<'gc> {
     ) -> Outcome<Value<'gc>> {
         let (left, left_class) = self.operand_template(heap, left, join.symbol())?;
         let (right, right_class) = self.operand_template(heap, right, join.symbol())?;
-        let (class, kept, taken) = self.joined_class(heap, budget, left_class, join, right_class)?;
-        let layer = |at: usize| match at.checked_sub(left_class.layers.len()) {
-            Some(at) => Closure::layer(right, at),
-            None => Closure::layer(left, at),
-        };
-        let layers: smallvec::SmallVec<[_; 8]> = (0..kept).chain(taken.iter().copied()).map(layer).collect();
-        budget.work(layers.len() / 4)?;
-        Ok(Value::Template(Closure::list(heap, class, &layers)))
+        let joining = self.joining(heap, budget, left_class, join, right_class)?;
+        budget.work(joining.layers.len() / 4)?;
+        Ok(Value::Template(joining.join(heap, left, right)))
     }
 
     pub(in crate::vm) fn opens(
@@ -107,7 +102,7 @@ impl<'gc> Classes<'gc> {
         let layers: Vec<_> = (0..class.layers.len()).map(|layer| Closure::layer(template, layer)).collect();
         budget.work(layers.len())?;
         let class = self.borrowed_class(heap, class);
-        Ok(Value::Template(Closure::list(heap, class, &layers)))
+        Ok(Value::Template(Closure::list(heap, class, layers.len(), |layer| layers[layer])))
     }
 }
 

@@ -136,5 +136,6 @@ impl Site<'_, '_> {
                 self.optimizer.site(heap, routine, start).reset();
             }
         }
+        self.optimizer.forms_have_changed(heap, routine);
     }
 }

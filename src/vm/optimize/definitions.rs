@@ -4,9 +4,11 @@ use gc_arena::Gc;
 
 use super::Site;
 use super::assumptions::Assumption;
-use crate::compile::Reg;
+use crate::compile::{Pc, Reg};
 use crate::lineage::{Builtin, DefId, How};
-use crate::runtime::{Object, Quick, Shape, TypeGuard, TypeValue, Value};
+use crate::narrow::narrow;
+use crate::runtime::{Class, Object, Quick, Shape, TypeGuard, TypeValue, Value};
+use crate::vm::objects::define_member::{Beginning, beginning_of};
 
 /// Where a definition's value came from, if that will be so on every run.
 pub enum Defined<'gc> {
@@ -26,13 +28,39 @@ pub enum Defined<'gc> {
 type Placed<'gc> = (Gc<'gc, Object<'gc>>, DefId);
 
 impl<'gc> Site<'_, 'gc> {
+    pub(super) fn form_of_beginning(&mut self, declaration: u32, skip: Pc) -> Option<Quick<'gc>> {
+        let scope = self.routine.plan.scope?;
+        let definition = scope.layout().definition_at(scope.layer, declaration as usize);
+        let beginning = beginning_of(scope.class, definition, narrow(self.position - self.routine.plan.glue.len()));
+        let assumption = Assumption::KeepsLineage(scope.class);
+        let form = match beginning {
+            _ if scope.layout().declaration(definition).is_static => return None,
+            Beginning::Runs if !assumption.holds() && scope.class.owner.get().is_none() => {
+                return Some(Quick::HostHas { shape: scope.class.linked().shape });
+            }
+            _ if !assumption.holds() => return None,
+            Beginning::Runs => Quick::Nop,
+            Beginning::IsSkipped => Quick::Jump { offset: self.offset_to(skip)? },
+            Beginning::IsLazy(slot) => Quick::BeginLazy { slot: slot.try_into().ok()?, offset: self.offset_to(skip)? },
+        };
+        self.optimizer.dependents.add(assumption, self.routine, self.position);
+        Some(form)
+    }
+
+    /// The definition is of a `static` that has its value.
+    pub fn skipped_static(&mut self, class: &'gc Class<'gc>, skip: Pc) {
+        self.rewrite(&[Some(Assumption::KeepsLineage(class))], |site| {
+            Some(Quick::Jump { offset: site.offset_to(skip)? })
+        });
+    }
+
     /// The slot of a definition that no rule interferes with. A file's own is worth a form only in a loop.
     fn plain_slot(&self, (object, definition): Placed<'gc>) -> Option<u32> {
         let Shape { layout, class, .. } = object.shape.get();
         let (placed, slot) = (&layout.definitions[definition], layout.slot_of(definition)?);
         let is_plain = std::ptr::eq(self.routine.plan.scope?.class, *class)
-            && !layout.lazy_layers[placed.layer]
-            && matches!(placed.how, How::New | How::Shadow)
+            && matches!(placed.how, How::New | How::Shadow | How::Replace)
+            && !layout.declaration(definition).is_static
             && (class.owner.get().is_none() || object.slots.get(slot).is_defined());
         is_plain.then_some(slot.try_into().ok()?)
     }

@@ -36,6 +36,8 @@ impl<'gc> Fuser<'gc> {
             Quick::GetGlobal { to, slot, object } if self.is_host(object) => (to, slot),
             _ => return None,
         };
+        // A fused form cannot compute what has been put off.
+        self.routine.plan.scope?.class.linked().formula(slot as usize).is_none().then_some(())?;
         self.is_temporary(position, to).then_some((to.register(), Spot::member(slot)?))
     }
 

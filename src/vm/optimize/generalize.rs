@@ -22,7 +22,7 @@ impl<'gc> Site<'_, 'gc> {
         }
         self.rewrite(&[], |site| {
             Some(match op {
-                // No form compares objects that have a `compare` or an `equals`.
+                _ if matches!(site.routine.code.get(site.position), Some(Quick::CompareObjects { .. })) => return None,
                 Op::Binary { .. } | Op::SetIndex { .. } if matches!(subject, Value::Object(_)) => return None,
                 Op::Binary { op, to, left: Operand::Reg(left), right: Operand::Reg(right) } => {
                     Quick::Binary { op, to: to.into(), left: left.into(), right: right.into() }
@@ -65,15 +65,10 @@ impl<'gc> Site<'_, 'gc> {
         method: &'gc Routine<'gc>,
     ) {
         let (shape, top) = (object.shape.get(), self.top());
-        // The cache is shared with `object.name()`, which has invariants to check and may find another member.
-        let is_hoisted = |&id: &usize| shape.layout.declaration(id).is_hoisted;
-        if shape.has_invariants
-            || !shape.added.is_empty()
-            || !shape.layout.definitions_named(name).iter().all(is_hoisted)
-        {
+        let has_form = matches!(self.routine.code.get(self.position), Some(Quick::CallOperator { .. }));
+        if !self.optimizer.share_protocol(shape, name, method) || has_form {
             return;
         }
-        self.optimizer.caches.calls.set(shape, name, (Some(method), 0));
         self.rewrite(&[], |site| {
             let (to, operands) = match op {
                 Op::Binary { to, right: operand, .. } | Op::GetIndex { to, index: operand, .. } => {

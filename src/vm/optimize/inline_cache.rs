@@ -1,7 +1,7 @@
 //! The caches that sites share once they have seen many shapes. A shape never changes, so neither does an entry.
 
 use crate::lineage::Symbol;
-use crate::runtime::{Routine, Shape, TypeGuard};
+use crate::runtime::{CallTarget, Routine, Shape, TypeGuard};
 
 const CACHE_ENTRIES: usize = 512;
 
@@ -35,6 +35,8 @@ impl<T: Copy> ShapeCache<T> {
 pub struct Caches<'gc> {
     pub reads: ShapeCache<u32>,
     pub writes: ShapeCache<(u32, Option<&'gc TypeGuard<'gc>>)>,
-    /// A method, or else the slot that holds a function.
-    pub calls: ShapeCache<(Option<&'gc Routine<'gc>>, u32)>,
+    pub calls: ShapeCache<CallTarget<'gc>>,
+    /// These sequels are the same at every site, and are made when some site first needs one.
+    pub invariants_sequel: Option<&'gc Routine<'gc>>,
+    pub text_sequel: Option<&'gc Routine<'gc>>,
 }

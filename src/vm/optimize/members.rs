@@ -7,14 +7,13 @@ use super::assumptions::Assumption;
 use crate::compile::{HOST, Reg};
 use crate::lineage::Symbol;
 use crate::narrow::narrow;
-use crate::runtime::{Added, Captures, Closure, Object, Quick, Routine, Shape, TypeGuard, Value};
+use crate::runtime::{Added, Captures, Closure, Object, Quick, Routine, Shape, StaticSite, TypeGuard, Value};
 use crate::vm::names::lookup::{Found, Located, Route};
+use crate::vm::objects::assign::Store;
 use crate::vm::objects::members::{Access, Reached};
 
 /// A register, with what it holds on this run.
 pub type Holding<T> = (Reg, T);
-/// The slot that was stored into, and what a value must pass to be stored there as well.
-type Store<'gc> = (usize, Option<TypeGuard<'gc>>);
 
 /// Where a member's slot is on every run.
 #[derive(Clone, Copy)]
@@ -23,6 +22,8 @@ pub(super) enum Home<'gc> {
     HostOf(&'gc Shape<'gc>),
     Outer,
     Fixed(Gc<'gc, Object<'gc>>),
+    /// In this home of statics, for a host of this shape.
+    Static(&'gc Shape<'gc>, Gc<'gc, Object<'gc>>),
 }
 
 /// What finding `name` again takes for granted, if the search went far enough for it to be hidden.
@@ -48,6 +49,7 @@ impl<'gc> Site<'_, 'gc> {
         Some(match route {
             Route::Host if !own.is_outgrown.get() => (Home::Host, Some(Assumption::KeepsLineage(own))),
             Route::Host | Route::HostByShape | Route::HostByName => (Home::HostOf(shape), None),
+            Route::Static(shape) => (Home::Static(shape, object), None),
             Route::Outer(class) => (Home::Outer, Some(Assumption::KeepsLineage(class))),
             Route::Fixed if shape.class.owner.get().is_some() => {
                 (Home::Fixed(object), Some(Assumption::KeepsLineage(shape.class)))
@@ -110,6 +112,11 @@ impl<'gc> Site<'_, 'gc> {
                         Home::HostOf(shape) => {
                             Quick::GetField { to, object: HOST.into(), slot: slot.try_into().ok()?, shape }
                         }
+                        Home::Static(shape, home) => Quick::GetStatic {
+                            to,
+                            object: HOST.into(),
+                            site: site.static_site(shape, home, (slot, None)),
+                        },
                         Home::Outer => Quick::GetOuter { to, slot: slot.try_into().ok()?, layer: site.own_layer()? },
                         Home::Fixed(object) => {
                             Quick::GetGlobal { to, slot: slot.try_into().ok()?, object: site.pinned(object) }
@@ -143,6 +150,13 @@ impl<'gc> Site<'_, 'gc> {
             if let Home::HostOf(shape) = home {
                 return site.field_store((HOST, shape), value, store);
             }
+            if let Home::Static(shape, home) = home {
+                return Some(Quick::SetStatic {
+                    object: HOST.into(),
+                    value: value.0.into(),
+                    site: site.static_site(shape, home, store),
+                });
+            }
             let (stored, value, slot) = (value.1, value.0.into(), store.0.try_into().ok()?);
             Some(match (home, store.1) {
                 (Home::Host, None) => Quick::SetSelf { value, slot },
@@ -157,7 +171,49 @@ impl<'gc> Site<'_, 'gc> {
                         site.keep_type_guard(TypeGuard { object: Some(site.pinned(object)), ..type_guard });
                     Quick::SetGlobalChecked { value, slot, type_guard }
                 }
-                (Home::Outer | Home::HostOf(_), _) => return None,
+                (Home::Outer | Home::HostOf(_) | Home::Static(..), _) => return None,
+            })
+        });
+    }
+
+    fn static_site(
+        &self,
+        shape: &'gc Shape<'gc>,
+        home: Gc<'gc, Object<'gc>>,
+        (slot, type_guard): Store<'gc>,
+    ) -> &'gc StaticSite<'gc> {
+        type_guard.iter().filter_map(|it| it.surroundings).for_each(|known| self.heap.pin_address(known));
+        self.heap.keep(StaticSite { shape, home, slot: narrow(slot), type_guard })
+    }
+
+    pub fn read_static(
+        &mut self,
+        to: Reg,
+        (register, shape): Holding<&'gc Shape<'gc>>,
+        home: Gc<'gc, Object<'gc>>,
+        slot: usize,
+    ) {
+        self.rewrite(&[], |site| {
+            Some(Quick::GetStatic {
+                to: to.into(),
+                object: register.into(),
+                site: site.static_site(shape, home, (slot, None)),
+            })
+        });
+    }
+
+    pub fn set_static(
+        &mut self,
+        (register, shape): Holding<&'gc Shape<'gc>>,
+        value: Reg,
+        home: Gc<'gc, Object<'gc>>,
+        store: Store<'gc>,
+    ) {
+        self.rewrite(&[], |site| {
+            Some(Quick::SetStatic {
+                object: register.into(),
+                value: value.into(),
+                site: site.static_site(shape, home, store),
             })
         });
     }
@@ -209,7 +265,11 @@ impl<'gc> Site<'_, 'gc> {
         let shape = object.shape.get();
         // A shared guard is kept for good, so none is made for surroundings that come and go.
         let is_lasting = type_guard.as_ref().is_none_or(|type_guard| type_guard.surroundings.is_none());
-        if !is_lasting || !self.has_missed() && u16::try_from(slot).is_ok() {
+        // Only the form for many shapes knows of invariants.
+        if !is_lasting && shape.has_invariants {
+            return;
+        }
+        if !is_lasting || !self.has_missed() && !shape.has_invariants && u16::try_from(slot).is_ok() {
             return self.rewrite(&[], |site| site.field_store((register, shape), value, (slot, type_guard)));
         }
         let shared = self.optimizer.shared_type_guards.entry((std::ptr::from_ref(shape).addr(), name));

@@ -22,8 +22,10 @@
 //!
 //! A workspace can define any name again, a type's included, and then everything [starts afresh](Optimizer::start_afresh).
 
+mod answers;
 mod assumptions;
 mod calls;
+mod conditions;
 mod definitions;
 mod fuse;
 mod generalize;
@@ -34,8 +36,8 @@ mod verify;
 
 use rustc_hash::FxHashMap;
 
-use crate::lineage::Symbol;
-use crate::runtime::{Heap, Quick, Routine, Shape, TypeGuard, Value};
+use crate::lineage::{Model, Symbol};
+use crate::runtime::{Heap, Quick, Routine, Sequel, Shape, TypeGuard, Value};
 use assumptions::{Assumption, Dependents};
 
 pub use definitions::Defined;
@@ -45,16 +47,22 @@ const MAX_REWRITES: u8 = 6;
 
 pub struct Optimizer<'gc> {
     is_on: bool,
+    model: Model,
     caches: inline_cache::Caches<'gc>,
     /// For the stores that see many shapes, by shape and name.
     shared_type_guards: FxHashMap<(usize, Symbol), &'gc TypeGuard<'gc>>,
+    /// In the same way, what a call that is not understood runs.
+    missing: FxHashMap<(usize, Symbol), &'gc (&'gc Routine<'gc>, Value<'gc>)>,
     dependents: Dependents<'gc>,
+    /// By the address of a routine: the checks whose conditions were read from it, and whether each takes an `it`.
+    readers: FxHashMap<usize, Vec<(&'gc Routine<'gc>, bool)>>,
+    sequels: FxHashMap<Sequel, &'gc Routine<'gc>>,
 }
 
 impl<'gc> Optimizer<'gc> {
-    pub fn new(is_on: bool) -> Optimizer<'gc> {
-        let (caches, shared_type_guards, dependents) = Default::default();
-        Optimizer { is_on, caches, shared_type_guards, dependents }
+    pub fn new(is_on: bool, model: Model) -> Optimizer<'gc> {
+        let (caches, shared_type_guards, missing, dependents, readers, sequels) = Default::default();
+        Optimizer { is_on, model, caches, shared_type_guards, missing, dependents, readers, sequels }
     }
 
     pub fn is_on(&self) -> bool {
@@ -77,13 +85,15 @@ impl<'gc> Optimizer<'gc> {
         let is_new = self.is_on && !routine.code.is_prepared.replace(true);
         if is_new {
             (0..routine.code.len()).for_each(|position| self.site(heap, routine, position).reset());
+            self.forms_have_changed(heap, routine);
         }
         is_new
     }
 
     /// Lets objects of a class be built without the full instruction, now that its types have been checked.
-    pub fn class_is_checked(&self, shape: &'gc Shape<'gc>) {
-        if !shape.has_invariants && !shape.lineage.awaits_base() && shape.class.owner.get().is_none() {
+    pub fn class_is_checked(&self, shape: &'gc Shape<'gc>, awaits_init: bool) {
+        shape.class.linked().awaits_init.set(awaits_init);
+        if !shape.lineage.awaits_base() && shape.class.owner.get().is_none() {
             shape.class.ready.set(Some(shape.class.linked()));
         }
     }
@@ -124,13 +134,14 @@ impl<'gc> Site<'_, 'gc> {
             code.rewrites[self.position].update(|count| count + 1);
             code.fused_from.borrow_mut().clear();
             assumed.for_each(|&assumption| self.optimizer.dependents.add(assumption, self.routine, self.position));
-            install(self.routine, self.position, form);
+            install(self.routine, self.position, self.arranged(form));
+            self.optimizer.forms_have_changed(self.heap, self.routine);
         }
     }
 
     /// Gives it the form that the bytecode alone allows.
     fn reset(&mut self) {
-        let form = self.first_form().unwrap_or(Quick::Slow);
+        let form = self.first_form().map_or(Quick::Slow, |form| self.arranged(form));
         install(self.routine, self.position, form);
     }
 

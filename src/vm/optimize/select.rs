@@ -1,19 +1,18 @@
 //! The first quick form of each instruction, as far as it can be known before it runs.
 
 use super::Site;
-use super::assumptions::Assumption;
 use super::calls::plain_call;
 use crate::compile::{
     Callee, DefaultCode, Destination, HOST, Initial, Op, Operand, Pc, Proto, Reg, TypeOperand, parameter_register,
 };
-use crate::lineage::How;
+use crate::lineage::{Join, Model};
 use crate::narrow::narrow;
+use crate::runtime::on_numbers;
 use crate::runtime::{
     Convention, Glue, Instruction, Offset, Quick, Register, Role, Routine, TypeGuard, Value, assigned_bit, exact_tags,
     holds_if,
 };
 use crate::syntax::ast::BinaryOp;
-use crate::vm::values::arithmetic::on_numbers;
 
 /// The value of an operand that is not a register.
 pub fn constant_operand<'gc>(operand: Operand) -> Value<'gc> {
@@ -84,7 +83,7 @@ impl<'gc> Site<'_, 'gc> {
         Offset::try_from(target).ok()?.checked_sub(next)?.checked_mul(narrow(size_of::<Quick>()))
     }
 
-    fn form_of_glue(&self, glue: Glue<'gc>) -> Option<Quick<'gc>> {
+    fn form_of_glue(&mut self, glue: Glue<'gc>) -> Option<Quick<'gc>> {
         let routine = self.routine;
         Some(match glue {
             Glue::Default(position) => {
@@ -98,7 +97,11 @@ impl<'gc> Site<'_, 'gc> {
                     _ => Quick::Given { parameter },
                 }
             }
-            Glue::CallPart { part, it } => return call_part(routine, part, it),
+            Glue::CallPart { part, it } => {
+                self.optimizer.met_check(self.heap, part, it.is_some());
+                return call_part(routine, part, it);
+            }
+            Glue::Sequel(sequel) => Quick::Sequel { sequel: self.heap.keep(sequel) },
             Glue::Passed(_) => Quick::Passed { test: routine.plan.own_registers().into() },
             Glue::Touch => Quick::Touch,
             Glue::DeferToLine(member) => Quick::DeferToLine { test: routine.plan.own_registers().into(), member },
@@ -112,6 +115,7 @@ impl<'gc> Site<'_, 'gc> {
             Glue::Built if !routine.plan.scope?.class.linked().shape.has_invariants => {
                 Quick::Return { value: HOST.into() }
             }
+            Glue::Built => Quick::Built,
             _ => return None,
         })
     }
@@ -223,33 +227,19 @@ impl<'gc> Site<'_, 'gc> {
             | Op::Start { to, ty: Some(template), destination: Destination::Local { old: None, .. } } => {
                 Quick::Build { to: to.into(), template: template.into(), top }
             }
+            Op::Join { op, to, left, right }
+                if !proto.source.is_library() || self.optimizer.model == Model::default() =>
+            {
+                let join = self.heap.keep(Join::of(op, self.optimizer.model));
+                Quick::Join { to: to.into(), left: left.into(), right: right.into(), join }
+            }
             Op::Finish { to, object } => Quick::Finish { to: to.into(), object: object.into() },
             Op::Define {
                 destination: Destination::Local { to, old: None, .. },
                 initial: Initial::Automatic(Some(value)),
                 ty: Some(TypeOperand::Reg(ty)),
             } => Quick::DefineBuiltLocal { to: to.into(), value: value.into(), ty: ty.into() },
-            Op::BeginDefine { declaration, .. } => {
-                let scope = routine.plan.scope?;
-                let layout = scope.layout();
-                let definition = layout.definition_at(scope.layer, declaration as usize);
-                let always_runs =
-                    !layout.lazy_layers[scope.layer] && layout.definitions[definition].how != How::Unneeded;
-                if !always_runs || layout.declaration(definition).is_static {
-                    return None;
-                }
-                let assumption = Assumption::KeepsLineage(scope.class);
-                if !assumption.holds() {
-                    return scope
-                        .class
-                        .owner
-                        .get()
-                        .is_none()
-                        .then_some(Quick::HostHas { shape: scope.class.linked().shape });
-                }
-                self.optimizer.dependents.add(assumption, routine, self.position);
-                Quick::Nop
-            }
+            Op::BeginDefine { declaration, skip } => return self.form_of_beginning(declaration, skip),
             _ => return None,
         })
     }

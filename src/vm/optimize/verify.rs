@@ -16,7 +16,13 @@ pub fn form<'gc>(routine: &'gc Routine<'gc>, position: usize, form: Quick<'gc>) 
     let leaves = matches!(form, Quick::Slow | Quick::Jump { .. } | Quick::Loop { .. } | Quick::NextBody { .. })
         || matches!(
             form,
-            Quick::Return { .. } | Quick::ReturnNothing | Quick::ReturnChecked { .. } | Quick::ReturnArgs { .. }
+            Quick::Return { .. }
+                | Quick::ReturnNothing
+                | Quick::ReturnChecked { .. }
+                | Quick::ReturnArgs { .. }
+                | Quick::ReturnPromised { .. }
+                | Quick::Sequel { .. }
+                | Quick::Built
         );
     assert!(leaves || position + form.span() < routine.code.len(), "`{}` can run off its end", routine.label());
 }
@@ -86,7 +92,19 @@ impl Verifier<'_> {
     fn is_sound(&self) -> bool {
         use Quick::*;
         match self.form {
-            Slow | Nop | Touch | ReturnNothing | NextBody { .. } | HostHas { .. } => true,
+            Slow | Nop | Touch | ReturnNothing | NextBody { .. } | HostHas { .. } | Built | Sequel { .. } => true,
+            ReturnPromised { value, promises, .. } => {
+                self.has(&[value]) && promises.ensures.iter().all(|ensure| (1..=self.routine.frame_size).contains(&ensure.arity))
+            }
+            CompareObjects { to, left, site } => {
+                self.has(&[to, left, site.right.unwrap_or(left)]) && site.jump.is_none_or(|(_, offset)| self.lands(offset))
+            }
+            GetStatic { to: value, object, site } | SetStatic { object, value, site } => {
+                self.has(&[value, object]) && has_slot(site.home.shape.get(), site.slot)
+            }
+            BeginLazy { slot, offset } => self.own_slot(slot) && self.lands(offset),
+            CallArranged { top, site } => self.is_top(top) && Verifier { form: site.form, ..*self }.is_sound(),
+            CallField { count, to, base, slot, shape } => self.call(count, to, base) && has_slot(shape, slot),
             LoadInt { to, .. } | Load { to, .. } | NewMap { to } | GetArgInt { to, .. } | BindSelf { to, .. }
             | LoadBound { to, .. } | Return { value: to } | ReturnChecked { value: to, .. }
             | ReturnArgs { value: to, .. } | SetArgInt { value: to, .. } | Passed { test: to } | DeferToLine { test: to, .. }
@@ -111,7 +129,8 @@ impl Verifier<'_> {
             Add { to, left, right } | Subtract { to, left, right } | Multiply { to, left, right }
             | Divide { to, left, right } | FloorDivide { to, left, right } | Modulo { to, left, right }
             | BitXor { to, left, right } | Binary { to, left, right, .. } | Compare { to, left, right, .. }
-            | Union { to, left, right, .. } | FitType { to, value: left, ty: right } | Is { to, value: left, ty: right }
+            | Union { to, left, right, .. } | Join { to, left, right, .. }
+            | FitType { to, value: left, ty: right } | Is { to, value: left, ty: right }
             | DefineBuiltLocal { to, value: left, ty: right } | Push { to, array: left, value: right }
             | GetIndex { to, container: left, index: right } | GetAnyIndex { to, container: left, index: right }
             | SetIndex { value: to, container: left, index: right }
@@ -169,7 +188,7 @@ impl Verifier<'_> {
                 self.has(&[object, value]) && type_guard.shape.is_some_and(|shape| has_slot(shape, slot))
             }
 
-            CallSelf { count, to, base, .. } | CallNative { count, to, base, .. } => self.call(count, to, base),
+            CallSelf { count, to, base, .. } | CallNative { count, to, base, .. } | CallOwn { count, to, base, .. } => self.call(count, to, base),
             CallBound { count, to, base, method } => self.call(count, to, base) && method.host.is_some(),
             CallValue { count, to, base, callee: object } | CallMethod { count, to, base, object, .. }
             | CallAnyMethod { count, to, base, object, .. } | CallBuiltin { count, to, base, object, .. } => {

@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 
 use gc_arena::Gc;
 
-use super::arithmetic::compare_numbers;
 use super::collections::unset_element;
 use super::equality::equal_without_asking;
 use super::text::MAX_TEXT_DEPTH;
+use crate::runtime::compare_numbers;
 use crate::runtime::{Array, Outcome, Value, fail};
 use crate::vm::Vm;
 use crate::vm::objects::templates::existing_object;

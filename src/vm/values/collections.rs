@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use gc_arena::Gc;
 
-use super::arithmetic::exact_int;
 use super::foreign::is_foreign_number;
 use super::text::describe;
 use super::types::TypedPlace;
 use crate::compile::Reg;
 use crate::lineage::{Kind, Symbol};
 use crate::narrow::offset_of_index;
+use crate::runtime::exact_int;
 use crate::runtime::{Arguments, Array, Heap, MAX_ELEMENTS, Map, Outcome, Stop, Str, Value, check_array_size, fail};
 use crate::vm::Vm;
 use crate::vm::calls::call::above_frame;

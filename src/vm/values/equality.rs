@@ -5,13 +5,13 @@ use std::cmp::Ordering;
 use gc_arena::Gc;
 use rustc_hash::FxHashSet;
 
-use super::arithmetic::{compare_numbers, exact_int};
 use super::foreign::{compare_foreign, foreign_work};
 use super::text::describe;
 use crate::lineage::Symbol;
 use crate::lineage::choices::EarlyRead;
 use crate::narrow::narrow;
 use crate::runtime::{Closure, Heap, Map, Outcome, Value, check_array_size, fail, hash_int, hash_word};
+use crate::runtime::{compare_numbers, exact_int};
 use crate::syntax::ast::BinaryOp;
 use crate::vm::Vm;
 use crate::vm::driver::budget::Budget;
@@ -210,6 +210,23 @@ pub fn equal_without_asking<'gc>(
     Ok(undecided_pairs(budget, heap, left, right)?.map_or(Some(false), |pairs| pairs.is_empty().then_some(true)))
 }
 
+pub fn order_holds(op: BinaryOp, order: Option<Ordering>) -> bool {
+    order.is_some_and(|order| match op {
+        BinaryOp::Less => order.is_lt(),
+        BinaryOp::LessEqual => order.is_le(),
+        BinaryOp::Greater => order.is_gt(),
+        _ => order.is_ge(),
+    })
+}
+
+/// What an object's `compare` means by its result.
+pub fn order_of_answer(answer: Value) -> Outcome<Option<Ordering>> {
+    compare_numbers(answer, Value::Int(0)).ok_or_else(|| {
+        let message = format!("`compare` must give a number, not {}", describe(answer));
+        fail("type-mismatch", message).help("give a negative number, zero or a positive number")
+    })
+}
+
 impl<'gc> Vm<'gc> {
     pub(in crate::vm) fn comparison(&mut self, op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Outcome<bool> {
         Ok(match op {
@@ -219,12 +236,7 @@ impl<'gc> Vm<'gc> {
                 self.budget.work(left.as_str().map_or(0, str::len) / 64 + foreign_work(left))?;
                 is_same(left, right) == (op == BinaryOp::Same)
             }
-            _ => self.compare(left, right)?.is_some_and(|order| match op {
-                BinaryOp::Less => order.is_lt(),
-                BinaryOp::LessEqual => order.is_le(),
-                BinaryOp::Greater => order.is_gt(),
-                _ => order.is_ge(),
-            }),
+            _ => order_holds(op, self.compare(left, right)?),
         })
     }
 
@@ -252,10 +264,7 @@ impl<'gc> Vm<'gc> {
             return Err(fail("type-mismatch", message)
                 .help("two numbers, two strings and two arrays do, and an object with a method `compare(other)`"));
         };
-        compare_numbers(answer, Value::Int(0)).ok_or_else(|| {
-            let message = format!("`compare` must give a number, not {}", describe(answer));
-            fail("type-mismatch", message).help("give a negative number, zero or a positive number")
-        })
+        order_of_answer(answer)
     }
 
     /// `==`. It may call back.

@@ -12,6 +12,7 @@ mod array_order;
 pub mod collections;
 pub mod equality;
 mod foreign;
+pub mod generalizing;
 pub mod text;
 pub mod typed_arrays;
 pub mod types;

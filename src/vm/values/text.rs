@@ -6,7 +6,7 @@ use gc_arena::Gc;
 use rustc_hash::FxHashSet;
 
 use crate::lineage::Kind;
-use crate::runtime::{Effect, Object, Outcome, Value, check_string_size, fail};
+use crate::runtime::{Effect, Object, Outcome, Stop, Value, check_string_size, fail};
 use crate::syntax::with_stack;
 use crate::vm::Vm;
 use crate::vm::names::protocols::PROTOCOLS;
@@ -122,6 +122,12 @@ pub fn describe<'gc>(value: Value<'gc>) -> String {
         _ if value.is_hole() => "an unset value".to_owned(),
         _ => format!("a {}", value.type_name()),
     }
+}
+
+#[cold]
+pub fn not_text(answer: Value) -> Stop {
+    fail("type-mismatch", format!("`to_string` must give a string, not {}", describe(answer)))
+        .help("convert it with `string(value)`")
 }
 
 impl<'gc> Vm<'gc> {

@@ -2,10 +2,10 @@
 
 use gc_arena::Gc;
 
-use super::arithmetic::exact_int;
 use super::text::describe;
 use crate::compile::Reg;
 use crate::lineage::{Builtin, Code, NamedType, Symbol, Type, redefine};
+use crate::runtime::exact_int;
 use crate::runtime::{
     Activation, Callable, Captures, Closure, Dependence, Heap, Map, Outcome, Question, Routine, Stop, TypeGuard,
     TypeValue, Value, exact_tags, fail,
@@ -214,6 +214,9 @@ impl<'gc> Vm<'gc> {
                     .check
                     .as_ref()
                     .and_then(|(id, place)| Some((checks.iter().find(|(known, _)| known == id)?.1, place)));
+                if let Some((Value::Function(check), _)) = check {
+                    check.routine.get().into_iter().for_each(|check| self.optimizer.met_check(&self.heap, check, true));
+                }
                 match (fitted, check) {
                     (Ok(value), Some((check, place)))
                         if !value.is_nothing() && !self.call_back(check, &[value])?.is_truthy() =>

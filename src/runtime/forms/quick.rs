@@ -3,14 +3,12 @@
 //! Each is 16 bytes, with room for a constant or a cache, and stands at the same position as its
 //! `Op`. Whatever one cannot do, it leaves untouched for that `Op` to do.
 
-use std::cell::{Cell, RefCell};
-
 use gc_arena::Gc;
-use smallvec::SmallVec;
 
-use super::{BuiltinSite, Closure, Maker, Native, Object, OperatorSite, Routine, Shape, TypeGuard, TypeValue, Value};
+use super::{ArrangedCall, BuiltinSite, ComparisonSite, Maker, OperatorSite, Promises, Sequel, StaticSite};
 use crate::compile::Reg;
-use crate::lineage::Symbol;
+use crate::lineage::{Join, Symbol};
+use crate::runtime::{Closure, Native, Object, Routine, Shape, TypeGuard, TypeValue, Value};
 use crate::syntax::ast::BinaryOp;
 
 /// A register of a frame, counted in words so that the processor's addressing can scale it.
@@ -112,8 +110,8 @@ pub enum Quick<'gc> {
     /// Leaves everything to the `Op`.
     Slow,
     Nop,
-/// Passes while the host has this shape.
-HostHas { shape: &'gc Shape<'gc> },
+    /// Passes while the host has this shape.
+    HostHas { shape: &'gc Shape<'gc> },
     Move { to: Register, from: Register },
     LoadInt { to: Register, value: i64 },
     Load { to: Register, value: &'gc Value<'gc> },
@@ -156,6 +154,8 @@ HostHas { shape: &'gc Shape<'gc> },
     ConstantBinary { op: BinaryOp, to: Register, right: Register, left: &'gc Value<'gc> },
     Compare { holds_if: u8, to: Register, left: Register, right: Register, op: BinaryOp },
     CompareInt { holds_if: u8, to: Register, left: Register, op: BinaryOp, right: i64 },
+    /// `to` is not used if it jumps.
+    CompareObjects { to: Register, left: Register, site: &'gc ComparisonSite<'gc> },
     Negate { to: Register, from: Register },
     Not { to: Register, from: Register },
     Is { to: Register, value: Register, ty: Register },
@@ -199,10 +199,14 @@ HostHas { shape: &'gc Shape<'gc> },
     Return { value: Register },
     ReturnNothing,
     ReturnChecked { value: Register, type_guard: &'gc TypeGuard<'gc> },
+    ReturnPromised { has_value: bool, value: Register, promises: &'gc Promises<'gc> },
     /// From a function of the `args` style, which may have to write back.
     ReturnArgs { has_value: bool, value: Register },
     /// Goes on with the next of the bodies that `:` joined.
     NextBody { routine: &'gc Routine<'gc> },
+    Sequel { sequel: &'gc Sequel },
+    /// Ends the constructors of an object that has invariants.
+    Built,
 
     GetSelf { to: Register, slot: u32 },
     SetSelf { value: Register, slot: u32 },
@@ -222,7 +226,9 @@ HostHas { shape: &'gc Shape<'gc> },
     GetField { to: Register, object: Register, slot: u16, shape: &'gc Shape<'gc> },
     SetField { object: Register, value: Register, slot: u16, shape: &'gc Shape<'gc> },
     SetFieldChecked { object: Register, value: Register, slot: u16, type_guard: &'gc TypeGuard<'gc> },
-    /// For a site that has seen several shapes.
+    GetStatic { to: Register, object: Register, site: &'gc StaticSite<'gc> },
+    SetStatic { object: Register, value: Register, site: &'gc StaticSite<'gc> },
+    /// For a site that has seen several shapes, or one with invariants.
     GetAnyField { to: Register, object: Register, name: Symbol },
     SetAnyField { object: Register, value: Register, name: Symbol },
 
@@ -250,6 +256,12 @@ HostHas { shape: &'gc Shape<'gc> },
     /// As `CallMethod`, for a method with variants.
     CallVariant { count: u8, to: Register, base: Register, object: Register, routine: &'gc Routine<'gc> },
     CallAnyMethod { count: u8, to: Register, base: Register, object: Register, name: Symbol },
+    /// As `CallAnyMethod`, from inside the host, so that no invariants follow.
+    CallOwn { count: u8, to: Register, base: Register, name: Symbol },
+    /// A function in a slot that the host has in this shape.
+    CallField { count: u8, to: Register, base: Register, slot: u16, shape: &'gc Shape<'gc> },
+    /// It is made at `top`, where the arguments are put in order.
+    CallArranged { top: Register, site: &'gc ArrangedCall<'gc> },
     CallSlot { count: u8, to: Register, base: Register, slot: u32 },
     CallGlobal { count: u8, to: Register, base: Register, slot: u16, object: Obj<'gc> },
     CallCapture { count: u8, to: Register, base: Register, index: u16 },
@@ -278,10 +290,13 @@ HostHas { shape: &'gc Shape<'gc> },
     Closure { to: Register, maker: &'gc Maker<'gc> },
     BindSelf { to: Register, routine: &'gc Routine<'gc> },
     LoadBound { to: Register, method: Gc<'gc, Closure<'gc>> },
+    Join { to: Register, left: Register, right: Register, join: &'gc Join },
     /// A constructor's frame starts at `top`.
     Build { to: Register, template: Register, top: Register },
     BuildMember { to: Register, template: Register, top: Register, slot: u32 },
     Finish { to: Register, object: Register },
+    /// Starts a definition in a layer whose data is lazy, or jumps if it has been needed already.
+    BeginLazy { slot: u32, offset: Offset },
     DefineSelf { value: Register, slot: u32 },
     DefineUnlessNothing { value: Register, slot: u32 },
     DefineChecked { value: Register, slot: u32, type_guard: &'gc TypeGuard<'gc> },
@@ -331,43 +346,5 @@ impl Quick<'_> {
     pub fn tag(&self) -> u8 {
         // SAFETY: a `repr(u8)` enum starts with its discriminant.
         unsafe { *std::ptr::from_ref(self).cast::<u8>() }
-    }
-}
-
-/// One routine's quick forms, with what the optimizer remembers of them. They start as [`Quick::Slow`].
-pub struct QuickCode<'gc> {
-    forms: Box<[Cell<Quick<'gc>>]>,
-    /// How often each has been rewritten.
-    pub rewrites: Box<[Cell<u8>]>,
-    /// The first forms have been chosen.
-    pub is_prepared: Cell<bool>,
-    /// The positions that fusing has started from since the last rewrite.
-    pub fused_from: RefCell<SmallVec<[usize; 2]>>,
-}
-
-impl<'gc> QuickCode<'gc> {
-    pub fn new(length: usize) -> QuickCode<'gc> {
-        let (forms, rewrites) = (vec![Cell::new(Quick::Slow); length].into(), vec![Cell::new(0); length].into());
-        QuickCode { forms, rewrites, is_prepared: Cell::new(false), fused_from: RefCell::default() }
-    }
-
-    #[inline(always)]
-    pub fn start(&self) -> *const Quick<'gc> {
-        self.forms.as_ptr().cast()
-    }
-
-    pub fn len(&self) -> usize {
-        self.forms.len()
-    }
-
-    pub fn get(&self, position: usize) -> Option<Quick<'gc>> {
-        self.forms.get(position).map(Cell::get)
-    }
-
-    /// # Safety
-    /// The handlers check nothing that a form states. Its registers, jumps, slots and captures must exist
-    /// whenever it runs, so it must be replaced as soon as anything that it assumes stops being true.
-    pub unsafe fn overwrite_form(&self, position: usize, form: Quick<'gc>) {
-        self.forms[position].set(form);
     }
 }
