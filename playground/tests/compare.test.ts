@@ -41,6 +41,19 @@ visit("models are picked, and a choice is changed", async (page) => {
   await summary(page, "3 models");
 });
 
+visit("a model and its changed twin are told apart by that change", async (page) => {
+  await page.goto(linkTo(PROGRAM, "&models=java+fields=shared,java"));
+  await summary(page, "2 behaviours");
+  assert.deepEqual(await texts(page, ".causes li"), ["fields: java+fields=shared and java differ in nothing else "]);
+});
+
+visit("reading a file is refused in Compare and Objects as in a run", async (page) => {
+  await page.goto(linkTo('import io\nio.read("a.txt")', "&models=java"));
+  await page.locator(".by-model", { hasText: "not-allowed at line 2" }).waitFor();
+  await showTab(page, "Objects");
+  await page.locator(".answer .problem", { hasText: "the playground has no files" }).waitFor();
+});
+
 visit("an endless program and a broken one are reported", async (page) => {
   await page.goto(linkTo("while true\n    println(1)\nend while", "&models=yalo,python"));
   await page.locator(".by-model", { hasText: "limit at line" }).waitFor();

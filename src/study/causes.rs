@@ -33,7 +33,11 @@ impl Cause {
 impl std::fmt::Display for Cause {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let caveat = if self.choices.len() > 1 { "no single choice, but " } else { "" };
-        write!(f, "{caveat}{}: {} gives the result of {}", self.subject(), self.changed.name(), self.to.name())
+        let (subject, changed, to) = (self.subject(), self.changed.name(), self.to.name());
+        if changed == to {
+            return write!(f, "{caveat}{subject}: {} and {to} differ in nothing else", self.from.name());
+        }
+        write!(f, "{caveat}{subject}: {changed} gives the result of {to}")
     }
 }
 

@@ -42,7 +42,8 @@ impl Run {
     /// A program that cannot start counts as a run that failed.
     pub fn attempt(source: &Rc<Source>, model: Model, budget: Budget) -> Run {
         let mut machine = Machine::new(Host {
-            grants: Grants { read_files: true, ..Grants::default() },
+            // A page has no files, and a refusal says so.
+            grants: Grants { read_files: !cfg!(target_family = "wasm"), ..Grants::default() },
             limits: Limits { memory_bytes: Some(budget.memory_bytes), steps: Some(budget.steps) },
             model,
             observations: Some(Vec::new()),
