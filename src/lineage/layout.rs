@@ -9,6 +9,7 @@ use super::choices::Fields;
 use super::{
     Code, Declaration, Join, Kind, Lineage, Model, Ruling, Symbol, classes, merge, opens, overlay, refine, statics,
 };
+use crate::narrow::narrow;
 use crate::syntax::ast::Qualifier;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::Place;
@@ -69,6 +70,8 @@ pub struct Definition {
     pub met: Option<DefId>,
     /// Once it is replaced, where the value that it would have given is kept for `super`.
     pub original_slot: Option<usize>,
+    /// Those of its member, once it has run.
+    constraints: SmallVec<[u32; 4]>,
 }
 
 #[derive(Clone, Debug)]
@@ -301,13 +304,22 @@ impl Layout {
         self.pends |= declaration.heading.as_ref().is_some_and(|heading| heading.pends);
         let joined = met.filter(|_| !how.starts_a_member()).map(|met| self.definitions[met].member);
         let member = joined.unwrap_or(self.members.len());
-        self.definitions.push(Definition { layer, index, member, how, met, original_slot: None });
+        self.definitions.push(Definition {
+            layer,
+            index,
+            member,
+            how,
+            met,
+            original_slot: None,
+            constraints: SmallVec::new(),
+        });
         if how == How::Unneeded {
             return;
         }
         if let Some(name) = declaration.name.filter(|_| self.is_inheritable(declaration)) {
             self.by_name.entry(name).or_default().push(id);
         }
+        self.definitions[id].constraints = self.constraints_after(joined, id);
         match joined {
             Some(member) => self.extend(member, id, declaration, how),
             None => self.members.push(Member {
@@ -405,21 +417,27 @@ impl Layout {
 
     /// The definitions whose types and checks a value stored in `member` must satisfy, once `last` has run.
     pub fn constraints(&self, member: MemberId, last: DefId) -> SmallVec<[DefId; 2]> {
-        let mut constraints: SmallVec<[DefId; 2]> = SmallVec::new();
-        for &definition in self.members[member].definitions.iter().take_while(|&&id| id <= last) {
-            let Definition { how, layer, .. } = self.definitions[definition];
-            match how {
-                How::Share => constraints.clear(),
-                How::Redefine if self.declaration(definition).ty.is_some() => constraints.clear(),
-                How::Replace => constraints.retain(|&mut replaced| {
-                    !self.declaration(replaced).has_type_in_braces && !opens::is_borrowed_from(self, replaced, layer)
-                }),
-                _ => {}
-            }
-            let declaration = self.declaration(definition);
-            if declaration.kind == Kind::Data && (declaration.ty.is_some() || declaration.check.is_some()) {
-                constraints.push(definition);
-            }
+        let definitions = &self.members[member].definitions;
+        let run = definitions[..definitions.partition_point(|&id| id <= last)].last();
+        run.iter().flat_map(|&&id| &self.definitions[id].constraints).map(|&id| id as usize).collect()
+    }
+
+    /// The constraints of `member`, or of a new one, when `definition` is added to it.
+    fn constraints_after(&self, member: Option<MemberId>, definition: DefId) -> SmallVec<[u32; 4]> {
+        let earlier = member.map(|member| &self.definitions[self.members[member].last()].constraints);
+        let (mut constraints, declaration) = (earlier.cloned().unwrap_or_default(), self.declaration(definition));
+        let Definition { how, layer, .. } = self.definitions[definition];
+        match how {
+            How::Share => constraints.clear(),
+            How::Redefine if declaration.ty.is_some() => constraints.clear(),
+            How::Replace => constraints.retain(|&mut replaced| {
+                let replaced = replaced as usize;
+                !self.declaration(replaced).has_type_in_braces && !opens::is_borrowed_from(self, replaced, layer)
+            }),
+            _ => {}
+        }
+        if declaration.kind == Kind::Data && (declaration.ty.is_some() || declaration.check.is_some()) {
+            constraints.push(narrow(definition));
         }
         constraints
     }

@@ -83,7 +83,7 @@ impl Layout {
     /// `is_constructing` is for the host's own statements, which may be working out that very value.
     pub fn super_means_definition(&self, host: usize, inherited: DefId, is_constructing: bool) -> bool {
         let member = self.member_of(inherited);
-        let mut later = member.definitions.iter().copied().filter(|&id| id > inherited);
+        let mut later = member.definitions[member.definitions.partition_point(|&id| id <= inherited)..].iter().copied();
         let is_hosts = |id: DefId| {
             self.definitions[id].layer == host && (is_constructing || self.definitions[id].how == How::Replace)
         };
