@@ -1,4 +1,4 @@
-//! Any program ends within its limits, and does the same without fast paths and with forced collection.
+//! Any program ends within its limits, and does the same without fast paths, in native code and with forced collection.
 
 #![no_main]
 
@@ -25,6 +25,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| -> Corpus {
     if !is_limit(&plain.1) && !can_vary {
         let other = run(Vm::builder().without_fast_paths(), text);
         assert!(is_limit(&other.1) || plain == other, "with fast paths: {plain:?}\nwithout: {other:?}");
+        let other = run(Vm::builder().stress_jit(true), text);
+        assert!(is_limit(&other.1) || plain == other, "interpreted: {plain:?}\nin native code: {other:?}");
         let other = run(Vm::builder().stress_collector(), text);
         assert!(is_limit(&other.1) || plain == other, "as usual: {plain:?}\nwith forced collection: {other:?}");
     }

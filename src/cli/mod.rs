@@ -5,6 +5,7 @@ mod console;
 mod export;
 mod files;
 mod fmt;
+mod huge_pages;
 mod interrupt;
 mod models;
 mod options;

@@ -10,7 +10,7 @@ use super::console;
 use crate::library::Standard;
 use crate::lineage::Model;
 use crate::tools::reviewer;
-use crate::vm::{Grants, Host, Limits, Stress};
+use crate::vm::{Compiling, Grants, Host, Limits, Stress};
 
 #[derive(Args, Default)]
 pub struct VmOptions {
@@ -26,9 +26,12 @@ pub struct VmOptions {
     /// Stop a program that takes more steps than this
     #[arg(long, value_name = "COUNT", value_parser = parse_count)]
     max_steps: Option<u64>,
-    /// Allow no files, environment, processes or network, and imports only from the standard library
+    /// Allow no files, environment, processes or network, imports only from the standard library, and no machine code
     #[arg(long)]
     sandbox: bool,
+    /// Interpret everything, and compile nothing to machine code
+    #[arg(long)]
+    no_jit: bool,
     /// Do not warn of code that is legal but probably a mistake
     #[arg(long)]
     no_warnings: bool,
@@ -38,6 +41,9 @@ pub struct VmOptions {
     /// Collect garbage all the time, in the smallest slices
     #[arg(long, hide = true, conflicts_with = "stress_gc")]
     stress_barriers: bool,
+    /// Compile code that has run once, or with `=soon`, for a few hundred steps
+    #[arg(long, hide = true, num_args = 0..=1, require_equals = true, default_missing_value = "once", value_parser = ["once", "soon"])]
+    stress_jit: Option<String>,
     /// Run every instruction in its general form
     #[arg(long, hide = true)]
     no_fast_paths: bool,
@@ -60,6 +66,13 @@ impl VmOptions {
                 (_, true) => Stress::Slices,
                 _ => Stress::None,
             },
+            compiling: match self.stress_jit.as_deref() {
+                _ if self.no_jit || self.sandbox => Compiling::Never,
+                None => Compiling::WhenHot,
+                Some("soon") => Compiling::Soon,
+                Some(_) => Compiling::AtOnce,
+            },
+            after_collection: super::huge_pages::expect_growth,
             has_fast_paths: !self.no_fast_paths,
             ..Host::new(&Standard)
         };

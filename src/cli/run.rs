@@ -9,7 +9,7 @@ use clap::{Args, CommandFactory, ValueHint};
 
 use super::interrupt::{self, Stops};
 use super::options::VmOptions;
-use super::{Cli, Failure, Status, console, files};
+use super::{Cli, Failure, Status, console, files, huge_pages};
 use crate::library::end_orphans;
 use crate::library::testing::{self, journal};
 use crate::syntax::diagnostic::Diagnostic;
@@ -52,6 +52,7 @@ pub fn main(arguments: Arguments) -> Status {
         Some(code) => Source::new("<command line>", None, &code),
         None => read_program(Path::new(&words.next().ok_or_else(no_program)?))?,
     };
+    huge_pages::expect_script(source.text.len());
     let mut host = arguments.options.host(words.map(script_argument).collect::<Result<_, _>>()?);
     interrupt::install(&mut host, if journal::is_open() { Stops::Test } else { Stops::Program });
     // The system takes the heap back at once, where dropping it would visit every object.

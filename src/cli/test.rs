@@ -30,6 +30,12 @@ pub struct Arguments {
     /// Collect garbage all the time, in the smallest slices
     #[arg(long, hide = true, conflicts_with = "stress_gc")]
     stress_barriers: bool,
+    /// Interpret everything, and compile nothing to machine code
+    #[arg(long)]
+    no_jit: bool,
+    /// Compile code that has run once, or with `=soon`, for a few hundred steps
+    #[arg(long, hide = true, num_args = 0..=1, require_equals = true, default_missing_value = "once")]
+    stress_jit: Option<String>,
     /// Run every instruction in its general form
     #[arg(long, hide = true)]
     no_fast_paths: bool,
@@ -66,10 +72,15 @@ fn runner(arguments: Arguments) -> Result<Runner, Failure> {
     let modes = [
         (arguments.stress_gc, "--stress-gc"),
         (arguments.stress_barriers, "--stress-barriers"),
+        (arguments.no_jit, "--no-jit"),
         (arguments.no_fast_paths, "--no-fast-paths"),
     ];
-    let flags =
-        memory.into_iter().chain(modes.iter().filter(|(is_on, _)| *is_on).map(|(_, flag)| flag.to_string())).collect();
+    let compiling = arguments.stress_jit.map(|when| format!("--stress-jit={when}"));
+    let flags = memory
+        .into_iter()
+        .chain(compiling)
+        .chain(modes.iter().filter(|(is_on, _)| *is_on).map(|(_, flag)| flag.to_string()))
+        .collect();
     Ok(Runner { yalo, flags, timeout: Duration::from_secs(arguments.timeout), filter: arguments.filter })
 }
 

@@ -9,7 +9,7 @@ use super::Vm;
 use crate::library::Standard;
 use crate::lineage::{Model, Semantics};
 use crate::tools::reviewer;
-use crate::vm::Host;
+use crate::vm::{Compiling, Host};
 
 /// Something outside the VM that scripts may be allowed to reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub struct Builder {
 
 impl Builder {
     pub(super) fn new() -> Builder {
-        Builder { host: Host::new(&Standard), warnings: None }
+        Builder { host: Host { compiling: Compiling::WhenHot, ..Host::new(&Standard) }, warnings: None }
     }
 
     /// Lets scripts reach one more thing.
@@ -97,6 +97,19 @@ impl Builder {
     /// What `:` does with a name that is defined again.
     pub fn semantics(mut self, model: Semantics) -> Builder {
         self.host.model = Model::of(model);
+        self
+    }
+
+    /// Interprets everything. Without this, a build with the feature `jit` compiles hot code to machine code.
+    pub fn without_jit(mut self) -> Builder {
+        self.host.compiling = Compiling::Never;
+        self
+    }
+
+    /// For the project's own tests: compiles code that has run once, or else after a few hundred steps.
+    #[doc(hidden)]
+    pub fn stress_jit(mut self, is_at_once: bool) -> Builder {
+        self.host.compiling = if is_at_once { Compiling::AtOnce } else { Compiling::Soon };
         self
     }
 

@@ -6,14 +6,18 @@ use serde::de::value::{MapAccessDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Error as _, Visitor};
 
 use super::handle::{CROSSING, Handles, TOKEN};
+use super::lazy::compute_alike;
 use super::misfit::{MAX_EXCHANGE_DEPTH, Misfit};
 use crate::lineage::Symbol;
 use crate::runtime::exact_int;
-use crate::runtime::{MAX_ELEMENTS, Value};
+use crate::runtime::{MAX_ELEMENTS, Stop, Value};
 use crate::vm::{Vm, describe, existing_object, is_callable, members_by_position, visible_data};
 
 /// The most that one copy may take when there is no memory limit.
 const MAX_COPY_BYTES: usize = MAX_ELEMENTS * size_of::<Value>();
+
+/// Up to this many members into a copy, starting again for one `let` costs little.
+const FEW_MEMBERS: usize = 200;
 
 pub fn from_script<'gc, T: DeserializeOwned>(
     vm: &mut Vm<'gc>,
@@ -21,12 +25,17 @@ pub fn from_script<'gc, T: DeserializeOwned>(
     value: Value<'gc>,
 ) -> Result<T, Misfit> {
     let room = vm.host.limits.memory_bytes.unwrap_or(MAX_COPY_BYTES);
-    T::deserialize(Reader { walk: &mut Walk { vm, handles, open: Vec::new(), room }, value })
+    T::deserialize(Reader {
+        walk: &mut Walk { vm, handles, whole: value, members_read: 0, open: Vec::new(), room },
+        value,
+    })
 }
 
 struct Walk<'a, 'gc> {
     vm: &'a mut Vm<'gc>,
     handles: &'a Rc<Handles>,
+    whole: Value<'gc>,
+    members_read: usize,
     /// The addresses of the containers that the walk is inside.
     open: Vec<Option<usize>>,
     /// The bytes that the copy may still take. Shared parts can make it far larger than the value.
@@ -226,7 +235,12 @@ impl<'de> de::MapAccess<'de> for Parts<'_, '_, '_> {
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Misfit> {
         let name = self.items[self.taken - 1].as_str().unwrap_or_default();
-        let value = self.walk.vm.get_member(self.container, Symbol::new(name))?;
+        self.walk.members_read += 1;
+        let value = self.walk.vm.get_member(self.container, Symbol::new(name));
+        if matches!(value, Err(Stop::Callback)) && self.walk.members_read > FEW_MEMBERS {
+            compute_alike(self.walk.vm, self.walk.whole, self.container, Symbol::new(name))?;
+        }
+        let value = value?;
         self.walk.read(seed, value).map_err(|misfit| misfit.inside(format_args!(".{name}")))
     }
 }

@@ -4,6 +4,7 @@ mod builder;
 mod error;
 mod from_script;
 mod handle;
+mod lazy;
 mod misfit;
 mod natives;
 mod script;

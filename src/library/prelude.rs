@@ -84,6 +84,9 @@ fn copy<'gc>(vm: &mut Vm<'gc>, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> 
 fn extreme<'gc>(vm: &mut Vm<'gc>, name: &str, values: &[Value<'gc>], wanted: Ordering) -> Outcome<Value<'gc>> {
     match *values {
         [Value::Int(first), Value::Int(second)] => Ok(if second.cmp(&first) == wanted { second } else { first }.into()),
+        [first @ Value::Double(a), second @ Value::Double(b)] if let Some(order) = b.get().partial_cmp(&a.get()) => {
+            Ok(if order == wanted { second } else { first })
+        }
         [Value::Array(array)] => {
             arrays::require_filled(vm, array)?;
             extreme_of(vm, name, &array.elements(), wanted)

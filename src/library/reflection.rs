@@ -3,8 +3,10 @@
 use super::argument::{self, mismatch};
 use super::method_names;
 use crate::lineage::{Kind, Symbol};
+use crate::runtime::Object;
 use crate::runtime::{Native, Outcome, Value};
 use crate::vm::{Vm, existing_object, is_callable, members_by_position};
+use gc_arena::Gc;
 
 pub const INTRINSICS: &[Native] = &[
     Native::new("native_type_name", &["value"], |vm, arguments| {
@@ -20,6 +22,12 @@ pub const INTRINSICS: &[Native] = &[
     }),
     Native::new("native_describe", &["value"], describe),
     Native::new("native_member", &["owner", "name"], |vm, arguments| {
+        if let Some((object, name)) = unheard_of(arguments)
+            && let Some(value) =
+                object.listed_slot(name).map(|slot| object.slots.get(slot)).filter(|value| !value.is_hole())
+        {
+            return Ok(value);
+        }
         let name = symbol(vm, arguments[1])?;
         vm.get_member(arguments[0], name)
     }),
@@ -28,6 +36,12 @@ pub const INTRINSICS: &[Native] = &[
         vm.set_member(arguments[0], name, arguments[2]).map(|()| Value::Nothing)
     }),
     Native::new("native_define_member", &["owner", "name", "value"], |vm, arguments| {
+        if let Some((object, name)) = unheard_of(arguments) {
+            vm.budget.reserve_string(&vm.heap, name.len())?;
+            if vm.classes.add_unheard_of(&vm.heap, object, name, arguments[2])? {
+                return Ok(Value::Nothing);
+            }
+        }
         let name = symbol(vm, arguments[1])?;
         vm.add_member(arguments[0], name, arguments[2], None).map(|()| Value::Nothing)
     }),
@@ -40,6 +54,12 @@ pub const INTRINSICS: &[Native] = &[
         vm.send(arguments[0], name, &arguments[2..])
     }),
 ];
+
+/// The object and the name that the arguments start with, if there is no symbol for that name.
+fn unheard_of<'gc>(arguments: &[Value<'gc>]) -> Option<(Gc<'gc, Object<'gc>>, &'gc str)> {
+    let Value::Object(object) = arguments[0] else { return None };
+    Some((object, arguments[1].as_str().filter(|name| Symbol::existing(name).is_none())?))
+}
 
 /// A symbol is never freed, so a new one is matched by a lasting string, which the memory limit does count.
 fn symbol<'gc>(vm: &mut Vm<'gc>, name: Value<'gc>) -> Outcome<Symbol> {

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use gc_arena::Gc;
 use rustc_hash::FxHashMap;
 
-use super::{Formula, Heap, Object, Routine, TypeValue, Value};
+use super::{Formula, Heap, Map, Object, Routine, Str, TypeValue, Value};
 use crate::compile::{Blueprint, MemberCode};
 use crate::lineage::{DefId, Definition, Layout, Lineage, MemberId, Symbol, Type};
 
@@ -132,6 +132,8 @@ pub enum Added {
     MethodObject(DefId),
     /// How far it has been built, under a model to which that matters.
     Stage,
+    /// A map whose keys are the names of further members. Two slots for each follow those of the shape: its value and its type.
+    Table,
 }
 
 #[repr(C)]
@@ -158,7 +160,54 @@ pub struct Shape<'gc> {
     pub successors: RefCell<Vec<(Added, &'gc Shape<'gc>)>>,
 }
 
-impl Shape<'_> {
+impl<'gc> Object<'gc> {
+    pub fn table(&self) -> Option<Gc<'gc, Map<'gc>>> {
+        if let Value::Map(table) = self.slots.get(self.shape.get().added_slot(Added::Table)?) {
+            Some(table)
+        } else {
+            None
+        }
+    }
+
+    pub fn listed_slot(&self, name: &str) -> Option<usize> {
+        let position = self.table()?.find(Str::hash_of(name), |known| known.as_str() == Some(name))?;
+        Some(self.shape.get().slot_count() + 2 * position)
+    }
+
+    /// Unlike [`Shape::added_slot`], it may differ between two objects of one shape.
+    pub fn added_slot(&self, added: Added) -> Option<usize> {
+        let shape = self.shape.get();
+        shape.added_slot(added).or_else(|| match added {
+            Added::Member(name) => self.listed_slot(name.as_str()),
+            Added::TypeOfMember(name) if shape.added_slot(Added::Member(name)).is_none() => {
+                Some(self.listed_slot(name.as_str())? + 1).filter(|&slot| self.slots.get(slot).is_defined())
+            }
+            _ => None,
+        })
+    }
+
+    /// The names of the members that have been added, in that order, though some may have been removed.
+    pub fn added_names(&self) -> impl Iterator<Item = Symbol> {
+        let before_table = self.shape.get().added.iter().take_while(|&&added| added != Added::Table);
+        let listed: Vec<Symbol> = self
+            .table()
+            .iter()
+            .flat_map(|table| table.entries())
+            .filter_map(|(name, _)| name.as_str().map(Symbol::new))
+            .collect();
+        before_table.filter_map(|added| if let Added::Member(name) = *added { Some(name) } else { None }).chain(listed)
+    }
+}
+
+impl<'gc> Shape<'gc> {
+    pub fn slot_count(&self) -> usize {
+        self.layout.slot_count + self.added.len()
+    }
+
+    pub fn successor(&self, added: Added) -> Option<&'gc Shape<'gc>> {
+        self.successors.borrow().iter().find(|(known, _)| *known == added).map(|&(_, next)| next)
+    }
+
     pub fn added_slot(&self, added: Added) -> Option<usize> {
         self.added.iter().position(|&known| known == added).map(|position| self.layout.slot_count + position)
     }

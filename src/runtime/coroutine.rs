@@ -72,6 +72,26 @@ impl<'gc> Coroutine<'gc> {
         coroutine.state.0.replace(state);
     }
 
+    /// Takes the stack of one that is paused, which is then running.
+    #[inline(always)]
+    pub fn take_paused(&self) -> Option<Stack<'gc>> {
+        let mut state = self.state.0.borrow_mut();
+        let FiberState::Paused(stack) = &*state else { return None };
+        // SAFETY: the state is overwritten without being dropped, so the stack is moved. Replacing it would copy it twice.
+        unsafe {
+            let stack = std::ptr::read(stack);
+            std::ptr::write(&raw mut *state, FiberState::Running);
+            Some(stack)
+        }
+    }
+
+    /// It must be running, and so have nothing to drop.
+    #[inline(always)]
+    pub fn set_paused(coroutine: Gc<'gc, Coroutine<'gc>>, heap: &Heap<'gc>, stack: Stack<'gc>) {
+        heap.rearranged(Value::Coroutine(coroutine));
+        std::mem::forget(std::mem::replace(&mut *coroutine.state.0.borrow_mut(), FiberState::Paused(stack)));
+    }
+
     pub fn is_done(&self) -> bool {
         matches!(*self.state(), FiberState::Done)
     }

@@ -61,7 +61,7 @@ pub struct Stack<'gc> {
 
 impl<'gc> Stack<'gc> {
     #[inline(always)]
-    fn start(&self) -> *mut Value<'gc> {
+    pub fn start(&self) -> *mut Value<'gc> {
         self.values.as_ptr().cast_mut().cast()
     }
 
@@ -233,6 +233,23 @@ impl<'gc> Stack<'gc> {
             self.frames.reserve(4);
         }
         Ok(())
+    }
+
+    /// Makes room for `registers` from the running frame's base on, and for `frames` above it, unless that passes a limit.
+    #[cfg(jit)]
+    #[inline]
+    pub fn make_room_ahead(&mut self, heap: &Heap<'gc>, registers: usize, frames: usize) -> bool {
+        let (length, depth) = (self.index(0) + registers, self.frames.len() + frames);
+        if length <= self.values.len() && depth <= self.frame_room() {
+            return true;
+        }
+        let is_possible = depth + self.depth_below < MAX_FRAMES && self.make_room(heap, length).is_ok();
+        if is_possible {
+            let before = self.frames.capacity();
+            self.frames.reserve(frames);
+            heap.charge((self.frames.capacity() - before) * size_of::<Frame>());
+        }
+        is_possible
     }
 
     /// Starts `routine` with its register 0 at `base`, for which there must be room.

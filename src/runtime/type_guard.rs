@@ -12,16 +12,16 @@ use crate::lineage::{Builtin, Lineage, Type};
 /// The values that a type is known to take without a closer look. It never refuses one for good.
 #[derive(Clone, Default)]
 pub struct TypeTest {
-    tags: u32,
+    pub tags: u32,
     /// An int becomes a double.
-    widens: bool,
+    pub widens: bool,
     /// What it does not take is not of the type.
     is_complete: bool,
     /// Ints from the first, as many as the second.
-    ints: (i64, u64),
+    pub ints: (i64, u64),
     lineages: SmallVec<[Lineage; 1]>,
     /// The address of the last shape that was found to have one of them.
-    last_shape: Cell<usize>,
+    pub last_shape: Cell<usize>,
     checked: Option<Rc<Vec<Checked>>>,
     /// How many alternatives it has, besides `nothing`.
     alternatives: usize,
@@ -130,6 +130,11 @@ impl TypeTest {
         Some(Checked { base: TypeTest::of(ty, functions), checks })
     }
 
+    #[inline]
+    pub fn has_lineage_of(&self, shape: &Shape) -> bool {
+        self.lineages.iter().any(|lineage| shape.lineage.is(lineage))
+    }
+
     pub fn is_unchecked(&self) -> bool {
         self.checked.is_none()
     }
@@ -151,11 +156,9 @@ impl TypeTest {
 
     /// `value is T`, if that takes no closer look.
     pub fn decides(&self, value: Value) -> Option<bool> {
-        let is_of_lineage =
-            |object: Gc<Object>| self.lineages.iter().any(|lineage| object.shape.get().lineage.is(lineage));
         match value {
             _ if self.passes_as_it_is(value) => Some(true),
-            Value::Object(object) if is_of_lineage(object) => Some(true),
+            Value::Object(object) if self.has_lineage_of(object.shape.get()) => Some(true),
             Value::Object(_) | Value::Foreign(_) | Value::Type(_) if self.tags & 1 << tag::FUNCTION != 0 => None,
             _ => {
                 let answer = |it: &Checked| if it.base.decides(value)? { it.holds(value) } else { Some(false) };
@@ -193,7 +196,7 @@ impl TypeTest {
     #[inline(never)]
     fn admit_further<'gc>(&self, value: Value<'gc>) -> Value<'gc> {
         match value {
-            Value::Object(object) if self.lineages.iter().any(|lineage| object.shape.get().lineage.is(lineage)) => {
+            Value::Object(object) if self.has_lineage_of(object.shape.get()) => {
                 self.last_shape.set(std::ptr::from_ref(object.shape.get()) as usize);
                 value
             }

@@ -2,6 +2,8 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::{Glue, Routine, TypeTest, Value};
@@ -27,7 +29,7 @@ pub struct Variants<'gc> {
     pub routines: Vec<Option<&'gc Routine<'gc>>>,
     choices: OnceCell<Box<Choices<'gc>>>,
     /// The types that more than a tag or a shape decides, each with the version and the parameter that state it.
-    probes: RefCell<Vec<(DefId, usize, TypeTest)>>,
+    probes: RefCell<Vec<(DefId, usize, Rc<TypeTest>)>>,
     /// The routine that tries these versions in turn.
     pub trials: RefCell<FxHashMap<Vec<DefId>, &'gc Routine<'gc>>>,
 }
@@ -69,15 +71,22 @@ impl<'gc> Variants<'gc> {
         let mut probes = self.probes.borrow_mut();
         let is_known = probes.iter().any(|known| (known.0, known.1) == (version, parameter));
         if !is_known && probes.len() < MOST_PROBES {
-            probes.push((version, parameter, test.clone()));
+            probes.push((version, parameter, Rc::new(test.clone())));
             self.clear_choices();
             return true;
         }
         is_known
     }
 
+    /// Each probe's parameter and test, which lasts until the choices are forgotten.
+    #[cfg(jit)]
+    pub fn probes(&self) -> Vec<(usize, Rc<TypeTest>)> {
+        self.probes.borrow().iter().map(|(_, parameter, test)| (*parameter, test.clone())).collect()
+    }
+
+    /// A bit for each probe, of which the last has the lowest.
     #[inline(never)]
-    fn probed(&self, arguments: &[Value]) -> Option<usize> {
+    pub fn probed(&self, arguments: &[Value]) -> Option<usize> {
         self.probes.borrow().iter().try_fold(0, |bits, (_, parameter, test)| {
             Some(bits << 1 | usize::from(arguments.get(*parameter).map_or(Some(false), |&it| test.decides(it))?))
         })

@@ -1,8 +1,13 @@
 //! The one shape that every error and warning takes, from the parser to the VM.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use super::source::Place;
+
+thread_local! {
+    static NO_TRACE: Rc<[String]> = Rc::default();
+}
 
 /// What went wrong, where, and what to do about it.
 #[derive(Clone, Debug)]
@@ -22,7 +27,7 @@ pub struct Diagnostic {
     /// The way out.
     pub help: Option<String>,
     /// The calls that led here, innermost first, already shortened.
-    pub trace: Vec<String>,
+    pub trace: Rc<[String]>,
 }
 
 impl Diagnostic {
@@ -36,7 +41,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             help: None,
-            trace: Vec::new(),
+            trace: NO_TRACE.with(Rc::clone),
         })
     }
 

@@ -40,7 +40,7 @@ impl Diagnostic {
         for header in &headers {
             drop_excerpt_position(&mut text, header);
         }
-        for call in &self.trace {
+        for call in &*self.trace {
             text.push_str("\n  ");
             text.push_str(call);
         }

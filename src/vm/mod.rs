@@ -16,6 +16,7 @@
 //! | [`program`] | Files, and the workspace of the REPL |
 //! | [`optimize`] | Choosing quick forms, and taking them back |
 //! | [`dispatch`] | The handlers of the quick forms |
+//! | [`jit`] | Compiling hot quick forms to native code |
 //!
 //! These folders call one another, as the language does: a name finds a member, whose type runs a check, which is a
 //! call. What keeps them apart is the state. [`Vm`] is a dozen parts, each with private fields and one home, and a
@@ -27,6 +28,8 @@ mod control;
 mod dispatch;
 mod driver;
 mod interpret;
+#[cfg_attr(not(jit), path = "no_jit.rs")]
+mod jit;
 mod names;
 mod objects;
 mod optimize;
@@ -41,7 +44,7 @@ use dispatch::Dispatch;
 use driver::budget::Budget;
 pub use driver::budget::Limits;
 use driver::callback::Callbacks;
-pub use driver::host::{Grants, Host, Observation, Stress, output_failure};
+pub use driver::host::{Compiling, Grants, Host, Observation, Stress, output_failure};
 pub use driver::library::{ERROR, Library};
 pub use driver::machine::{Ending, Machine};
 use gc_arena::Collect;
@@ -72,6 +75,7 @@ pub struct Vm<'gc> {
     /// That of the running fiber.
     stack: Stack<'gc>,
     optimizer: Untraced<Optimizer<'gc>>,
+    jit: Untraced<jit::Jit<'gc>>,
     #[collect(require_static)]
     pub budget: Budget,
     #[collect(require_static)]
@@ -90,15 +94,14 @@ pub struct Vm<'gc> {
 
 impl<'gc> Vm<'gc> {
     fn new(heap: Heap<'gc>, host: Host) -> Vm<'gc> {
+        // A trace reports the lookups that happen, so none may be skipped, and quick forms know only concatenation.
+        let is_optimized = host.has_fast_paths && host.trace.is_none() && host.model.is_plain();
         Vm {
             dispatch: Untraced::default(),
             heap,
             stack: Stack::default(),
-            // A trace reports the lookups that happen, so none may be skipped, and quick forms know only concatenation.
-            optimizer: Untraced(Optimizer::new(
-                host.has_fast_paths && host.trace.is_none() && host.model.is_plain(),
-                host.model,
-            )),
+            optimizer: Untraced(Optimizer::new(is_optimized, host.model)),
+            jit: Untraced(jit::Jit::new(if is_optimized { host.compiling } else { Compiling::Never })),
             budget: Budget::new(&host),
             host,
             fibers: Fibers::default(),

@@ -63,6 +63,17 @@ fn with_the_smallest_slices() {
     assert_all_pass(&files, &["--stress-barriers"]);
 }
 
+#[test]
+fn in_native_code_from_the_first_call() {
+    assert_all_pass(&files(), &["--stress-jit"]);
+}
+
+/// By then more has been seen, and so more is guessed and inlined. Few other programs run for that long.
+#[test]
+fn in_native_code_after_a_while() {
+    assert_all_pass(&project::programs_under(&["tests/language/hot"]), &["--stress-jit=soon", "--stress-barriers"]);
+}
+
 /// The full instructions are the definition of the language, and the quick forms must only agree with them.
 #[test]
 fn without_fast_paths() {

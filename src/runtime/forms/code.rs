@@ -18,6 +18,16 @@ pub struct QuickCode<'gc> {
     /// The routine is a check, whose `condition` is kept up.
     pub is_check: Cell<bool>,
     pub condition: RefCell<Option<Box<Condition<'gc>>>>,
+    /// A call of the routine leads into native code.
+    pub is_compiled: Cell<bool>,
+    /// Some native code calls it, and has it stepped through unless it has its own.
+    #[cfg(jit)]
+    pub is_called_natively: Cell<bool>,
+    /// The address at which native code calls it.
+    #[cfg(jit)]
+    pub native_entry: Cell<usize>,
+    /// Some native code has been made from these forms.
+    pub is_in_native_code: Cell<bool>,
     /// The positions that fusing has started from since the last rewrite.
     pub fused_from: RefCell<SmallVec<[usize; 2]>>,
     /// By position: the forms that fused ones have taken the place of.
@@ -28,7 +38,22 @@ impl<'gc> QuickCode<'gc> {
     pub fn new(length: usize) -> QuickCode<'gc> {
         let (forms, rewrites) = (vec![Cell::new(Quick::Slow); length].into(), vec![Cell::new(0); length].into());
         let (is_prepared, has_readers, is_check, condition, fused_from, unfused) = Default::default();
-        QuickCode { forms, rewrites, is_prepared, has_readers, is_check, condition, fused_from, unfused }
+        QuickCode {
+            forms,
+            rewrites,
+            is_prepared,
+            has_readers,
+            is_check,
+            condition,
+            is_compiled: Cell::new(false),
+            #[cfg(jit)]
+            is_called_natively: Cell::new(false),
+            #[cfg(jit)]
+            native_entry: Cell::new(0),
+            is_in_native_code: Cell::new(false),
+            fused_from,
+            unfused,
+        }
     }
 
     #[inline(always)]

@@ -156,6 +156,16 @@ fn short_texts<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<(&'gc str, &'
     left.as_str().zip(right.as_str()).filter(|(left, right)| left.len().max(right.len()) <= LONGEST_TEXT)
 }
 
+impl TextTest {
+    pub fn holds<'gc>(self, whole: Value<'gc>, part: Value<'gc>) -> Option<bool> {
+        short_texts(whole, part).map(|(whole, part)| match self {
+            TextTest::StartsWith => whole.starts_with(part),
+            TextTest::EndsWith => whole.ends_with(part),
+            TextTest::Contains => whole.contains(part),
+        })
+    }
+}
+
 fn compare<'gc>(op: BinaryOp, left: Value<'gc>, right: Value<'gc>) -> Option<bool> {
     let is_simple = |value: Value| value.tag() <= tag::STR;
     let ordering = compare_numbers(left, right).or_else(|| short_texts(left, right).map(|(a, b)| Some(a.cmp(b))));
@@ -202,13 +212,7 @@ impl<'gc> Test<'gc> {
                 Some(test.admit(value).tag() == value.tag())
             }
             Test::Is([term, ty]) => is_of_type(value(term)?, value(ty)?, false),
-            Test::Text(test, [whole, part]) => {
-                short_texts(value(whole)?, value(part)?).map(|(whole, part)| match test {
-                    TextTest::StartsWith => whole.starts_with(part),
-                    TextTest::EndsWith => whole.ends_with(part),
-                    TextTest::Contains => whole.contains(part),
-                })
-            }
+            Test::Text(test, [whole, part]) => test.holds(value(whole)?, value(part)?),
             Test::Compare(..) => None,
         }
     }

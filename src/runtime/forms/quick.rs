@@ -179,7 +179,8 @@ pub enum Quick<'gc> {
     FusedJumpIfBelow { when: bool, left: Spot, offset: Offset, bound: i64 },
 
     Jump { offset: Offset },
-    Loop { offset: Offset },
+    /// A jump backwards that `is_compiled` leads into native code.
+    Loop { is_compiled: bool, offset: Offset },
     JumpIfTrue { test: Register, offset: Offset },
     JumpIfFalse { test: Register, offset: Offset },
     JumpIfNothing { when: bool, test: Register, offset: Offset },
@@ -192,10 +193,10 @@ pub enum Quick<'gc> {
     JumpIfEqualInt { when: bool, left: Register, offset: Offset, right: i64 },
     JumpIfDouble { holds_if: u8, left: Register, offset: Offset, right: f64 },
     RangeStart { state: Register, offset: Offset },
-    RangeNext { state: Register, offset: Offset },
+    RangeNext { is_compiled: bool, state: Register, offset: Offset },
     EachStart { state: Register, offset: Offset },
-    EachNext { has_key: bool, state: Register, offset: Offset },
-    EachNextOfAny { has_key: bool, state: Register, offset: Offset },
+    EachNext { is_compiled: bool, has_key: bool, state: Register, offset: Offset },
+    EachNextOfAny { is_compiled: bool, has_key: bool, state: Register, offset: Offset },
     Return { value: Register },
     ReturnNothing,
     ReturnChecked { value: Register, type_guard: &'gc TypeGuard<'gc> },
@@ -269,6 +270,9 @@ pub enum Quick<'gc> {
     CallNative { count: u8, to: Register, base: Register, native: &'static Native },
     /// A method of a string, an array, a map or a foreign value.
     CallBuiltin { count: u8, to: Register, base: Register, object: Register, site: &'gc BuiltinSite<'gc> },
+    /// These two switch to a fiber that is paused, and back from one. They take the arguments of their natives.
+    Resume { to: Register, first: Register },
+    Yield { has_value: bool, to: Register, value: Register },
     CallInit { count: u8, base: Register },
     /// An operator or an index that an object defines.
     CallOperator { to: Register, object: Register, top: Register, site: &'gc OperatorSite<'gc> },
@@ -312,6 +316,7 @@ const _: () = assert!(size_of::<Quick>() == 16);
 
 impl Quick<'_> {
     /// The places of a fused form: where its result goes, if it has one, and then its operands.
+    #[inline]
     pub fn spots(&self) -> Option<[Option<Spot>; 3]> {
         use Quick::*;
         Some(match *self {
@@ -330,6 +335,18 @@ impl Quick<'_> {
             FusedJumpIfBelow { left, .. } => [None, Some(left), None],
             _ => return None,
         })
+    }
+
+    /// If it is the end of a loop: whether it leads into native code, and its jump.
+    pub fn as_loop(&mut self) -> Option<(&mut bool, Offset)> {
+        use Quick::*;
+        match self {
+            Loop { is_compiled, offset }
+            | RangeNext { is_compiled, offset, .. }
+            | EachNext { is_compiled, offset, .. }
+            | EachNextOfAny { is_compiled, offset, .. } => Some((is_compiled, *offset)),
+            _ => None,
+        }
     }
 
     /// How many instructions it stands for.

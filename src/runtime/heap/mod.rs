@@ -13,6 +13,8 @@ mod cycle;
 mod foreign;
 mod map;
 mod object;
+#[cfg(jit)]
+pub mod offsets;
 mod permanent;
 mod string;
 mod tail;

@@ -34,6 +34,20 @@ impl<'gc> Object<'gc> {
         tail::allocate(heap, object, slots.len(), |index| slots[index])
     }
 
+    /// One whose slots all hold `nothing`.
+    #[cfg(jit)]
+    #[inline(always)]
+    pub fn blank(
+        heap: &Heap<'gc>,
+        shape: &'gc Shape<'gc>,
+        template: Gc<'gc, Closure<'gc>>,
+        count: usize,
+    ) -> Gc<'gc, Object<'gc>> {
+        let object =
+            Object { shape: Untraced(Cell::new(shape)), slots: Tail::empty(), template: Changing::new(template) };
+        tail::allocate(heap, object, count, |_| Value::Nothing)
+    }
+
     /// The surroundings in which one of its layers was written.
     #[inline(always)]
     pub fn surroundings(&self, layer: usize) -> Gc<'gc, Closure<'gc>> {

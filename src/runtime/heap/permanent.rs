@@ -59,6 +59,12 @@ impl<'gc> Heap<'gc> {
         self.permanent.bytes.0.0.update(|held| held + bytes);
     }
 
+    /// Stops counting bytes that were charged for good.
+    #[cfg(jit)]
+    pub fn give_back(&self, bytes: usize) {
+        self.permanent.bytes.0.0.update(|held| held - bytes);
+    }
+
     pub fn pin(&self, value: Value<'gc>) -> Value<'gc> {
         if value.address().is_some() {
             self.permanent.pinned.0.borrow_mut().push(value);

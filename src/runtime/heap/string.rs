@@ -22,9 +22,9 @@ const STRIDE: usize = 32;
 
 #[repr(C)]
 pub struct Str {
-    start: Cell<*const u8>,
-    length: u32,
-    characters: u32,
+    pub(super) start: Cell<*const u8>,
+    pub(super) length: u32,
+    pub(super) characters: u32,
     /// Zero until it is needed.
     hash: Cell<u32>,
 }
@@ -214,11 +214,16 @@ impl Str {
     #[inline(always)]
     pub fn hash(&self) -> u32 {
         if self.hash.get() == 0 {
-            let mut hasher = rustc_hash::FxHasher::default();
-            hasher.write(self.as_str().as_bytes());
-            self.hash.set(super::hash_word(hasher.finish()).max(1));
+            self.hash.set(Str::hash_of(self.as_str()));
         }
         self.hash.get()
+    }
+
+    #[inline]
+    pub fn hash_of(text: &str) -> u32 {
+        let mut hasher = rustc_hash::FxHasher::default();
+        hasher.write(text.as_bytes());
+        super::hash_word(hasher.finish()).max(1)
     }
 }
 

@@ -15,7 +15,7 @@ use super::value::Value;
 use crate::narrow::narrow;
 
 pub struct Tail<'gc> {
-    start: Cell<*mut Value<'gc>>,
+    pub(super) start: Cell<*mut Value<'gc>>,
     length: Cell<u32>,
     is_separate: Cell<bool>,
     /// Two bits for the owner's use, kept here because there is room for them.

@@ -61,9 +61,11 @@ impl Tally {
     /// `'gc` is that of the arena that was traced, which has swept nothing since.
     pub unsafe fn take_put_off<'gc>(&mut self) -> impl Iterator<Item = Value<'gc>> {
         // SAFETY: an array or a map is the whole of its allocation.
-        self.put_off.drain(..).map(|large| match large {
-            Large::Array(address) => Value::Array(unsafe { Gc::from_ptr(address.cast()) }),
-            Large::Map(address) => Value::Map(unsafe { Gc::from_ptr(address.cast()) }),
+        self.put_off.drain(..).map(|large| unsafe {
+            match large {
+                Large::Array(address) => Value::Array(Gc::from_ptr(address.cast())),
+                Large::Map(address) => Value::Map(Gc::from_ptr(address.cast())),
+            }
         })
     }
 }

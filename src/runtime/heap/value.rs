@@ -37,20 +37,20 @@ pub enum Value<'gc> {
     Object(Gc<'gc, Object<'gc>>) = tag::OBJECT,
     Function(Gc<'gc, Closure<'gc>>) = tag::FUNCTION,
     Native(&'static Native) = tag::NATIVE,
-    Type(Gc<'gc, TypeValue<'gc>>),
-    Foreign(Gc<'gc, Foreign>),
-    Coroutine(Gc<'gc, Coroutine<'gc>>),
+    Type(Gc<'gc, TypeValue<'gc>>) = tag::TYPE,
+    Foreign(Gc<'gc, Foreign>) = tag::FOREIGN,
+    Coroutine(Gc<'gc, Coroutine<'gc>>) = tag::COROUTINE,
     /// A lineage with its surroundings, not built. It never leaves the expression that made it.
-    Template(Gc<'gc, Closure<'gc>>),
+    Template(Gc<'gc, Closure<'gc>>) = tag::TEMPLATE,
     /// The cell of a captured variable.
-    Variable(Gc<'gc, Variable<'gc>>),
+    Variable(Gc<'gc, Variable<'gc>>) = tag::VARIABLE,
     /// Defined, and holding nothing yet.
     Unset = tag::UNSET,
     /// Its definition has not run.
     Undefined = tag::UNDEFINED,
     /// Its `let` or lazy definition is running.
-    Computing,
-    Removed,
+    Computing = tag::COMPUTING,
+    Removed = tag::REMOVED,
 }
 
 // Registers are addressed in units of eight bytes, so a target on which this fails must not build.
@@ -68,8 +68,15 @@ pub mod tag {
     pub const OBJECT: u8 = 8;
     pub const FUNCTION: u8 = 9;
     pub const NATIVE: u8 = 10;
+    pub const TYPE: u8 = 11;
+    pub const FOREIGN: u8 = 12;
+    pub const COROUTINE: u8 = 13;
+    pub const TEMPLATE: u8 = 14;
+    pub const VARIABLE: u8 = 15;
     pub const UNSET: u8 = 16;
     pub const UNDEFINED: u8 = 17;
+    pub const COMPUTING: u8 = 18;
+    pub const REMOVED: u8 = 19;
 }
 
 impl<'gc> Value<'gc> {

@@ -25,7 +25,7 @@ fn a_full_report_is_headed_by_its_primary_place() {
         .related(place_of(&main, "fifth"), "near")
         .note("why")
         .help("how");
-    error.trace = vec!["in f, called at main.yalo:9:1".into()];
+    error.trace = ["in f, called at main.yalo:9:1".into()].into();
     assert_snapshot!(error, @"
     error[type-mismatch]: it does not fit
      --> main.yalo:7:6

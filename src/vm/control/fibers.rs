@@ -2,12 +2,13 @@
 
 use gc_arena::{Collect, Gc};
 
+use super::backtrace::KeptTrace;
 use super::loops::begin_pass;
 use super::tasks::{Tasks, outside_any_task};
 use crate::compile::Op;
 use crate::runtime::{
-    Callable, Convention, Coroutine, Departure, FiberState, Instruction, MAX_FRAMES, Outcome, Question, Resumer, Stack,
-    Stop, Value, fail, overflow,
+    Callable, Convention, Coroutine, Departure, FiberState, Heap, Instruction, MAX_FRAMES, Outcome, Question, Resumer,
+    Stack, Stop, Value, fail, overflow,
 };
 use crate::vm::Vm;
 use crate::vm::driver::callback::Signal;
@@ -43,6 +44,9 @@ pub fn deliver<'gc>(stack: &mut Stack<'gc>, value: Value<'gc>, is_last: bool) {
 pub struct Fibers<'gc> {
     resumers: Vec<Resumer<'gc>>,
     pub(in crate::vm) tasks: Tasks<'gc>,
+    /// The traces that errors have had lately, and the position of the last.
+    pub(super) traces: Vec<Option<KeptTrace<'gc>>>,
+    pub(super) last_trace: usize,
 }
 
 impl<'gc> Fibers<'gc> {
@@ -89,6 +93,27 @@ impl<'gc> Fibers<'gc> {
             depth_below + inner.iter().map(|(stack, _)| stack.frames.len() + WAITING_COST).sum::<usize>();
         self.resumers.append(&mut inner);
         Ok(function)
+    }
+
+    /// Makes a paused fiber's stack the running one, and gives whether it could.
+    #[inline(never)]
+    pub(in crate::vm) fn resume_paused(&mut self, stack: &mut Stack<'gc>, coroutine: Gc<'gc, Coroutine<'gc>>) -> bool {
+        let depth_below = stack.depth_below + stack.frames.len() + WAITING_COST;
+        let Some(paused) = (depth_below + WAITING_COST <= MAX_FRAMES).then(|| coroutine.take_paused()).flatten() else {
+            return false;
+        };
+        self.resumers.push((std::mem::replace(stack, paused), coroutine));
+        stack.depth_below = depth_below;
+        true
+    }
+
+    /// Goes back to whoever resumed the running fiber, and gives whether that fiber may yield.
+    #[inline(never)]
+    pub(in crate::vm) fn pause(&mut self, heap: &Heap<'gc>, stack: &mut Stack<'gc>) -> bool {
+        let may_yield = |(_, coroutine): &mut Resumer<'gc>| !coroutine.is_task && stack.cleanup.is_none();
+        let Some((resumer, coroutine)) = self.resumers.pop_if(may_yield) else { return false };
+        Coroutine::set_paused(coroutine, heap, std::mem::replace(stack, resumer));
+        true
     }
 
     /// Leaves a fiber whose stack is empty, and gives whether it was one, and not the main stack.
@@ -205,12 +230,7 @@ impl<'gc> Vm<'gc> {
 
     pub(in crate::vm) fn switch_out(&mut self, value: Value<'gc>) -> Outcome<()> {
         self.callbacks.end_instruction();
-        if let Some((resumer, coroutine)) = self.fibers.resumers.pop() {
-            Coroutine::set_state(
-                coroutine,
-                &self.heap,
-                FiberState::Paused(std::mem::replace(&mut self.stack, resumer)),
-            );
+        if self.fibers.pause(&self.heap, &mut self.stack) {
             deliver(&mut self.stack, value, false);
         }
         Ok(())

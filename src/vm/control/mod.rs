@@ -2,7 +2,7 @@
 //!
 //! **It owns** the [`fibers::Fibers`] that wait for the running one, and the [`lines::Lines`] of calls that pend.
 //!
-//! **It may touch** `heap`, `stack`, `budget`, `host`, `fibers`, `callbacks`, `routines` and `classes`.
+//! **It may touch** `heap`, `stack`, `optimizer`, `budget`, `host`, `fibers`, `callbacks`, `routines` and `classes`.
 //!
 //! **What must stay true:** each frame is popped by the code that also settles what it had under way, so a `let` that
 //! fails is not left marked as being computed, nor a script as loading. A fiber's stack is in exactly one place:

@@ -73,7 +73,7 @@ impl<'gc> Cpu<'_, 'gc> {
         ensure(self.vm.enter_irregular(self.frame.add(1), routine, base, count.into()))?;
         self.frame = self.frame.add(1);
         (self.pc, self.base) = ((*self.frame).pc, (*self.frame).base);
-        self.burn()?;
+        self.burn_at((*self.frame).routine.code.is_compiled.get())?;
         self.allocated()
     }
 
@@ -179,7 +179,7 @@ handlers! { cpu;
         }
         cpu.ensure_room(chosen, base)?;
         let fuel = cpu.push_frame(chosen, base, to);
-        cpu.pc = cpu.pc.add(skipped);
+        cpu.pc = cpu.pc.add(if cpu.vm.starts_in_full(chosen) { 0 } else { skipped });
         fuel?;
     },
     CallAnyMethod { count, to, base, object, name } => {

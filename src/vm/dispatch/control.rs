@@ -42,9 +42,9 @@ impl<'gc> Cpu<'_, 'gc> {
 
 handlers! { cpu;
     Jump { offset } => cpu.jump(offset),
-    Loop { offset } => {
+    Loop { is_compiled, offset } => {
         cpu.jump(offset);
-        cpu.burn()?;
+        cpu.burn_at(is_compiled)?;
     },
     JumpIfTrue { test, offset } => cpu.jump_if(cpu.get(test).is_truthy(), offset),
     JumpIfFalse { test, offset } => cpu.jump_if(!cpu.get(test).is_truthy(), offset),
@@ -88,7 +88,7 @@ handlers! { cpu;
         *state.add(3) = Value::Int(first);
         cpu.jump_if(if step > 0 { first > last } else { first < last }, offset);
     },
-    RangeNext { state, offset } => {
+    RangeNext { is_compiled, state, offset } => {
         let state = cpu.at(state);
         let counter = expect!(Int, &mut *state);
         // If the counter is an int, `RangeStart` has made the other two ints.
@@ -101,7 +101,7 @@ handlers! { cpu;
             *counter = next;
             *state.add(3) = Value::Int(next);
             cpu.jump(offset);
-            cpu.burn()?;
+            cpu.burn_at(is_compiled)?;
         }
     },
     EachStart { state, offset } => {
@@ -109,7 +109,7 @@ handlers! { cpu;
         *cpu.at(state).add(1) = Value::Int(0);
         cpu.jump(offset);
     },
-    EachNext { has_key, state, offset } => {
+    EachNext { is_compiled, has_key, state, offset } => {
         let state = cpu.at(state);
         let (array, position) = (expect!(Array, *state), expect!(Int, &mut *state.add(1)));
         if let Some(&element) = elements(array).get(narrow::offset(*position)) {
@@ -119,13 +119,16 @@ handlers! { cpu;
                 *state.add(2) = Value::Int(*position);
             }
             cpu.jump(offset);
-            cpu.burn()?;
+            cpu.burn_at(is_compiled)?;
         }
     },
-    EachNextOfAny { has_key, state, offset } => {
+    EachNextOfAny { is_compiled, has_key, state, offset } => {
+        if let Value::Coroutine(coroutine) = cpu.get(state) {
+            return cpu.resume(coroutine, Value::Nothing, state);
+        }
         if some(next_in_collection(&cpu.vm.heap, &mut *cpu.at(state).cast(), has_key))? {
             cpu.jump(offset);
-            cpu.burn()?;
+            cpu.burn_at(is_compiled)?;
             cpu.allocated()?;
         }
     },

@@ -166,6 +166,13 @@ impl<'gc> Cpu<'_, 'gc> {
         if self.vm.dispatch.burst < 0 { Err(Leave::Pause) } else { Ok(()) }
     }
 
+    /// The same, for one that has come to the start of a routine or a loop.
+    #[inline(always)]
+    pub fn burn_at(&mut self, is_compiled: bool) -> Flow {
+        self.burn()?;
+        if cfg!(jit) && is_compiled { Err(Leave::Native) } else { Ok(()) }
+    }
+
     /// Lets a collection run, once the instruction is otherwise done.
     #[inline(always)]
     pub fn allocated(&self) -> Flow {
@@ -185,7 +192,7 @@ impl<'gc> Cpu<'_, 'gc> {
         self.frame = self.frame.add(1);
         ((*self.frame).routine, (*self.frame).base) = (routine, base);
         (self.pc, self.base) = (routine.start(), base);
-        self.burn()
+        self.burn_at(routine.code.is_compiled.get())
     }
 
     #[inline(always)]

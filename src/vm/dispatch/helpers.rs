@@ -237,6 +237,12 @@ pub fn slice_quickly<'gc>(heap: &Heap<'gc>, container: Value<'gc>, first: i64, l
 }
 
 impl<'gc> Vm<'gc> {
+    /// Whether a variant runs even the checks that its choice has made needless. Its native code starts with them.
+    #[inline(always)]
+    pub(super) fn starts_in_full(&self, version: &Routine) -> bool {
+        cfg!(jit) && (version.code.is_compiled.get() || self.dispatch.is_stepping)
+    }
+
     /// Fills in `frame` for a call whose arguments do not simply become the routine's parameters.
     ///
     /// # Safety
@@ -285,13 +291,14 @@ impl<'gc> Vm<'gc> {
                     }
                 }
             }
+            let skipped = if self.starts_in_full(routine) { 0 } else { skipped };
             frame.write(Frame { routine, base, pc: routine.start().add(skipped), result: 0.into() });
         }
         true
     }
 
     #[inline(never)]
-    pub(super) fn interpolate_quickly(&mut self, pieces: &[Value<'gc>]) -> Value<'gc> {
+    pub(in crate::vm) fn interpolate_quickly(&mut self, pieces: &[Value<'gc>]) -> Value<'gc> {
         let joined = &mut self.dispatch.text;
         joined.clear();
         let is_short = |piece: Value| piece.as_str().is_none_or(|text| text.len() <= SMALL);

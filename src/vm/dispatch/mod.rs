@@ -7,7 +7,7 @@
 //!
 //! **It owns** the table of handlers. It reads quick forms and caches, and writes none.
 //!
-//! **It may touch** `heap`, `stack`, `dispatch`, `optimizer`, `fibers`, `classes` and `budget`.
+//! **It may touch** `heap`, `stack`, `dispatch`, `optimizer`, `jit`, `fibers`, `classes` and `budget`.
 //!
 //! **What must stay true** is what the `unsafe` here rests on. Debug builds and the fuzzer verify the bytecode
 //! and every form against it.
@@ -23,7 +23,7 @@
 /// Defines the handlers of some instructions. Each body runs with `$cpu`, and may leave with `?`.
 macro_rules! handlers {
     ($cpu:ident; $($name:ident $({ $($fields:tt)* })? => $body:expr,)*) => {
-        pub fn handler(quick: &Quick) -> Option<super::FormHandler> {
+        pub fn handler(quick: &Quick) -> Option<[super::FormHandler; 2]> {
             match quick {
                 $(Quick::$name { .. } => {
                     #[allow(non_snake_case, reason = "a profile shows the instruction's name")]
@@ -44,12 +44,13 @@ macro_rules! handlers {
                         }
                         let mut cpu = Cpu { vm, pc: pc.add(1), base, frame, is_lean: IS_LEAN };
                         match run(&mut cpu) {
+                            Ok(()) if !IS_LEAN && cpu.vm.dispatch.is_stepping => super::leave(cpu.vm, cpu.pc, super::Leave::Next, cpu.frame),
                             Ok(()) => cpu.next(),
                             Err(super::Leave::Rare) if IS_LEAN => $name::<false>(cpu.vm, pc, base, frame),
                             Err(reason) => super::leave(cpu.vm, cpu.pc, reason, cpu.frame),
                         }
                     }
-                    Some($name::<{ cfg!(threaded) }>)
+                    Some([$name::<{ cfg!(threaded) }>, $name::<false>])
                 })*
                 _ => None,
             }
@@ -74,8 +75,9 @@ mod calls;
 mod compute;
 mod control;
 mod cpu;
+mod fibers;
 mod fused;
-mod helpers;
+pub mod helpers;
 mod sequels;
 
 use crate::runtime::{Frame, Outcome, Quick, Stop, Value};
@@ -94,6 +96,8 @@ pub enum Leave {
     Pause,
     /// The native function that the instruction called gave no value, and [`Dispatch::take_stop`] says why.
     Stopped,
+    /// The top frame is at the start of a routine or a loop that has native code.
+    Native,
     /// Nothing is the matter, and the loop is to call the next handler.
     Next,
     /// Only between the two copies of a handler: see [`cpu::Cpu::rare`].
@@ -106,21 +110,31 @@ pub type FormHandler = for<'gc> unsafe fn(&mut Vm<'gc>, *const Quick<'gc>, *mut 
 pub struct Dispatch<'gc> {
     /// By tag.
     handlers: [FormHandler; 256],
-    burst: i64,
+    /// The handlers' other copies, which can stop after one instruction.
+    #[cfg(jit)]
+    steppers: [Option<FormHandler>; 256],
+    is_stepping: bool,
+    pub burst: i64,
+    /// The steps since the last full burst. Bursts end by this count, so code that often leaves the handlers is found hot too.
+    unsampled: i64,
     /// The bounds of the running stack, which do not change while handlers run.
-    last_frame: *mut Frame<'gc>,
-    stack_end: *mut Value<'gc>,
+    pub last_frame: *mut Frame<'gc>,
+    pub stack_end: *mut Value<'gc>,
     /// Room to put an interpolated string together in.
     text: String,
     /// Why a native function that a handler called gave no value.
-    stopped: Option<Stop>,
+    pub stopped: Option<Stop>,
 }
 
 impl Default for Dispatch<'_> {
     fn default() -> Self {
         Dispatch {
             handlers: [find; 256],
+            #[cfg(jit)]
+            steppers: [None; 256],
+            is_stepping: false,
             burst: 0,
+            unsampled: 0,
             last_frame: std::ptr::null_mut(),
             stack_end: std::ptr::null_mut(),
             text: String::new(),
@@ -135,8 +149,8 @@ impl Dispatch<'_> {
     }
 }
 
-/// The handler of every kind of instruction until the first of that kind runs, when it finds the real one.
-unsafe fn find<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, _: *mut Value<'gc>, frame: *mut Frame<'gc>) -> Leave {
+/// The two copies of the form's handler.
+fn handlers_of(form: &Quick) -> [FormHandler; 2] {
     let tables = [
         compute::handler,
         access::handler,
@@ -146,10 +160,16 @@ unsafe fn find<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, _: *mut Value<'gc>,
         building::handler,
         arranged::handler,
         sequels::handler,
+        fibers::handler,
     ];
-    let found = tables.iter().find_map(|handler| handler(&*pc));
-    assert!(found.is_some() || matches!(*pc, Quick::Slow), "every quick instruction has a handler");
-    vm.dispatch.handlers[usize::from((*pc).tag())] = found.unwrap_or(step);
+    let found = tables.iter().find_map(|handler| handler(form));
+    assert!(found.is_some() || matches!(form, Quick::Slow), "every quick instruction has a handler");
+    found.unwrap_or([step; 2])
+}
+
+/// The handler of every kind of instruction until the first of that kind runs, when it finds the real one.
+unsafe fn find<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, _: *mut Value<'gc>, frame: *mut Frame<'gc>) -> Leave {
+    vm.dispatch.handlers[usize::from((*pc).tag())] = handlers_of(&*pc)[0];
     leave(vm, pc, Leave::Next, frame)
 }
 
@@ -168,23 +188,50 @@ unsafe fn leave<'gc>(vm: &mut Vm<'gc>, pc: *const Quick<'gc>, reason: Leave, fra
 }
 
 impl<'gc> Vm<'gc> {
+    /// Notes the bounds of the stack, and how many steps may be taken.
+    #[inline]
+    pub(super) fn begin_burst(&mut self, steps: i64) {
+        self.dispatch.last_frame = self.stack.frames.as_mut_ptr().wrapping_add(self.stack.frame_room() - 1);
+        (self.dispatch.stack_end, self.dispatch.burst) = (self.stack.end(), steps);
+    }
+
+    /// Runs the next quick form, and no other. The stack has not moved since the burst began.
+    #[cfg(jit)]
+    #[inline]
+    pub(super) fn dispatch_one(&mut self) -> Leave {
+        // SAFETY: as in `dispatch`.
+        unsafe {
+            let frame = self.stack.frames.as_mut_ptr().add(self.stack.frames.len() - 1);
+            let form = &*(*frame).pc;
+            let handler = *self.dispatch.steppers[usize::from(form.tag())].get_or_insert_with(|| handlers_of(form)[1]);
+            self.dispatch.is_stepping = true;
+            let reason = handler(self, form, (*frame).base, frame);
+            self.dispatch.is_stepping = false;
+            reason
+        }
+    }
+
     pub(super) fn dispatch(&mut self) -> Leave {
-        let frames = self.stack.frames.as_mut_ptr();
-        self.dispatch.last_frame = frames.wrapping_add(self.stack.frame_room() - 1);
-        self.dispatch.stack_end = self.stack.end();
+        self.begin_burst(0);
         loop {
-            let burst = self.budget.fuel().min(BURST);
+            let burst = self.budget.fuel().min(BURST - self.dispatch.unsampled);
             self.dispatch.burst = burst;
             // SAFETY: there is a frame, its `pc` is a form of its routine, and the handler is that of the form's tag.
             // The bounds above are fresh, and nothing that a handler calls moves the stack.
             let reason = unsafe {
-                let frame = frames.add(self.stack.frames.len() - 1);
+                let frame = self.stack.frames.as_mut_ptr().add(self.stack.frames.len() - 1);
                 self.dispatch.handlers[usize::from((*(*frame).pc).tag())](self, (*frame).pc, (*frame).base, frame)
             };
             self.budget.burn(burst - self.dispatch.burst);
+            self.dispatch.unsampled += burst - self.dispatch.burst;
             if reason == Leave::Pause {
-                let frame = self.stack.frame();
-                self.optimizer.fuse_ahead(frame.routine, frame.routine.position_of(frame.pc));
+                let Frame { routine, pc, .. } = self.stack.frame();
+                self.optimizer.fuse_ahead(routine, routine.position_of(pc));
+                let is_due = self.dispatch.unsampled > BURST;
+                self.dispatch.unsampled = if is_due { 0 } else { self.dispatch.unsampled };
+                if is_due && self.jit.sample(routine, routine.position_of(pc)) {
+                    return reason;
+                }
             }
             if reason != Leave::Next
                 && (reason != Leave::Pause || self.budget.fuel() < 0 || self.heap.is_collection_due())

@@ -26,6 +26,8 @@ pub struct Budget {
     steps_taken: u64,
     /// Calls and loop passes left in this slice.
     fuel: i64,
+    /// The slice ends at a limit or a pause, and not merely for a look around.
+    is_in_last_slice: bool,
     /// The running instruction has been started again after a collection that it asked for.
     has_collected: bool,
     stress: Stress,
@@ -36,9 +38,18 @@ pub struct Budget {
 impl Budget {
     pub(in crate::vm) fn new(host: &Host) -> Budget {
         let Host { limits, stress, .. } = *host;
-        let (interrupt, (steps_taken, fuel, has_collected, collects_at_every_chance)) =
+        let (interrupt, (steps_taken, fuel, is_in_last_slice, has_collected, collects_at_every_chance)) =
             (host.interrupt.clone(), Default::default());
-        Budget { limits, interrupt, steps_taken, fuel, has_collected, stress, collects_at_every_chance }
+        Budget {
+            limits,
+            interrupt,
+            steps_taken,
+            fuel,
+            is_in_last_slice,
+            has_collected,
+            stress,
+            collects_at_every_chance,
+        }
     }
 
     pub(super) fn steps_taken(&self) -> u64 {
@@ -59,8 +70,14 @@ impl Budget {
     pub(super) fn begin_slice(&mut self, until: Option<u64>) -> i64 {
         let ends = [until, self.limits.steps.map(|limit| limit.saturating_add(1))];
         let slice = ends.into_iter().flatten().map(|end| end.saturating_sub(self.steps_taken)).fold(SLICE, u64::min);
+        self.is_in_last_slice = ends.into_iter().flatten().any(|end| end.saturating_sub(self.steps_taken) < 2 * SLICE);
         self.fuel = slice.cast_signed() - 1;
         self.fuel
+    }
+
+    #[cfg(jit)]
+    pub(in crate::vm) fn is_in_last_slice(&self) -> bool {
+        self.is_in_last_slice
     }
 
     pub(super) fn end_slice(&mut self, handed_out: i64) {
@@ -86,7 +103,7 @@ impl Budget {
         self.has_collected = has_collected;
     }
 
-    pub(super) fn is_over_memory_limit(&self, bytes: usize) -> bool {
+    pub(in crate::vm) fn is_over_memory_limit(&self, bytes: usize) -> bool {
         self.limits.memory_bytes.is_some_and(|limit| bytes > limit)
     }
 

@@ -68,7 +68,7 @@ impl<'gc> Callbacks<'gc> {
         self.must_restart = true;
     }
 
-    pub(super) fn must_restart(&self) -> bool {
+    pub(in crate::vm) fn must_restart(&self) -> bool {
         self.must_restart
     }
 
@@ -145,6 +145,12 @@ impl<'gc> Vm<'gc> {
     pub fn call_runtime(&mut self, name: &str, arguments: &[Value<'gc>]) -> Outcome<Value<'gc>> {
         let function = self.runtime_function(name)?;
         self.callbacks.result_of(function, arguments)
+    }
+
+    /// Runs such a function for its effect, and then starts the instruction again.
+    pub fn call_runtime_first(&mut self, name: &str, arguments: &[Value<'gc>]) -> Outcome<Stop> {
+        let function = self.runtime_function(name)?;
+        Ok(self.callbacks.call_first(function, arguments, Effect::None))
     }
 
     /// Does `work` the first time that the instruction runs, and gives the same value each time after.

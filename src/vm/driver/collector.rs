@@ -9,7 +9,7 @@ use crate::vm::Vm;
 pub type VmArena = Arena<Rootable![AsRoot<Vm<'_>>]>;
 
 /// A heap that holds no more than this, garbage included, is collected in one go: that takes under a millisecond.
-const SMALL_HEAP: usize = 3 << 20;
+pub const SMALL_HEAP: usize = 3 << 20;
 
 #[derive(Clone, Copy)]
 struct Pace {

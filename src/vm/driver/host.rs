@@ -59,6 +59,17 @@ pub enum Stress {
     Slices,
 }
 
+/// When code is compiled to machine code, in a build that can.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Compiling {
+    Never,
+    WhenHot,
+    /// For tests: after a few hundred steps.
+    Soon,
+    /// For tests: each routine and loop, as soon as it has run once.
+    AtOnce,
+}
+
 /// Is shown each script that has compiled, with its tree, and whether it is an entry of the workspace.
 pub type Reviewer = Box<dyn FnMut(&Unit, &Braces, bool)>;
 
@@ -82,6 +93,9 @@ pub struct Host {
     pub stress: Stress,
     /// Without them every instruction runs in full, which is what the quick forms are tested against.
     pub has_fast_paths: bool,
+    pub compiling: Compiling,
+    /// Is told the bytes that each collection leaves.
+    pub after_collection: fn(usize),
 }
 
 impl Host {
@@ -102,6 +116,8 @@ impl Host {
             reviewer: None,
             stress: Stress::None,
             has_fast_paths: true,
+            compiling: Compiling::Never,
+            after_collection: |_| {},
         }
     }
 

@@ -31,7 +31,7 @@ impl Ending {
         if let ([only], Some(place)) = (&error.trace[..], &error.place)
             && only.ends_with(&place.to_string())
         {
-            error.trace.clear();
+            error.trace = Default::default();
         }
         crate::syntax::habits::advise(&mut error);
         Ending::Failed(error)
@@ -107,10 +107,11 @@ impl Machine {
     }
 
     fn end_collection(&mut self, Survivors { bytes, are_all_live }: Survivors) -> Option<Ending> {
-        if !are_all_live && self.with(|vm| vm.budget.is_over_memory_limit(bytes)) {
+        if self.with(|vm| vm.budget.is_over_memory_limit(bytes) && (!are_all_live || vm.give_up_native_code())) {
             return self.collect();
         }
         self.with(|vm| {
+            (vm.host.after_collection)(bytes);
             let excess = vm.budget.end_collection(&vm.heap, bytes).err().filter(|_| !vm.stack.frames.is_empty())?;
             vm.settle(excess).ok().flatten()
         })
@@ -170,7 +171,9 @@ impl<'gc> Vm<'gc> {
                     frame.pc = frame.pc.wrapping_add(1);
                     self.step_in_full()
                 }
+                false if self.jit.is_watching() => self.watch(),
                 false => match self.dispatch() {
+                    Leave::Native => self.run_native(),
                     Leave::Step if self.prepare_routine() => continue,
                     Leave::Step => self.step_in_full(),
                     Leave::Pause | Leave::Next | Leave::Rare => continue,
@@ -198,7 +201,7 @@ impl<'gc> Vm<'gc> {
         is_new
     }
 
-    fn step_in_full(&mut self) -> Outcome<()> {
+    pub(in crate::vm) fn step_in_full(&mut self) -> Outcome<()> {
         self.budget.burn(1);
         self.callbacks.begin_instruction();
         let outcome = self.step();
@@ -216,7 +219,8 @@ impl<'gc> Vm<'gc> {
             (Stop::Error(_), _) if self.budget.is_interrupted() => Err(self.budget.interruption()),
             (Stop::Error(error), _) => {
                 self.budget.burn((ERROR_STEPS + error.message.len() / 16) as i64);
-                return Ok(self.raise(Failure::Raised(self.fibers.located(&self.stack, error))));
+                let error = self.fibers.located(&self.stack, error);
+                return Ok(self.raise(Failure::Raised(error)));
             }
             (Stop::Throw, Signal::Thrown(error)) => return Ok(self.raise(Failure::Thrown(error))),
             (Stop::Halt(error), _) => {

@@ -3,7 +3,7 @@
 //! **It owns** the arena ([`machine::Machine`]), the [`budget::Budget`], the [`callback::Callbacks`] and the
 //! [`host::Host`], through which the VM is handed its [`library::Library`].
 //!
-//! **It may touch** `heap`, `stack`, `dispatch`, `optimizer`, `budget`, `host`, `fibers`, `callbacks`, `routines`,
+//! **It may touch** `heap`, `stack`, `dispatch`, `optimizer`, `jit`, `budget`, `host`, `fibers`, `callbacks`, `routines`,
 //! `modules` and `result`.
 //!
 //! **What must stay true:** a slice of a collection happens only between two instructions, when no Rust frame holds a value,

@@ -285,7 +285,7 @@ impl<'gc> Vm<'gc> {
         for level in levels(&self.stack) {
             let shape = level.object.shape.get();
             if shape.layout.find_distant(level.scope.layer, name).is_some()
-                || shape.added_slot(Added::Member(name)).is_some()
+                || level.object.added_slot(Added::Member(name)).is_some()
             {
                 return self.locate_newest(level, name, computes);
             }

@@ -215,13 +215,13 @@ impl<'gc> Vm<'gc> {
             Access::Slot { member: Some(member), .. } => member,
             Access::Slot { slot, member: None } => {
                 let name = Symbol::new(name);
-                let ty = object.shape.get().added_slot(Added::TypeOfMember(name)).map(|slot| object.slots.get(slot));
+                let ty = object.added_slot(Added::TypeOfMember(name)).map(|slot| object.slots.get(slot));
                 let value = match ty {
                     Some(ty @ Value::Type(_)) => self.fit_variable(value, ty, name)?,
                     _ => value,
                 };
                 object.slots.set(&self.heap, slot, value);
-                return Ok(ty.is_none().then_some((slot, None)));
+                return Ok((ty.is_none() && slot < object.shape.get().slot_count()).then_some((slot, None)));
             }
         };
         let member = &layout.members[id];

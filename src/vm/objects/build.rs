@@ -31,7 +31,7 @@ use super::templates::Template;
 use crate::compile::Reg;
 use crate::lineage::choices::{Construction, Init, NoInit};
 use crate::lineage::classes::construction;
-use crate::lineage::{Kind, overlay};
+use crate::lineage::{Kind, Symbol, overlay};
 use crate::runtime::{
     Added, Arguments, Callable, Captures, Class, Closure, Convention, Glue, Heap, Link, Linked, Object, Outcome, Plan,
     Role, Routine, Scope, Stop, Value, fail,
@@ -193,15 +193,20 @@ impl<'gc> Vm<'gc> {
             }
         }
         // A member that the lineage now defines takes the place of an added one.
+        let stays = |name: Symbol| layout.public_members(name).count() == before.public_members(name).count();
         let kept = (before.slot_count..).zip(&old.added).filter(|(_, added)| match added {
-            Added::Member(name) | Added::TypeOfMember(name) => {
-                layout.public_members(*name).count() == before.public_members(*name).count()
-            }
+            Added::Member(name) | Added::TypeOfMember(name) => stays(*name),
             _ => true,
         });
         let (added_slots, added): (Vec<Value>, Vec<Added>) =
             kept.map(|(slot, &added)| (object.slots.get(slot), added)).unzip();
         slots.extend(added_slots);
+        for (slot, (name, _)) in
+            (old.slot_count()..).step_by(2).zip(object.table().iter().flat_map(|table| table.entries()))
+        {
+            let is_kept = name.as_str().and_then(Symbol::existing).is_none_or(stays);
+            slots.extend([slot, slot + 1].map(|slot| if is_kept { object.slots.get(slot) } else { Value::Undefined }));
+        }
         self.budget.work(slots.len() / 4)?;
         if slots.len() > object.slots.len() {
             object.slots.replace(&self.heap, slots);

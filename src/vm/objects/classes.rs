@@ -8,15 +8,12 @@ use rustc_hash::FxHashMap;
 
 use crate::compile::{Blueprint, TypeCode};
 use crate::lineage::{Builtin, Code, How, Join, Joined, Kind, Layout, Lineage, Lineages, MemberId, overlay};
-use crate::runtime::{
-    Added, ArrangedCall, Class, Heap, Joining, Link, Linked, Object, Outcome, Scope, Shape, Value, fail,
-};
+use crate::runtime::{Added, ArrangedCall, Class, Heap, Joining, Link, Linked, Object, Outcome, Scope, Shape, Value};
 use crate::vm::Vm;
+use crate::vm::control::errors::ErrorSlots;
 use crate::vm::driver::budget::Budget;
 use crate::vm::driver::host::Observation;
 use crate::vm::names::protocols::PROTOCOLS;
-
-const MAX_ADDED: usize = 2048;
 
 /// The address of a class, and a layer of it.
 type ScopeKey = (usize, usize);
@@ -34,8 +31,12 @@ pub struct Classes<'gc> {
     joins: FxHashMap<(usize, Join, usize), &'gc Joining<'gc>>,
     layouts: FxHashMap<Lineage, Rc<Layout>>,
     shapes: FxHashMap<(usize, Vec<MemberId>, Vec<Added>), &'gc Shape<'gc>>,
+    /// How many shapes have been made by adding a slot.
+    pub(super) added_shapes: usize,
     /// The object that holds a code's statics, by the code's id. Each is pinned.
     pub(super) homes: FxHashMap<u64, Gc<'gc, Object<'gc>>>,
+    /// By the address of a shape whose objects have been thrown. There are no slots if they are not errors.
+    pub(in crate::vm) errors: FxHashMap<usize, Option<ErrorSlots>>,
 }
 
 impl<'gc> Classes<'gc> {
@@ -157,37 +158,6 @@ impl<'gc> Classes<'gc> {
         let shape = heap.keep(shape);
         self.shapes.insert(key, shape);
         shape
-    }
-
-    /// The slot for `added` in this object, which starts undefined if it has to be made.
-    pub(super) fn add_slot(&mut self, heap: &Heap<'gc>, object: Gc<'gc, Object<'gc>>, added: Added) -> Outcome<usize> {
-        let shape = object.shape.get();
-        if let Some(slot) = shape.added_slot(added) {
-            return Ok(slot);
-        }
-        if shape.added.len() >= MAX_ADDED {
-            let error = fail("too-large", format!("more than {MAX_ADDED} members have been added to one object"));
-            return Err(error.help("use a map for names that are data"));
-        }
-        let known = shape.successors.borrow().iter().find(|(known, _)| *known == added).map(|&(_, next)| next);
-        let next = known.unwrap_or_else(|| {
-            let next = self.shape(
-                heap,
-                shape.class,
-                &shape.layout,
-                shape.removed.clone(),
-                [&shape.added[..], &[added]].concat(),
-            );
-            shape.successors.borrow_mut().push((added, next));
-            next
-        });
-        let slot = shape.layout.slot_count + shape.added.len();
-        if slot >= object.slots.len() {
-            let spare = std::iter::repeat_n(Value::Undefined, shape.added.len() + 4);
-            object.slots.replace(heap, object.slots.iter().chain(spare).collect());
-        }
-        object.shape.set(next);
-        Ok(slot)
     }
 
     pub(super) fn mark_removed(

@@ -105,7 +105,7 @@ impl<'gc> Vm<'gc> {
                 (object.slots.get(slot), stated.map(|stated| stated.ty).or_else(|| type_from_outside(object, member)))
             }
             Access::Slot { slot, member: None } => {
-                match shape.added_slot(Added::TypeOfMember(name)).map(|slot| object.slots.get(slot)) {
+                match object.added_slot(Added::TypeOfMember(name)).map(|slot| object.slots.get(slot)) {
                     Some(Value::Type(ty)) => (object.slots.get(slot), Some(ty)),
                     _ => (object.slots.get(slot), None),
                 }
@@ -289,7 +289,7 @@ impl<'gc> Vm<'gc> {
             _ => {
                 let slot = self.classes.add_slot(&self.heap, object, Added::Member(name))?;
                 object.slots.set(&self.heap, slot, value);
-                if ty.is_some() || shape.added_slot(Added::TypeOfMember(name)).is_some() {
+                if ty.is_some() || object.added_slot(Added::TypeOfMember(name)).is_some() {
                     let slot = self.classes.add_slot(&self.heap, object, Added::TypeOfMember(name))?;
                     object.slots.set(&self.heap, slot, ty.map_or(Value::Nothing, Value::Type));
                 }

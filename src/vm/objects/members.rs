@@ -46,7 +46,7 @@ pub fn has_protocol<'gc>(value: Value<'gc>, name: Symbol) -> bool {
         let found = &shape.layout.members[member];
         shape.layout.declaration(found.source).is_hoisted || found.slot.is_some_and(is_function)
     };
-    shape.added_slot(Added::Member(name)).is_some_and(is_function)
+    object.added_slot(Added::Member(name)).is_some_and(is_function)
         || shape.layout.public_members(name).find(|&member| !shape.is_removed(member)).is_some_and(is_method)
 }
 
@@ -117,12 +117,14 @@ pub fn callable_of<'gc>(
 /// Whether an undefined slot of the member always means that its own definition is to be computed, however it is reached.
 fn is_plainly_lazy(class: &Class, member: &Member) -> bool {
     let layout = &class.linked().layout;
-    member.definitions.iter().all(|&id| {
-        let (declaration, has_slot) =
-            (layout.declaration(id), id == member.source || layout.definitions[id].original_slot.is_some());
-        let is_computed = declaration.has_value || declaration.kind == Kind::Let;
-        has_slot && is_computed && !declaration.is_static && !matches!(class.member_code(id).ty, TypeCode::Recorded)
-    })
+    // It is asked for each definition, so a long chain is not looked through.
+    member.definitions.len() <= 32
+        && member.definitions.iter().all(|&id| {
+            let (declaration, has_slot) =
+                (layout.declaration(id), id == member.source || layout.definitions[id].original_slot.is_some());
+            let is_computed = declaration.has_value || declaration.kind == Kind::Let;
+            has_slot && is_computed && !declaration.is_static && !matches!(class.member_code(id).ty, TypeCode::Recorded)
+        })
 }
 
 impl<'gc> Vm<'gc> {
@@ -171,9 +173,8 @@ impl<'gc> Vm<'gc> {
         let (layout, mut is_first_choice) = (&*shape.layout, true);
         let member = &layout.members[id];
         let mut stated_value = None;
-        for &definition in
-            member.definitions.iter().rev().filter(|&&definition| last.is_none_or(|last| definition <= last))
-        {
+        let count = member.definitions.partition_point(|&definition| last.is_none_or(|last| definition <= last));
+        for &definition in member.definitions[..count].iter().rev() {
             let declaration = layout.declaration(definition);
             if declaration.is_hoisted {
                 return Ok(Some(Reached {
@@ -226,7 +227,8 @@ impl<'gc> Vm<'gc> {
     ) -> Outcome<Option<Reached<'gc>>> {
         let shape = object.shape.get();
         let mut is_first_choice = true;
-        if let Some(slot) = shape.added_slot(Added::Member(name)) {
+        if let Some(slot) = object.added_slot(Added::Member(name)) {
+            is_first_choice = slot < shape.slot_count();
             if object.slots.get(slot).is_defined() {
                 return Ok(Some(Reached {
                     object,

@@ -10,6 +10,7 @@
 //! has a slot for all that its shape lists. A value is stored only after it has passed every type and check of its
 //! member. The optimizer hears of a specialization, an added member or a `use` before it takes effect.
 
+mod added;
 pub mod assign;
 pub mod build;
 pub mod by_class;

@@ -50,11 +50,9 @@ fn positions_of<'gc>(object: Gc<'gc, Object<'gc>>) -> Vec<Position> {
         member: Some(id),
         slot: member.slot,
     });
-    let added = (shape.layout.slot_count..).zip(&shape.added).filter_map(|(slot, added)| match *added {
-        Added::Member(name) if object.slots.get(slot).is_defined() => {
-            Some(Position { name: Some(name), kind: Kind::Data, member: None, slot: Some(slot) })
-        }
-        _ => None,
+    let added = object.added_names().filter_map(|name| {
+        let slot = object.added_slot(Added::Member(name)).filter(|&slot| object.slots.get(slot).is_defined())?;
+        Some(Position { name: Some(name), kind: Kind::Data, member: None, slot: Some(slot) })
     });
     let mut positions: Vec<Position> = inherited.collect();
     // A member that its braces remove and define again stands where it is defined again.
@@ -118,8 +116,7 @@ impl<'gc> Classes<'gc> {
         name: Symbol,
         members: &[MemberId],
     ) -> bool {
-        let added =
-            object.shape.get().added_slot(Added::Member(name)).filter(|&slot| object.slots.get(slot).is_defined());
+        let added = object.added_slot(Added::Member(name)).filter(|&slot| object.slots.get(slot).is_defined());
         added.into_iter().for_each(|slot| object.slots.set(heap, slot, Value::Undefined));
         let present: Vec<MemberId> = members.iter().copied().filter(|&member| exists(object, member)).collect();
         present.iter().for_each(|&member| self.remove_one(heap, object, member));
@@ -260,6 +257,9 @@ impl<'gc> Vm<'gc> {
         let slots: smallvec::SmallVec<[Value; 8]> = object.slots.iter().map(settled).collect();
         self.budget.work(slots.len() / 4)?;
         let copy = Object::new(&self.heap, shape, template, &slots);
+        if let Some((slot, table)) = shape.added_slot(Added::Table).zip(object.table()) {
+            copy.slots.set(&self.heap, slot, Value::Map(table.copy(&self.heap)));
+        }
         copy.set_awaits_init(object.awaits_init());
         Ok(copy)
     }

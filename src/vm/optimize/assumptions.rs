@@ -104,6 +104,7 @@ impl<'gc> Optimizer<'gc> {
 
     /// Forgets all that was learnt about `routines`, even that a site keeps changing.
     pub fn start_afresh(&mut self, heap: &Heap<'gc>, routines: &[&'gc Routine<'gc>]) {
+        self.native_is_stale = true;
         (self.caches.writes, self.shared_type_guards) = Default::default();
         for &routine in routines {
             if let Convention::Variants(variants) = &routine.plan.convention {
@@ -136,6 +137,7 @@ impl Site<'_, '_> {
                 self.optimizer.site(heap, routine, start).reset();
             }
         }
+        self.optimizer.native_is_stale |= routine.code.is_in_native_code.get() || routine.code.has_readers.get();
         self.optimizer.forms_have_changed(heap, routine);
     }
 }

@@ -76,6 +76,10 @@ impl<'gc> Site<'_, 'gc> {
             _ if !call.passing.is_empty() => Some(Quick::CallNative { count, to, base, native }),
             _ if !native.takes_count(count.into()) => None,
             ("sqrt", [_]) => Some(Quick::SquareRoot { to, from: first }),
+            ("native_resume", _) => Some(Quick::Resume { to, first }),
+            ("yield", _) => {
+                Some(Quick::Yield { has_value: count > 0, to, value: if count > 0 { first } else { base } })
+            }
             ("top", [container]) if !matches!(container, Value::Object(_)) => {
                 Some(Quick::Length { to, container: first })
             }

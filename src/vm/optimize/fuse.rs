@@ -137,6 +137,16 @@ impl<'gc> Fuser<'gc> {
 }
 
 impl<'gc> Optimizer<'gc> {
+    /// Sees to it that the form at `position` does only its own instruction.
+    #[cfg(jit)]
+    #[inline]
+    pub fn unfuse(&mut self, routine: &'gc Routine<'gc>, position: usize) {
+        if routine.code.get(position).is_some_and(|form| form.spots().is_some()) {
+            install(routine, position, routine.code.unfused(position));
+            routine.code.fused_from.borrow_mut().clear();
+        }
+    }
+
     /// Called now and then as code runs, so that it comes soonest to the code that runs most.
     ///
     /// A fused form assumes what its parts do, and is taken back with any of them.

@@ -48,9 +48,12 @@ impl<'gc> Site<'_, 'gc> {
                     (container, Operand::Int(index), value) => Quick::SetAnyIndexInt { container, value, index },
                     _ => return None,
                 },
-                Op::EachNext { state, has_key, body } => {
-                    Quick::EachNextOfAny { has_key, state: state.into(), offset: site.offset_to(body)? }
-                }
+                Op::EachNext { state, has_key, body } => Quick::EachNextOfAny {
+                    is_compiled: false,
+                    has_key,
+                    state: state.into(),
+                    offset: site.offset_to(body)?,
+                },
                 _ => return None,
             })
         });

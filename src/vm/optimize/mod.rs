@@ -18,7 +18,11 @@
 //! | `Load` of a name, `CallNative`, and `SquareRoot` or `Length` for one | Tags | The name stays visible |
 //! | `GetField`, `SetField…`, `…AnyField`, `CallAnyMethod`, `CallOperator`, `CallInit`, `HostHas` | The shape, which shows `remove`, added members and specialization | For a bare name, that it stays visible |
 //! | `CallSelf`, `CallMethod`, `CallVariant`, `CallBound`, `BindSelf`, `LoadBound` | The shape is the one that the method expects | The same |
-//! | `Fit…`, `ReturnChecked`, and any form with a type's guard | The value's type; the surroundings, if the type is theirs | A type is looked up once |
+//! | `GetStatic`, `SetStatic`, `CallField`, `CallOwn`, `CompareObjects` | The shape | For a bare name, that it stays visible |
+//! | `CallArranged` | What its inner form guards; the callee, for the order of its arguments | What its inner form assumes |
+//! | `Join`, `Build`, `Resume`, `Yield` | The classes; the fiber's state | |
+//! | A condition, in any form that has a check | Every tag and shape that it reads | What the check's own forms assume |
+//! | `Fit…`, `ReturnChecked`, `ReturnPromised`, and any form with a type's guard | The value's type; the surroundings, if the type is theirs | A type is looked up once |
 //!
 //! A workspace can define any name again, a type's included, and then everything [starts afresh](Optimizer::start_afresh).
 
@@ -41,6 +45,7 @@ use crate::runtime::{Heap, Quick, Routine, Sequel, Shape, TypeGuard, Value};
 use assumptions::{Assumption, Dependents};
 
 pub use definitions::Defined;
+pub use inline_cache::Caches;
 
 /// How often a site may be rewritten before it is left as it is. Each form keeps a little memory for good.
 const MAX_REWRITES: u8 = 6;
@@ -48,7 +53,9 @@ const MAX_REWRITES: u8 = 6;
 pub struct Optimizer<'gc> {
     is_on: bool,
     model: Model,
-    caches: inline_cache::Caches<'gc>,
+    /// A form has been taken back that native code may have been made from.
+    pub native_is_stale: bool,
+    caches: Caches<'gc>,
     /// For the stores that see many shapes, by shape and name.
     shared_type_guards: FxHashMap<(usize, Symbol), &'gc TypeGuard<'gc>>,
     /// In the same way, what a call that is not understood runs.
@@ -62,7 +69,17 @@ pub struct Optimizer<'gc> {
 impl<'gc> Optimizer<'gc> {
     pub fn new(is_on: bool, model: Model) -> Optimizer<'gc> {
         let (caches, shared_type_guards, missing, dependents, readers, sequels) = Default::default();
-        Optimizer { is_on, model, caches, shared_type_guards, missing, dependents, readers, sequels }
+        Optimizer {
+            is_on,
+            model,
+            native_is_stale: false,
+            caches,
+            shared_type_guards,
+            missing,
+            dependents,
+            readers,
+            sequels,
+        }
     }
 
     pub fn is_on(&self) -> bool {
@@ -71,7 +88,7 @@ impl<'gc> Optimizer<'gc> {
 
     /// Handlers read these, and only a [`Site`] fills them.
     #[inline(always)]
-    pub fn caches(&self) -> &inline_cache::Caches<'gc> {
+    pub fn caches(&self) -> &Caches<'gc> {
         &self.caches
     }
 
@@ -90,6 +107,20 @@ impl<'gc> Optimizer<'gc> {
         is_new
     }
 
+    /// Says whether the loops that start at `start` lead into native code.
+    #[cfg(jit)]
+    pub fn mark_loop(&mut self, routine: &'gc Routine<'gc>, start: usize, has_code: bool) {
+        for position in start..routine.code.len() {
+            let mut form = routine.code.unfused(position);
+            if let Some((is_compiled, offset)) = form.as_loop()
+                && (position + 1).checked_add_signed(offset as isize / size_of::<Quick>().cast_signed()) == Some(start)
+            {
+                *is_compiled = has_code;
+                install_as_it_is(routine, position, form);
+            }
+        }
+    }
+
     /// Lets objects of a class be built without the full instruction, now that its types have been checked.
     pub fn class_is_checked(&self, shape: &'gc Shape<'gc>, awaits_init: bool) {
         shape.class.linked().awaits_init.set(awaits_init);
@@ -99,8 +130,16 @@ impl<'gc> Optimizer<'gc> {
     }
 }
 
+/// A loop that had native code still has it.
+fn install<'gc>(routine: &'gc Routine<'gc>, position: usize, mut form: Quick<'gc>) {
+    if let (Some((is_compiled, _)), Some(mut old)) = (form.as_loop(), routine.code.get(position)) {
+        *is_compiled |= old.as_loop().is_some_and(|(was_compiled, _)| *was_compiled);
+    }
+    install_as_it_is(routine, position, form);
+}
+
 /// The one place that writes a quick form.
-fn install<'gc>(routine: &'gc Routine<'gc>, position: usize, form: Quick<'gc>) {
+fn install_as_it_is<'gc>(routine: &'gc Routine<'gc>, position: usize, form: Quick<'gc>) {
     if cfg!(any(debug_assertions, fuzzing)) {
         verify::form(routine, position, form);
     }

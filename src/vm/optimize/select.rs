@@ -156,7 +156,7 @@ impl<'gc> Site<'_, 'gc> {
             Op::Interpolate { to, first, count } => Quick::Interpolate { to: to.into(), first: first.into(), count },
 
             Op::Jump { target } => Quick::Jump { offset: self.offset_to(target)? },
-            Op::Loop { target } => Quick::Loop { offset: self.offset_to(target)? },
+            Op::Loop { target } => Quick::Loop { is_compiled: false, offset: self.offset_to(target)? },
             Op::JumpIf { test, when: true, target } => {
                 Quick::JumpIfTrue { test: test.into(), offset: self.offset_to(target)? }
             }
@@ -167,10 +167,12 @@ impl<'gc> Site<'_, 'gc> {
                 return jump_compare(op, left, right, when, self.offset_to(target)?);
             }
             Op::RangeStart { state, exit } => Quick::RangeStart { state: state.into(), offset: self.offset_to(exit)? },
-            Op::RangeNext { state, body } => Quick::RangeNext { state: state.into(), offset: self.offset_to(body)? },
+            Op::RangeNext { state, body } => {
+                Quick::RangeNext { is_compiled: false, state: state.into(), offset: self.offset_to(body)? }
+            }
             Op::EachStart { state, next } => Quick::EachStart { state: state.into(), offset: self.offset_to(next)? },
             Op::EachNext { state, has_key, body } => {
-                Quick::EachNext { has_key, state: state.into(), offset: self.offset_to(body)? }
+                Quick::EachNext { is_compiled: false, has_key, state: state.into(), offset: self.offset_to(body)? }
             }
             Op::Return { .. } | Op::End if routine.plan.checks_result() => return None,
             Op::Return { value } => match routine.plan.convention {

@@ -28,7 +28,7 @@ pub fn form<'gc>(routine: &'gc Routine<'gc>, position: usize, form: Quick<'gc>) 
 }
 
 fn has_slot(shape: &Shape, slot: impl Into<u32>) -> bool {
-    (slot.into() as usize) < shape.layout.slot_count + shape.added.len()
+    (slot.into() as usize) < shape.slot_count()
 }
 
 impl Verifier<'_> {
@@ -110,7 +110,8 @@ impl Verifier<'_> {
             | ReturnArgs { value: to, .. } | SetArgInt { value: to, .. } | Passed { test: to } | DeferToLine { test: to, .. }
             | NextBodyIf { test: to, .. } | Given { parameter: to } | Default { parameter: to, .. } => self.has(&[to]),
 
-            Move { to, from } | Read { to, from } | Negate { to, from } | Not { to, from } | SquareRoot { to, from }
+            Resume { to, first } => self.has(&[to, first, (first.register() + 1).into()]),
+            Yield { to, value: from, .. } | Move { to, from } | Read { to, from } | Negate { to, from } | Not { to, from } | SquareRoot { to, from }
             | Fit { to, value: from, .. } | FitTag { to, value: from, .. } | HasTag { to, value: from, .. }
             | NewCell { to, value: from } | GetCell { to, cell: from } | SetCell { cell: to, value: from }
             | AddInt { to, left: from, .. } | MultiplyInt { to, left: from, .. } | BitAndInt { to, left: from, .. }
@@ -146,7 +147,7 @@ impl Verifier<'_> {
             FusedJumpIfLess { offset, .. } | FusedJumpIfLessEqual { offset, .. } => self.spots() && self.lands(offset),
             FusedJumpIfBelow { left, offset, .. } => left.is_member() && self.spots() && self.lands(offset),
 
-            Jump { offset } | Loop { offset } => self.lands(offset),
+            Jump { offset } | Loop { offset, .. } => self.lands(offset),
             JumpIfTrue { test, offset } | JumpIfFalse { test, offset } | JumpIfNothing { test, offset, .. }
             | JumpIfBelow { left: test, offset, .. } | JumpIfNotBelow { left: test, offset, .. }
             | JumpIfEqualInt { left: test, offset, .. } | JumpIfDouble { left: test, offset, .. }
@@ -155,7 +156,7 @@ impl Verifier<'_> {
             | JumpIfEqual { left, right, offset, .. } | JumpIfSame { left, right, offset, .. } => {
                 self.has(&[left, right]) && self.lands(offset)
             }
-            RangeStart { state, offset } | RangeNext { state, offset } | EachStart { state, offset }
+            RangeStart { state, offset } | RangeNext { state, offset, .. } | EachStart { state, offset }
             | EachNext { state, offset, .. } | EachNextOfAny { state, offset, .. } => {
                 self.run(state, 4u8) && self.lands(offset)
             }

@@ -325,7 +325,9 @@ impl<'gc> Vm<'gc> {
         }
         let lineage = self.classes.empty_lineage();
         let class = self.classes.class(&self.heap, lineage, Vec::new());
-        let any = self.allocate(Closure::list(&self.heap, class, 0, |_| unreachable!())).expect("no rule refuses an empty lineage");
+        let any = self
+            .allocate(Closure::list(&self.heap, class, 0, |_| unreachable!()))
+            .expect("no rule refuses an empty lineage");
         *self.modules.any.insert(self.heap.pin(Value::Object(any)))
     }
 

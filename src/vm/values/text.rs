@@ -6,7 +6,7 @@ use gc_arena::Gc;
 use rustc_hash::FxHashSet;
 
 use crate::lineage::Kind;
-use crate::runtime::{Effect, Object, Outcome, Stop, Value, check_string_size, fail};
+use crate::runtime::{Object, Outcome, Stop, Value, check_string_size, fail};
 use crate::syntax::with_stack;
 use crate::vm::Vm;
 use crate::vm::names::protocols::PROTOCOLS;
@@ -145,8 +145,7 @@ impl<'gc> Vm<'gc> {
         }
         self.budget.work(values.len())?;
         if !walk.uncomputed.is_empty() {
-            let (compute, members) = (self.runtime_function("compute_members")?, self.heap.array(walk.uncomputed));
-            return Err(self.callbacks.call_first(compute, &[members], Effect::None));
+            return Err(self.call_runtime_first("compute_members", &[self.heap.array(walk.uncomputed)])?);
         }
         if walk.own_texts.is_empty() {
             return Ok(walk.text);

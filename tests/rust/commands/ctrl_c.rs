@@ -44,6 +44,13 @@ fn it_says_where_the_script_was(#[case] waiting: &str) {
 }
 
 #[test]
+fn it_stops_native_code() {
+    let waiting = "for i in [1, 9223372036854775807], if i == 3_000_000, io.stderr.write(1), end, end";
+    let (status, _, err) = interrupt(waiting, libc::SIG_DFL);
+    assert!(status.signal() == Some(libc::SIGINT) && err.contains("in wait at a.yalo:4:"), "{err}");
+}
+
+#[test]
 fn a_child_may_tidy_up_and_the_script_does_not_go_on() {
     let child = "trap 'printf , && exit' INT; printf 1 >&2; while true; do sleep 0.05; done";
     let waiting = format!("os.run([\"sh\", \"-c\", {child:?}], capture = false), exit(3)");

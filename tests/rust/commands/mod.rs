@@ -9,6 +9,8 @@ mod export;
 mod fmt;
 mod imports;
 mod lsp;
+#[cfg(all(jit, target_os = "linux"))]
+mod native_code;
 mod repl;
 mod run;
 mod streams;

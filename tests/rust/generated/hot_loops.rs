@@ -5,7 +5,7 @@ use yalo::Semantics;
 
 use super::generator::hot;
 use super::generator::session::Transcript;
-use super::ways::{OTHER_WAYS, Trial, check_trials};
+use super::ways::{NATIVE_IN_SLICES, NATIVE_SOON, OTHER_WAYS, Trial, check_trials};
 
 /// What is kept of a run: an hour's transcripts would fill the memory.
 struct Outcome {
@@ -33,7 +33,7 @@ impl Outcome {
 fn hot_loops_agree() {
     let trial =
         |rng: &mut Rng| Trial { text: hot::program(rng), semantics: Semantics::default(), max_steps: 2_000_000 };
-    let runs = check_trials("hot", 36, OTHER_WAYS, trial, Outcome::of);
+    let runs = check_trials("hot", 36, &[OTHER_WAYS, &[NATIVE_SOON, NATIVE_IN_SLICES]].concat(), trial, Outcome::of);
     assert_eq!(runs.iter().position(|run| run.lost_data), None, "the run in this place read a damaged object");
 
     // Programs that stop early, or whose loops only fail or never do, would test little.

@@ -8,7 +8,7 @@ mod ways;
 
 use fastrand::Rng;
 use generator::{changes, mutation, objects};
-use ways::{COLLECTING, OTHER_WAYS, PAUSING, STEP_ALONE, check_all, seeds};
+use ways::{COLLECTING, NATIVE_AT_ONCE, OTHER_WAYS, PAUSING, STEP_ALONE, check_all, seeds};
 
 use crate::harness::{Folder, project};
 
@@ -36,7 +36,7 @@ fn generated_programs() {
 
 #[test]
 fn warm_sites_see_changes() {
-    let runs = check_all("changes", 30, &[STEP_ALONE, PAUSING], changes::session);
+    let runs = check_all("changes", 30, &[STEP_ALONE, PAUSING, NATIVE_AT_ONCE], changes::session);
     let errors = || runs.iter().flat_map(|run| &run.errors);
     assert_eq!(errors().find(|(kind, _)| kind == "syntax"), None);
     // Sessions in which changes are refused, or sites only fail, would test nothing.

@@ -13,12 +13,17 @@ use super::generator::shrink::shrink;
 /// A name, what it sets, and the number of steps between pauses.
 pub type Way = (&'static str, fn(Builder) -> Builder, u64);
 
-const USUAL: Way = ("as usual", |builder| builder, u64::MAX);
+const USUAL: Way = ("as usual", Builder::without_jit, u64::MAX);
 pub const STEP_ALONE: Way = ("without fast paths", Builder::without_fast_paths, u64::MAX);
 pub const COLLECTING: Way = ("with forced collection", Builder::stress_collector, u64::MAX);
 /// Code is fused where it pauses, so this also fuses code that is not hot.
 pub const PAUSING: Way = ("with pauses", |builder| builder, 2);
-pub const OTHER_WAYS: &[Way] = &[STEP_ALONE, COLLECTING, PAUSING];
+pub const NATIVE_AT_ONCE: Way = ("in native code from the first call", |builder| builder.stress_jit(true), u64::MAX);
+/// It has seen more than one run by then, and so guesses and inlines more.
+pub const NATIVE_SOON: Way = ("in native code after a while", |builder| builder.stress_jit(false), u64::MAX);
+pub const NATIVE_IN_SLICES: Way =
+    ("in native code with the smallest slices", |builder| builder.stress_jit(false).stress_barriers(), u64::MAX);
+pub const OTHER_WAYS: &[Way] = &[STEP_ALONE, COLLECTING, PAUSING, NATIVE_AT_ONCE];
 
 /// A program, and what all its runs have in common.
 pub struct Trial {

@@ -29,6 +29,20 @@ fn the_memory_limit_cannot_be_caught() {
     }
 }
 
+#[test]
+fn native_code_keeps_the_limit() {
+    for text in HOARDS {
+        assert_clear(run_with(|builder| builder.max_memory(4 * MEGABYTE).stress_jit(false), text).1, "limit");
+    }
+}
+
+/// Each function's code would take a page.
+#[test]
+fn native_code_leaves_room_for_the_program() {
+    let text = numbered(300, |number| format!("f{number} :: fn(n) => n + {number}, f{number}(f{number}(1))\n"));
+    run_with(|builder| builder.max_memory(MEGABYTE).stress_jit(true), &text).1.unwrap();
+}
+
 #[rstest]
 #[case::large_strings("for i in [1, 100], s := \"x\" * 3_000_000, end")]
 #[case::cycles("for i in [1, 100_000], a := [0] * 20, a[1] = a, end")]

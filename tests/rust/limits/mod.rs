@@ -1,6 +1,7 @@
 //! Both sides of every limit that `docs/limits.md` states, on the stack that a new thread gets.
 
 mod grants;
+mod growth;
 mod memory;
 mod program_size;
 mod run_time_size;

@@ -18,9 +18,22 @@ use super::{assert_clear, guarded, run_with};
 #[case::printing_shared_parts("a := [], for i in [1, 60], a = [a, a], end, s := \"\\(a)\"")]
 #[case::building("Empty :: {}, a[1000][1000] :: Empty")]
 fn the_step_limit_cannot_be_caught(#[case] text: &str) {
-    let (output, ending) = run_with(|builder| builder.max_steps(100_000), &guarded(text));
-    assert_eq!(output, "");
-    assert_clear(ending, "limit");
+    for settings in [|builder| builder, |builder: Builder| builder.stress_jit(false)] {
+        let (output, ending) = run_with(|builder| settings(builder).max_steps(100_000), &guarded(text));
+        assert_eq!(output, "");
+        assert_clear(ending, "limit");
+    }
+}
+
+#[test]
+fn native_code_stops_on_the_same_pass() {
+    let passes = |builder: Builder| {
+        let mut vm = builder.max_steps(1_000_000).build();
+        vm.run("passes := 0, next :: fn(n) => n + 1").unwrap();
+        assert_eq!(vm.run("while true, passes = next(passes), end").unwrap_err().kind(), "limit");
+        vm.eval::<i64>("passes").unwrap()
+    };
+    assert_eq!(passes(yalo::Vm::builder()), passes(yalo::Vm::builder().without_jit()));
 }
 
 /// Each does little in the script and much in Rust.
