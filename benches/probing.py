@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from generated import functions_only, layered, lukewarm_functions, tight_loop, word_tally
+from interpreters import without_jit
 from measure import Job, measure_memory, measure_time
 from probe_bench import Bench, ratio_target
 from report import Target, print_targets
@@ -80,8 +81,10 @@ def cycle_memory(bench: Bench) -> Target:
 
 
 def through_layers(bench: Bench, what: str, member: str, uses: int) -> Target:
+    # Native code would inline the use, and leave only the building of the layers to measure.
+    command = without_jit(bench.yalo).command
     deep, shallow = (
-        bench.generated(f"layers_{layers}", layered(layers, member, uses), f"{uses}\n")
+        bench.job(command, f"layers_{layers}.yalo", layered(layers, member, uses), f"{uses}\n")
         for layers in (100, 1)
     )
     return bench.time_ratio(f"{what}, 100 layers / one", deep, shallow, 1.1)
@@ -90,8 +93,9 @@ def through_layers(bench: Bench, what: str, member: str, uses: int) -> Target:
 def variant_call(bench: Bench) -> Target:
     count = 500_000
     # A pass charges each of three vehicles five times, and their three fees add up to 9.
-    variant = bench.stored(bench.yalo, "variant_calls", count, 5 * 9 * count)
-    plain = bench.stored(bench.yalo, "plain_calls", count, 5 * 9 * count)
+    interpreter = without_jit(bench.yalo)
+    variant = bench.stored(interpreter, "variant_calls", count, 5 * 9 * count)
+    plain = bench.stored(interpreter, "plain_calls", count, 5 * 9 * count)
     return bench.time_ratio("Variant call / plain method call", variant, plain, 2)
 
 
