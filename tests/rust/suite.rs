@@ -26,7 +26,7 @@ fn faults_in(file: &Path, flags: &[&str]) -> Vec<String> {
 /// Runs the files on every core, and fails with the faults of them all.
 #[track_caller]
 fn assert_all_pass(files: &[PathBuf], flags: &[&str]) {
-    assert!(files.len() > 1000, "only {} files were found", files.len());
+    assert!(!files.is_empty());
     let waiting = Mutex::new(files.iter());
     let next = || waiting.lock().unwrap().next();
     let work = || std::iter::from_fn(next).flat_map(|file| faults_in(file, flags)).collect::<Vec<_>>();
@@ -40,7 +40,10 @@ fn assert_all_pass(files: &[PathBuf], flags: &[&str]) {
 }
 
 fn files() -> Vec<PathBuf> {
-    project::programs_under(&["tests", "examples"]).into_iter().filter(|file| !is_helper(file)).collect()
+    let mut files = project::programs_under(&["tests", "examples"]);
+    files.retain(|file| !is_helper(file));
+    assert!(files.len() > 1000, "only {} files were found", files.len());
+    files
 }
 
 #[test]
